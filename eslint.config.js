@@ -1,0 +1,48 @@
+const js = require("@eslint/js");
+const typescript = require("typescript-eslint");
+
+const ABOVE_LIB = ["cli", "services", "studies", "bench", "grafana", "scripts"];
+const PURE_FOLDERS = ["text", "features", "models", "evaluation"];
+const IMPURE_FOLDERS = ["stream", "sources", "local", "runtime", "settings"];
+const IMPURE_PACKAGES = ["kafkajs", "prom-client", "node:http", "node:https", "node:net", "node:child_process"];
+const SERVICES = ["ingest", "clean", "featurize", "lsh-index", "classify", "monitor"];
+
+/** Imports point one way: `files` may reach into none of `folders`, and use none of `packages`. */
+function forbid(files, folders, packages = []) {
+  const regex = `^(\\.\\./)+(lib/|services/)?(${folders.join("|")})(/|$)`;
+  const message = "Imports point one way: see docs/architecture.md.";
+  const paths = packages.map((name) => ({ name, message }));
+  return { files, rules: { "no-restricted-imports": ["error", { paths, patterns: [{ regex, message }] }] } };
+}
+
+module.exports = typescript.config(
+  { ignores: ["dist", "coverage", "test/fixtures", ".cache"] },
+  js.configs.recommended,
+  typescript.configs.strict,
+  {
+    rules: {
+      eqeqeq: "error",
+      "@typescript-eslint/explicit-module-boundary-types": "error",
+      "@typescript-eslint/no-unused-vars": ["error", { argsIgnorePattern: "^_", ignoreRestSiblings: true }],
+    },
+  },
+  forbid(["lib/**"], ABOVE_LIB),
+  forbid(
+    PURE_FOLDERS.map((folder) => `lib/${folder}/**`),
+    [...ABOVE_LIB, ...IMPURE_FOLDERS],
+    IMPURE_PACKAGES,
+  ),
+  forbid(["services/*.ts", "studies/**"], ["cli", "bench"]),
+  SERVICES.map((service) =>
+    forbid([`services/${service}/**`], ["cli", "studies", "bench", ...SERVICES.filter((other) => other !== service)]),
+  ),
+  {
+    files: ["test/**", "**/*.js"],
+    languageOptions: { globals: { require: "readonly", module: "writable", process: "readonly" } },
+    rules: {
+      "@typescript-eslint/explicit-module-boundary-types": "off",
+      "@typescript-eslint/no-non-null-assertion": "off",
+      "@typescript-eslint/no-require-imports": "off",
+    },
+  },
+);
