@@ -1,0 +1,91 @@
+import { promisify } from "node:util";
+import { gzip, unzip } from "node:zlib";
+import { CompressionCodecs, CompressionTypes } from "kafkajs";
+import { messageOf } from "../../errors";
+import { decodeLz4, lz4Size } from "./lz4";
+
+/** The most that one record batch may expand to. Producers' batches are about 1 MB unless told otherwise. */
+export const LARGEST_BATCH_BYTES = 128 * 1024 * 1024;
+
+type Decoder = (input: Buffer, limit: number) => Promise<Buffer>;
+export type Compression = "gzip" | "snappy" | "lz4" | "zstd";
+
+const DECODERS: Record<Compression, Decoder> = { gzip: fromGzip, snappy: fromSnappy, lz4: fromLz4, zstd: fromZstd };
+
+/** How the Java client frames snappy: these bytes and two version numbers, then blocks that each follow their length. */
+const XERIAL_MAGIC = Buffer.from("\x82SNAPPY\0", "latin1");
+const XERIAL_HEADER_BYTES = 16;
+
+/** Teaches kafkajs to read every compression that Kafka has. It still writes only gzip. Safe to repeat. */
+export function registerCompressionCodecs(): void {
+  const reader = (name: Compression): object => ({ decompress: (input: Buffer) => decompressBatch(name, input) });
+  const compress = (encoder: { buffer: Buffer }): Promise<Buffer> => promisify(gzip)(encoder.buffer);
+  CompressionCodecs[CompressionTypes.GZIP] = () => ({ ...reader("gzip"), compress });
+  CompressionCodecs[CompressionTypes.Snappy] = () => reader("snappy");
+  CompressionCodecs[CompressionTypes.LZ4] = () => reader("lz4");
+  CompressionCodecs[CompressionTypes.ZSTD] = () => reader("zstd");
+}
+
+export async function decompressBatch(name: Compression, input: Buffer, limit = LARGEST_BATCH_BYTES): Promise<Buffer> {
+  try {
+    return await DECODERS[name](input, limit);
+  } catch (error) {
+    throw new Error(`a ${name} record batch cannot be read: ${messageOf(error)}`, { cause: error });
+  }
+}
+
+function tooLarge(limit: number): Error {
+  return new Error(`it expands to more than ${limit} bytes; lower its producer's batch size`);
+}
+
+async function fromGzip(input: Buffer, limit: number): Promise<Buffer> {
+  return promisify(unzip)(input, { maxOutputLength: limit }).catch((error: NodeJS.ErrnoException) => {
+    throw error.code === "ERR_BUFFER_TOO_LARGE" ? tooLarge(limit) : error;
+  });
+}
+
+async function fromSnappy(input: Buffer, limit: number): Promise<Buffer> {
+  const { uncompress } = await import("snappyjs");
+  const blocks = input.subarray(0, XERIAL_MAGIC.length).equals(XERIAL_MAGIC) ? xerialBlocks(input) : [input];
+  if (blocks.reduce((size, block) => size + snappySize(block), 0) > limit) throw tooLarge(limit);
+  return Buffer.concat(blocks.map((block) => uncompress(block)));
+}
+
+function xerialBlocks(input: Buffer): Buffer[] {
+  const blocks: Buffer[] = [];
+  for (let at = XERIAL_HEADER_BYTES; at < input.length; ) {
+    const end = at + 4 + input.readUInt32BE(at);
+    if (end > input.length) throw new Error("a block is cut short");
+    blocks.push(input.subarray(at + 4, end));
+    at = end;
+  }
+  return blocks;
+}
+
+/** A snappy block starts with its expanded size, as a varint. */
+function snappySize(block: Buffer): number {
+  let size = 0;
+  for (let at = 0; at < 5; at++) {
+    size += (block.readUInt8(at) & 0x7f) * 128 ** at;
+    if (block[at] < 0x80) break;
+  }
+  return size;
+}
+
+async function fromLz4(input: Buffer, limit: number): Promise<Buffer> {
+  const size = lz4Size(input);
+  if (size > limit) throw tooLarge(limit);
+  return decodeLz4(input, size);
+}
+
+async function fromZstd(input: Buffer, limit: number): Promise<Buffer> {
+  const { Decompress } = await import("fzstd");
+  const blocks: Uint8Array[] = [];
+  let size = 0;
+  new Decompress((block) => {
+    size += block.length;
+    if (size > limit) throw tooLarge(limit);
+    blocks.push(block);
+  }).push(input, true);
+  return Buffer.concat(blocks);
+}
