@@ -53,7 +53,7 @@ async function fromSnappy(input: Buffer, limit: number): Promise<Buffer> {
 
 function xerialBlocks(input: Buffer): Buffer[] {
   const blocks: Buffer[] = [];
-  for (let at = XERIAL_HEADER_BYTES; at < input.length; ) {
+  for (let at = XERIAL_HEADER_BYTES; at < input.length;) {
     const end = at + 4 + input.readUInt32BE(at);
     if (end > input.length) throw new Error("a block is cut short");
     blocks.push(input.subarray(at + 4, end));

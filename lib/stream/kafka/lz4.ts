@@ -25,7 +25,7 @@ export function decodeLz4(input: Buffer, size: number): Buffer {
   const output = Buffer.alloc(size);
   let at = 0;
   readFrames(input, (from, literals, distance, length) => {
-    for (const end = from + literals; from < end; ) output[at++] = input[from++];
+    for (const end = from + literals; from < end;) output[at++] = input[from++];
     if (length > 0 && (distance === 0 || distance > at)) throw new Error("a match points outside the data");
     // A match may overlap what it writes, which is how a run is encoded.
     for (const end = at + length; at < end; at++) output[at] = output[at - distance];
