@@ -1,0 +1,28 @@
+// A typed array with a buffer of its own costs more to make than a whole post costs to tokenize, so the small arrays
+// of many posts are views on one shared buffer. Cloning a view to a worker copies its whole slab: copy it out first.
+
+const SLAB_BYTES = 16_384;
+
+let slab = new ArrayBuffer(SLAB_BYTES);
+let used = 0;
+
+/** Makes room in `slab`, which it may replace, and gives the offset of that room. */
+function reserve(bytes: number): number {
+  if (used + bytes > slab.byteLength) {
+    slab = new ArrayBuffer(Math.max(SLAB_BYTES, bytes));
+    used = 0;
+  }
+  const offset = used;
+  used += (bytes + 3) & ~3;
+  return offset;
+}
+
+export function allocateBytes(length: number): Uint8Array {
+  const offset = reserve(length);
+  return new Uint8Array(slab, offset, length);
+}
+
+export function allocateInt32s(length: number): Int32Array {
+  const offset = reserve(length * Int32Array.BYTES_PER_ELEMENT);
+  return new Int32Array(slab, offset, length);
+}
