@@ -1,0 +1,61 @@
+import { createHash } from "node:crypto";
+import { existsSync, mkdtempSync, readdirSync, readFileSync, renameSync, rmSync } from "node:fs";
+import { dirname, join } from "node:path";
+import { messageOf } from "../errors";
+import { packagePath } from "../runtime/package-path";
+import { homePath } from "../settings/home";
+import { withLock, type Attendance } from "./lock";
+import { MAVEN, runTool } from "./tools";
+
+const POM = packagePath("infra", "local", "pom.xml");
+const UNFINISHED = "unfinished-";
+
+/** Named after the versions in the pom, so that an upgrade fetches afresh. It appears whole or not at all. */
+export function jarsFolder(): string {
+  const versions = readFileSync(POM, "utf8").match(/<version>.*<\/version>/g);
+  return homePath("local", "jars", createHash("sha256").update(String(versions)).digest("hex").slice(0, 12));
+}
+
+export function hasJars(): boolean {
+  return ["kafka", "registry"].every((part) => existsSync(join(jarsFolder(), part)));
+}
+
+export interface FetchOptions extends Attendance {
+  /** Take only what Maven's own cache holds. */
+  offline?: boolean;
+}
+
+export async function fetchJars(options: FetchOptions): Promise<void> {
+  if (hasJars()) return;
+  const parent = dirname(jarsFolder());
+  await withLock(jarsFolder(), options, async () => {
+    if (hasJars()) return;
+    for (const name of readdirSync(parent)) if (name.startsWith(UNFINISHED)) remove(join(parent, name));
+    const destination = mkdtempSync(join(parent, UNFINISHED));
+    try {
+      await runMaven(destination, options);
+      remove(jarsFolder());
+      renameSync(destination, jarsFolder());
+    } finally {
+      remove(destination);
+    }
+  });
+}
+
+async function runMaven(destination: string, { offline, signal, report }: FetchOptions): Promise<void> {
+  report?.("Fetching Apache Kafka and the Apicurio registry with Maven (about 150 MB, once)");
+  // Without --update-snapshots, Maven remembers a failed download for a day.
+  const mode = offline ? "--offline" : "--update-snapshots";
+  const args = ["--batch-mode", "--quiet", mode, "--file", POM, `-Ddestination=${destination}`, "validate"];
+  try {
+    await runTool(MAVEN, args, destination, signal);
+  } catch (error) {
+    signal?.throwIfAborted();
+    const advice = "Check the network and Maven's proxy settings (~/.m2/settings.xml), then try again";
+    throw new Error(`Maven could not fetch Kafka and the registry. ${advice}.\n${messageOf(error)}`, { cause: error });
+  }
+}
+
+function remove(folder: string): void {
+  rmSync(folder, { recursive: true, force: true, maxRetries: 3 });
+}
