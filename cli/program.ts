@@ -8,7 +8,9 @@ interface CommandModule {
 }
 
 // In the order of `--help`. Loaded on demand, so that `predict` does not pay for Kafka's client.
-const COMMANDS: Record<string, () => Promise<CommandModule>> = {};
+const COMMANDS: Record<string, () => Promise<CommandModule>> = {
+  local: () => import("./commands/local"),
+};
 
 export async function createProgram(requested?: string): Promise<Command> {
   const { version } = JSON.parse(readFileSync(packagePath("package.json"), "utf8")) as { version: string };
