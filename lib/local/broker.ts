@@ -95,6 +95,8 @@ function topology(nodes: NodePorts[], index: number, { listeners }: BrokerOption
 function writeProperties(folder: string, properties: Properties): void {
   // Java reads this file as Latin-1, with backslash escapes.
   const escape = (unit: string): string => `\\u${unit.charCodeAt(0).toString(16).padStart(4, "0")}`;
-  const lines = Object.entries(properties).map(([key, value]) => `${key}=${`${value}`.replace(/[^ -~]|\\/g, escape)}\n`);
+  const lines = Object.entries(properties).map(
+    ([key, value]) => `${key}=${`${value}`.replace(/[^ -~]|\\/g, escape)}\n`,
+  );
   writeFileSync(join(folder, PROPERTIES_FILE), lines.join(""), { mode: 0o600 });
 }

@@ -34,7 +34,13 @@ export class PortTakenError extends Error {}
 /** The quick compiler and the serial collector start soonest, and leave a laptop's cores to the pipeline. */
 export function javaArguments(tag: string, heapMegabytes: number): string[] {
   const memory = ["-Xms64m", `-Xmx${heapMegabytes}m`, "-XX:+UseSerialGC", "-XX:+ExitOnOutOfMemoryError"];
-  return [tagArgument(tag), ...memory, "-XX:TieredStopAtLevel=1", "-XX:-UsePerfData", "-Djava.net.preferIPv4Stack=true"];
+  return [
+    tagArgument(tag),
+    ...memory,
+    "-XX:TieredStopAtLevel=1",
+    "-XX:-UsePerfData",
+    "-Djava.net.preferIPv4Stack=true",
+  ];
 }
 
 export function javaServer(program: JavaProgram): LocalServer {

@@ -18,7 +18,10 @@ export function standingFolder(): string {
 
 /** 16 bytes in hex, the same for every spelling of the folder's path, whether or not the folder still exists. */
 export function stackId(folder: string): string {
-  return createHash("sha256").update(canonical(resolve(folder))).digest("hex").slice(0, 32);
+  return createHash("sha256")
+    .update(canonical(resolve(folder)))
+    .digest("hex")
+    .slice(0, 32);
 }
 
 function canonical(path: string): string {
