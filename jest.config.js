@@ -1,7 +1,23 @@
-module.exports = {
+const NEED_A_CLUSTER = "**/test/{kafka,contract}/**/*.test.ts";
+
+const shared = {
   roots: ["<rootDir>/test"],
-  testMatch: ["**/*.test.ts"],
   transform: { "\\.ts$": ["@swc/jest", { jsc: { parser: { syntax: "typescript" }, target: "es2022" } }] },
   setupFiles: ["<rootDir>/test/support/seed.ts"],
+};
+
+// Jest runs a project's global set-up only when one of its tests is selected, so unit tests never wait for a broker.
+module.exports = {
   testTimeout: 60_000,
+  projects: [
+    { ...shared, displayName: "plain", testMatch: ["**/*.test.ts", `!${NEED_A_CLUSTER}`] },
+    {
+      ...shared,
+      displayName: "kafka",
+      testMatch: [NEED_A_CLUSTER],
+      setupFiles: [...shared.setupFiles, "<rootDir>/test/support/cluster/adopt.ts"],
+      globalSetup: "<rootDir>/test/support/cluster/set-up.ts",
+      globalTeardown: "<rootDir>/test/support/cluster/tear-down.ts",
+    },
+  ],
 };

@@ -1,0 +1,18 @@
+FROM node:22.20.0-bookworm-slim AS build
+WORKDIR /source
+COPY package.json package-lock.json ./
+RUN npm ci --ignore-scripts --no-audit --no-fund
+COPY . .
+# The image holds what the npm package holds, with the locked versions of its dependencies. Packing also compiles.
+RUN npm pack --loglevel=error && tar -xzf undertone-*.tgz && cp package-lock.json package/
+RUN cd package && npm ci --omit=dev --ignore-scripts --no-audit --no-fund
+
+FROM node:22.20.0-bookworm-slim
+WORKDIR /app
+COPY --from=build /source/package ./
+ENV NODE_ENV=production
+# The base image's `node` user, by number so that Kubernetes can tell that it is not root.
+USER 1000:1000
+EXPOSE 4140 9464
+ENTRYPOINT ["node", "bin/undertone.js"]
+CMD ["--help"]

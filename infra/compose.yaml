@@ -1,0 +1,197 @@
+# The whole pipeline on one machine, with dashboards: `make up`. See docs/deployment.md.
+name: undertone
+
+x-environment: &environment
+  KAFKA_BROKERS: kafka:19092
+  SCHEMA_REGISTRY_URL: http://registry:8081
+  UNDERTONE_PREFIX: ${UNDERTONE_PREFIX:-undertone.}
+  UNDERTONE_KEYWORDS: ${UNDERTONE_KEYWORDS:-work,school,weekend,music,rain}
+  UNDERTONE_METRICS_HOST: 0.0.0.0
+  UNDERTONE_METRICS_PORT: "9464"
+
+x-logging: &logging
+  driver: json-file
+  options: { max-size: 10m, max-file: "3" }
+
+# One image serves every Undertone container; `setup` builds it.
+x-task: &task
+  image: undertone:local
+  pull_policy: never
+  environment: *environment
+  logging: *logging
+  init: true
+  read_only: true
+  tmpfs: [/tmp]
+  cap_drop: [ALL]
+  security_opt: ["no-new-privileges:true"]
+
+# No fixed name and no published port, so that `--scale` works.
+x-service: &service
+  <<: *task
+  restart: unless-stopped
+  stop_grace_period: 45s
+  depends_on:
+    starter-model: { condition: service_completed_successfully }
+  healthcheck:
+    test:
+      - CMD
+      - node
+      - --eval
+      - fetch('http://127.0.0.1:' + process.env.UNDERTONE_METRICS_PORT + '/readyz').then((r) => process.exit(+!r.ok))
+    interval: 10s
+    timeout: 5s
+    retries: 6
+    start_period: 60s
+
+services:
+  kafka:
+    image: apache/kafka:4.1.1
+    restart: unless-stopped
+    stop_grace_period: 45s
+    logging: *logging
+    environment:
+      CLUSTER_ID: dW5kZXJ0b25lLWthZmthMQ
+      KAFKA_HEAP_OPTS: -Xms256m -Xmx768m
+      KAFKA_NODE_ID: "1"
+      KAFKA_PROCESS_ROLES: broker,controller
+      KAFKA_CONTROLLER_QUORUM_VOTERS: 1@127.0.0.1:9093
+      KAFKA_CONTROLLER_LISTENER_NAMES: CONTROLLER
+      KAFKA_INTER_BROKER_LISTENER_NAME: INTERNAL
+      KAFKA_LISTENERS: INTERNAL://:19092,HOST://:9092,CONTROLLER://127.0.0.1:9093
+      KAFKA_ADVERTISED_LISTENERS: INTERNAL://kafka:19092,HOST://127.0.0.1:${KAFKA_PORT:-9092}
+      KAFKA_LISTENER_SECURITY_PROTOCOL_MAP: INTERNAL:PLAINTEXT,HOST:PLAINTEXT,CONTROLLER:PLAINTEXT
+      KAFKA_LOG_DIRS: /var/lib/kafka/data
+      KAFKA_LOG_SEGMENT_BYTES: "33554432"
+      KAFKA_LOG_RETENTION_CHECK_INTERVAL_MS: "15000"
+      KAFKA_OFFSETS_TOPIC_NUM_PARTITIONS: "3"
+      KAFKA_OFFSETS_TOPIC_REPLICATION_FACTOR: "1"
+      KAFKA_TRANSACTION_STATE_LOG_REPLICATION_FACTOR: "1"
+      KAFKA_TRANSACTION_STATE_LOG_MIN_ISR: "1"
+      KAFKA_GROUP_INITIAL_REBALANCE_DELAY_MS: "0"
+    ports: ["127.0.0.1:${KAFKA_PORT:-9092}:9092"]
+    volumes: ["kafka:/var/lib/kafka/data"]
+    healthcheck:
+      # Kafka opens its client port only when it is ready to serve.
+      test: [CMD, bash, -c, ": < /dev/tcp/127.0.0.1/19092"]
+      interval: 5s
+      retries: 12
+      start_period: 60s
+
+  # Its schemas live in a Kafka topic, so it has no volume.
+  registry:
+    image: confluentinc/cp-schema-registry:7.9.2
+    restart: unless-stopped
+    logging: *logging
+    depends_on:
+      kafka: { condition: service_healthy }
+    environment:
+      SCHEMA_REGISTRY_HEAP_OPTS: -Xms128m -Xmx384m
+      SCHEMA_REGISTRY_HOST_NAME: registry
+      SCHEMA_REGISTRY_LISTENERS: http://0.0.0.0:8081
+      SCHEMA_REGISTRY_KAFKASTORE_BOOTSTRAP_SERVERS: PLAINTEXT://kafka:19092
+      SCHEMA_REGISTRY_KAFKASTORE_TOPIC_REPLICATION_FACTOR: "1"
+    ports: ["127.0.0.1:${REGISTRY_PORT:-8081}:8081"]
+    healthcheck:
+      test: [CMD, curl, --fail, --silent, "http://127.0.0.1:8081/subjects"]
+      interval: 5s
+      retries: 12
+      start_period: 90s
+
+  setup:
+    <<: *task
+    pull_policy: build
+    build: { context: .., dockerfile: infra/Dockerfile }
+    command: [setup]
+    depends_on:
+      registry: { condition: service_healthy }
+
+  starter-model:
+    <<: *task
+    command: [models, publish, --if-none]
+    depends_on:
+      setup: { condition: service_completed_successfully }
+
+  clean:
+    <<: *service
+    command: [run, clean]
+
+  featurize:
+    <<: *service
+    command: [run, featurize]
+
+  lsh-index:
+    <<: *service
+    command: [run, lsh-index]
+
+  classify:
+    <<: *service
+    command: [run, classify]
+
+  monitor:
+    <<: *service
+    command: [run, monitor]
+    environment:
+      <<: *environment
+      UNDERTONE_HOST: 0.0.0.0
+      UNDERTONE_PORT: "4140"
+      UNDERTONE_TOKEN: ${UNDERTONE_TOKEN:?make up writes one to infra/.env}
+    ports: ["127.0.0.1:${MONITOR_PORT:-4140}:4140"]
+
+  # Started on demand, by `make replay` or `docker compose run --use-aliases ingest …`.
+  ingest:
+    <<: *task
+    profiles: [on-demand]
+    entrypoint: [node]
+    command: [dist/scripts/replay.js]
+    environment:
+      <<: *environment
+      UNDERTONE_OFFLINE: ${UNDERTONE_OFFLINE:-0}
+    volumes: ["downloads:/home/node"]
+
+  prometheus:
+    image: prom/prometheus:v3.5.0
+    restart: unless-stopped
+    logging: *logging
+    command:
+      - --config.file=/etc/prometheus/prometheus.yml
+      - --storage.tsdb.path=/prometheus
+      - --storage.tsdb.retention.time=15d
+      - --storage.tsdb.retention.size=2GB
+    ports: ["127.0.0.1:${PROMETHEUS_PORT:-9090}:9090"]
+    volumes: ["./prometheus:/etc/prometheus:ro", "prometheus:/prometheus"]
+    healthcheck:
+      test: [CMD, wget, -q, -O, /dev/null, "http://127.0.0.1:9090/-/ready"]
+      interval: 5s
+      retries: 12
+
+  grafana:
+    image: grafana/grafana:12.2.0
+    restart: unless-stopped
+    logging: *logging
+    depends_on:
+      prometheus: { condition: service_healthy }
+    environment:
+      PROMETHEUS_URL: http://prometheus:9090
+      GF_AUTH_ANONYMOUS_ENABLED: "true"
+      GF_AUTH_ANONYMOUS_ORG_ROLE: Viewer
+      GF_SECURITY_ADMIN_PASSWORD: ${UNDERTONE_TOKEN:?make up writes one to infra/.env}
+      GF_DASHBOARDS_DEFAULT_HOME_DASHBOARD_PATH: /etc/grafana/dashboards/pipeline.json
+      GF_ANALYTICS_REPORTING_ENABLED: "false"
+      GF_ANALYTICS_CHECK_FOR_UPDATES: "false"
+    ports: ["127.0.0.1:${GRAFANA_PORT:-3000}:3000"]
+    volumes:
+      - ../grafana/provisioning/datasources:/etc/grafana/provisioning/datasources:ro
+      - ../grafana/provisioning/dashboards:/etc/grafana/provisioning/dashboards:ro
+      - ../grafana/dashboards:/etc/grafana/dashboards:ro
+      - grafana:/var/lib/grafana
+    healthcheck:
+      test: [CMD, wget, -q, -O, /dev/null, "http://127.0.0.1:3000/api/health"]
+      interval: 5s
+      retries: 12
+      start_period: 60s
+
+volumes:
+  kafka:
+  prometheus:
+  grafana:
+  downloads:
