@@ -1,0 +1,128 @@
+import { featuresAt, type Corpus } from "../models/corpus";
+import { SectionReader, type Sections } from "../models/file/sections";
+import { Extractor, fitExtractor } from "./extractor";
+import type { Features } from "./features";
+import { withRoom } from "./growing";
+import type { Recipe } from "./recipe";
+import type { SparseMatrix, SparseVector } from "./sparse";
+import { countIds, Vocabulary } from "./vocabulary";
+
+const IDF = "features.idf";
+
+/** A corpus as a matrix. Columns are ordered from the commonest feature to the rarest. */
+export interface Vectorized {
+  matrix: SparseMatrix;
+  /** How many rows hold each column. */
+  documentCounts: Int32Array;
+  /** What a `Vectorizer` needs to read new posts in the same way. A model saves these beside its own. */
+  sections: Sections;
+}
+
+export function vectorizeCorpus(corpus: Corpus, recipe: Recipe): Vectorized {
+  const fitted = fitExtractor(corpus, recipe);
+  const hasValues = recipe.weighting !== "binary" || recipe.normalize;
+  const found = extractRows(corpus, new Extractor(recipe, new SectionReader(fitted)), hasValues);
+  const { ids, counts } = countIds(found.columns, recipe.minCount);
+  const columnCount = Math.min(ids.length, recipe.vocabularySize || Infinity);
+  const vocabulary = Vocabulary.of(ids.subarray(0, columnCount));
+  const documentCounts = counts.subarray(0, columnCount);
+  const matrix = keepKnown(found, vocabulary);
+
+  const idf = recipe.weighting === "tfidf" ? inverseFrequencies(documentCounts, corpus.rowCount) : null;
+  const { rowStart, columns, values } = matrix;
+  for (let row = 0; values !== null && row < corpus.rowCount; row++) {
+    weigh(recipe, idf, columns, values, rowStart[row], rowStart[row + 1]);
+  }
+  return { matrix, documentCounts, sections: { ...fitted, ...vocabulary.sections(), ...(idf && { [IDF]: idf }) } };
+}
+
+/** Reads one post at a time as `vectorizeCorpus` read the training posts. */
+export class Vectorizer {
+  readonly columnCount: number;
+  /** How many features of the last post were not in the vocabulary. */
+  unknownCount = 0;
+  private readonly extractor: Extractor;
+  private readonly vocabulary: Vocabulary;
+  private readonly idf: Float32Array | null;
+  private readonly vector: SparseVector = { size: 0, columns: new Int32Array(256), values: new Float32Array(256) };
+
+  constructor(
+    private readonly recipe: Recipe,
+    sections: SectionReader,
+  ) {
+    this.extractor = new Extractor(recipe, sections);
+    this.vocabulary = Vocabulary.read(sections);
+    this.columnCount = this.vocabulary.size;
+    this.idf = recipe.weighting === "tfidf" ? sections.get(IDF, "f32", this.columnCount) : null;
+  }
+
+  /** The vector is reused by the next call. It is empty when the post is not known. */
+  vectorize(features: Features): SparseVector {
+    const { vector, vocabulary } = this;
+    const { ids, amounts, size: found } = this.extractor.extract(features);
+    const columns = (vector.columns = withRoom(vector.columns, found));
+    const values = (vector.values = withRoom(vector.values, found));
+    let size = 0;
+    for (let at = 0; at < found && (size > 0 || at < this.extractor.decisiveCount); at++) {
+      columns[size] = vocabulary.columnOf(ids[at]);
+      values[size] = amounts[at];
+      if (columns[size] >= 0) size++;
+    }
+    weigh(this.recipe, this.idf, columns, values, 0, size);
+    this.unknownCount = found - size;
+    vector.size = size;
+    return vector;
+  }
+}
+
+/** A matrix whose columns are still feature ids, and whose values are counts. */
+function extractRows(corpus: Corpus, extractor: Extractor, hasValues: boolean): SparseMatrix {
+  const { rowCount } = corpus;
+  const rowStart = new Int32Array(rowCount + 1);
+  let columns = new Int32Array(0);
+  let values = new Float32Array(0);
+  let size = 0;
+  for (let row = 0; row < rowCount; row++) {
+    const { ids, amounts, size: found } = extractor.extract(featuresAt(corpus, row));
+    if (size + found > columns.length) {
+      // Rows are in random order, so those read so far predict the total, and the large arrays are never copied.
+      const expected = row < 1000 ? 0 : Math.ceil((1.2 * size * rowCount) / row);
+      columns = withRoom(columns, Math.max(size + found, expected));
+      if (hasValues) values = withRoom(values, columns.length);
+    }
+    for (let at = 0; at < found; at++) columns[size + at] = ids[at];
+    for (let at = 0; hasValues && at < found; at++) values[size + at] = amounts[at];
+    rowStart[row + 1] = size += found;
+  }
+  return { rowCount, columnCount: 0, rowStart, columns: columns.subarray(0, size), values: hasValues ? values : null };
+}
+
+/** Turns ids into columns, in place, and closes the gaps that unknown ones leave. */
+function keepKnown({ rowCount, rowStart, columns, values }: SparseMatrix, vocabulary: Vocabulary): SparseMatrix {
+  let size = 0;
+  for (let row = 0, at = 0; row < rowCount; row++) {
+    for (const end = rowStart[row + 1]; at < end; at++) {
+      columns[size] = vocabulary.columnOf(columns[at]);
+      if (values !== null) values[size] = values[at];
+      if (columns[size] >= 0) size++;
+    }
+    rowStart[row + 1] = size;
+  }
+  const kept = { columns: columns.subarray(0, size), values: values?.subarray(0, size) ?? null };
+  return { rowCount, columnCount: vocabulary.size, rowStart, ...kept };
+}
+
+function inverseFrequencies(documentCounts: Int32Array, rowCount: number): Float32Array {
+  return new Float32Array(documentCounts).map((count) => Math.log((rowCount + 1) / (count + 1)));
+}
+
+/** Turns one row's counts into its weights. */
+function weigh(recipe: Recipe, idf: Float32Array | null, columns: Int32Array, values: Float32Array, start: number, end: number): void {
+  if (recipe.weighting === "binary") for (let at = start; at < end; at++) values[at] = 1;
+  if (idf !== null) for (let at = start; at < end; at++) values[at] *= idf[columns[at]];
+  if (!recipe.normalize) return;
+  let squares = 0;
+  for (let at = start; at < end; at++) squares += values[at] * values[at];
+  const scale = squares > 0 ? 1 / Math.sqrt(squares) : 0;
+  for (let at = start; at < end; at++) values[at] *= scale;
+}

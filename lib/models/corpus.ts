@@ -1,0 +1,168 @@
+import { InputError } from "../errors";
+import { SURFACE_SIZE, type Features } from "../features/features";
+import { withRoom } from "../features/growing";
+import { combine, mix } from "../features/mix";
+import { gather, sortByKey } from "./ordering";
+import { bytesAt, stringAt, StringsBuilder, type Strings } from "./strings";
+
+export const MOST_LABELS = 1000;
+
+/** Posts in the order of their arrival. Post p has the tokens from `tokenStart[p]` up to `tokenStart[p + 1]`. */
+interface PostStore {
+  tokenStart: Int32Array;
+  hashes: Int32Array;
+  kinds: Uint8Array;
+  surface: Uint8Array;
+  tokens: Strings;
+  texts: Strings;
+}
+
+/**
+ * Labelled posts, as plain data that can be transferred to a worker. The order of the rows follows from their content
+ * alone: it looks shuffled, repeats of a text are neighbours, and the order of arrival leaves no trace.
+ */
+export interface Corpus {
+  /** Sorted. */
+  labels: string[];
+  rowCount: number;
+  /** Each row's position in `labels`. */
+  labelOf: Uint16Array;
+  /** A hash of each row's tokens, shared by the repeats of a text. */
+  textKey: Int32Array;
+  /** Each row's position in `store`. */
+  postOf: Int32Array;
+  store: PostStore;
+}
+
+export class CorpusBuilder {
+  private count = 0;
+  private readonly labelIds = new Map<string, number>();
+  private labelOf = new Uint16Array(256);
+  private textKey = new Int32Array(256);
+  private tokenStart = new Int32Array(256);
+  private hashes = new Int32Array(4096);
+  private kinds = new Uint8Array(4096);
+  private surface = new Uint8Array(4096);
+  private readonly tokens = new StringsBuilder();
+  private readonly texts = new StringsBuilder();
+
+  /** Only a model trained with `keepTexts` reads `text`: leave it out otherwise, to save memory. */
+  add(features: Features, label: string, text = ""): void {
+    const labelId = this.labelIds.get(label) ?? this.addLabel(label);
+    const post = this.count++;
+    const start = this.tokenStart[post];
+    const { hashes, kinds, surface } = features;
+    this.makeRoom(start + hashes.length);
+    let key = hashes.length;
+    for (let at = 0; at < hashes.length; at++) {
+      this.hashes[start + at] = hashes[at];
+      this.kinds[start + at] = kinds[at];
+      key = combine(key, hashes[at]);
+    }
+    for (let at = 0; at < SURFACE_SIZE; at++) this.surface[post * SURFACE_SIZE + at] = surface[at];
+    this.tokenStart[post + 1] = start + hashes.length;
+    this.textKey[post] = mix(key);
+    this.labelOf[post] = labelId;
+    this.tokens.add(features.tokens);
+    this.texts.add(text);
+  }
+
+  finish(): Corpus {
+    const { tokenStart, hashes, kinds, surface } = this;
+    const store = { tokenStart, hashes, kinds, surface, tokens: this.tokens.finish(), texts: this.texts.finish() };
+    const labels = [...this.labelIds.keys()].sort();
+    const sortedId = [...this.labelIds.keys()].map((label) => labels.indexOf(label));
+    const labelOf = this.labelOf.subarray(0, this.count).map((id) => sortedId[id]);
+    const postOf = contentOrder(store, this.textKey.subarray(0, this.count), labelOf);
+    const textKey = gather(this.textKey, postOf);
+    return { labels, rowCount: this.count, labelOf: gather(labelOf, postOf), textKey, postOf, store };
+  }
+
+  private addLabel(label: string): number {
+    if (this.labelIds.size === MOST_LABELS) {
+      throw new InputError(`The posts have more than ${MOST_LABELS} different labels. Is the right column the label?`);
+    }
+    this.labelIds.set(label, this.labelIds.size);
+    return this.labelIds.size - 1;
+  }
+
+  private makeRoom(tokenCount: number): void {
+    this.labelOf = withRoom(this.labelOf, this.count);
+    this.textKey = withRoom(this.textKey, this.count);
+    this.tokenStart = withRoom(this.tokenStart, this.count + 1);
+    this.surface = withRoom(this.surface, this.count * SURFACE_SIZE);
+    this.hashes = withRoom(this.hashes, tokenCount);
+    this.kinds = withRoom(this.kinds, tokenCount);
+  }
+}
+
+/** Sorts posts by their text's key, and those that share a key by everything else that they hold. */
+function contentOrder(store: PostStore, textKey: Int32Array, labelOf: Uint16Array): Int32Array {
+  const { order, keys } = sortByKey(textKey);
+  function compare(first: number, second: number): number {
+    const [a, b] = [new StoredFeatures(store, first), new StoredFeatures(store, second)];
+    return (
+      Buffer.compare(bytesAt(store.tokens, first), bytesAt(store.tokens, second)) ||
+      labelOf[first] - labelOf[second] ||
+      Buffer.compare(a.kinds, b.kinds) ||
+      Buffer.compare(a.surface, b.surface) ||
+      Buffer.compare(bytesAt(store.texts, first), bytesAt(store.texts, second))
+    );
+  }
+  for (let start = 0, end = 1; start < keys.length; start = end++) {
+    while (end < keys.length && keys[end] === keys[start]) end++;
+    if (end - start > 1) order.subarray(start, end).sort(compare);
+  }
+  return order;
+}
+
+/** Decodes its tokens only when asked, because most recipes need just the hashes. */
+class StoredFeatures implements Features {
+  readonly hashes: Int32Array;
+  readonly kinds: Uint8Array;
+
+  constructor(
+    private readonly store: PostStore,
+    private readonly post: number,
+  ) {
+    this.hashes = store.hashes.subarray(store.tokenStart[post], store.tokenStart[post + 1]);
+    this.kinds = store.kinds.subarray(store.tokenStart[post], store.tokenStart[post + 1]);
+  }
+
+  get surface(): Uint8Array {
+    return this.store.surface.subarray(this.post * SURFACE_SIZE, (this.post + 1) * SURFACE_SIZE);
+  }
+
+  get tokens(): string {
+    return stringAt(this.store.tokens, this.post);
+  }
+}
+
+export function featuresAt(corpus: Corpus, row: number): Features {
+  return new StoredFeatures(corpus.store, corpus.postOf[row]);
+}
+
+export function textAt(corpus: Corpus, row: number): string {
+  return stringAt(corpus.store.texts, corpus.postOf[row]);
+}
+
+/** Some of a corpus's rows, given in rising order. It shares the posts, and keeps every label. */
+export function selectRows(corpus: Corpus, rows: Int32Array): Corpus {
+  const { labelOf, textKey, postOf } = corpus;
+  const selected = { labelOf: gather(labelOf, rows), textKey: gather(textKey, rows), postOf: gather(postOf, rows) };
+  return { ...corpus, ...selected, rowCount: rows.length };
+}
+
+/** How many rows each label has. */
+export function labelCounts({ labels, labelOf }: Corpus): number[] {
+  const counts = labels.map(() => 0);
+  for (let row = 0; row < labelOf.length; row++) counts[labelOf[row]]++;
+  return counts;
+}
+
+/** The transfer list for `postMessage`. */
+export function corpusBuffers({ labelOf, textKey, postOf, store }: Corpus): ArrayBuffer[] {
+  const { tokens, texts, ...arrays } = store;
+  const all = [labelOf, textKey, postOf, ...Object.values(arrays), tokens.starts, tokens.bytes, texts.starts, texts.bytes];
+  return all.map((array) => array.buffer as ArrayBuffer);
+}

@@ -1,0 +1,57 @@
+import { InputError, messageOf } from "../../errors";
+import { DEFAULT_RECIPE } from "../../features/recipe";
+import { TOKENIZER_VERSION } from "../../text/tokenize";
+import type { Calibration } from "../calibration";
+import { MOST_LABELS } from "../corpus";
+import type { Settings } from "../kind";
+import { kindNamed } from "../kinds";
+import { MODEL_KINDS, type ModelKindName } from "../model";
+import { parseTrainOptions } from "../train-options";
+import { damaged } from "./sections";
+
+/** What a model file says of itself. It holds no time and no path, so that equal training gives equal bytes. */
+export interface Header {
+  kind: ModelKindName;
+  tokenizer: typeof TOKENIZER_VERSION;
+  labels: readonly string[];
+  trainedOn: number;
+  settings: Settings;
+  calibration: Calibration;
+}
+
+export function checkHeader(header: Record<string, unknown>): Header {
+  const { tokenizer, labels, trainedOn, calibration } = header;
+  const kind = MODEL_KINDS.find((name) => name === header.kind);
+  if (kind === undefined) throw new InputError("The model is of a kind that this Undertone does not know. Upgrade it.");
+  if (typeof tokenizer !== "number") throw damaged("it names no tokenizer");
+  if (tokenizer !== TOKENIZER_VERSION) {
+    throw new InputError(
+      `The model was trained with tokenizer version ${tokenizer}, but this Undertone has version ` +
+        `${TOKENIZER_VERSION}, and would misread posts. Train the model again.`,
+    );
+  }
+  if (!areLabels(labels)) throw damaged(`it does not list from 2 to ${MOST_LABELS} different labels`);
+  if (!isWithin(trainedOn, 0, Number.MAX_SAFE_INTEGER)) throw damaged("it does not say how many posts it learned from");
+  const { power, floor } = (calibration ?? {}) as Record<string, unknown>;
+  if (!isWithin(power, 1e-3, 1e3) || !isWithin(floor, 0, 1)) throw damaged("its calibration is out of range");
+  const settings = checkSettings(header.settings, kind);
+  return { kind, tokenizer, labels, trainedOn, settings, calibration: { power, floor } };
+}
+
+function checkSettings(value: unknown, kind: ModelKindName): Settings {
+  try {
+    // A setting that is newer than the file takes its default.
+    return { ...DEFAULT_RECIPE, seed: 0, ...kindNamed(kind).defaults(0), ...parseTrainOptions(value) };
+  } catch (error) {
+    throw new InputError(`The model file is damaged, or from a newer Undertone. ${messageOf(error)}`);
+  }
+}
+
+function areLabels(value: unknown): value is string[] {
+  if (!Array.isArray(value) || !isWithin(value.length, 2, MOST_LABELS)) return false;
+  return value.every((label) => typeof label === "string") && new Set(value).size === value.length;
+}
+
+function isWithin(value: unknown, least: number, most: number): value is number {
+  return typeof value === "number" && value >= least && value <= most;
+}

@@ -1,0 +1,49 @@
+import type { Features } from "../features/features";
+import type { Recipe } from "../features/recipe";
+import type { Vectorized } from "../features/vectorizer";
+import type { Corpus } from "./corpus";
+import type { SectionReader, Sections } from "./file/sections";
+import type { Explanation } from "./model";
+import type { TrainOptions } from "./train-options";
+
+/** The options of one fit: the user's, over the tuner's choice, over the kind's defaults, over the default recipe. */
+export type Settings = TrainOptions & Recipe & { seed: number };
+
+export interface FitInput {
+  corpus: Corpus;
+  settings: Settings;
+  /** The corpus under the settings' recipe. Fits with the same recipe share the result, so it must not be changed. */
+  vectorize(): Vectorized;
+  /** Takes the share of this fit that is done, from 0 to 1. */
+  onProgress(fraction: number): void;
+}
+
+/** A model as its file holds it. The settings are known to be in range; nothing in the sections can be trusted. */
+export interface StoredModel {
+  labels: readonly string[];
+  settings: Settings;
+  sections: SectionReader;
+}
+
+export interface Scorer {
+  /**
+   * Adds a share of 0 or more for each class to `scores`, which arrives zeroed. The caller scales and calibrates them.
+   * Returns false when nothing in the post is known.
+   */
+  score(features: Features, scores: Float64Array): boolean;
+  /** The nearest training posts, from a model that kept their texts. */
+  neighbours?(features: Features): Explanation["neighbours"];
+}
+
+/** All that differs between kinds of model. Tuning, calibration, the file and explanations are shared. */
+export interface ModelKind {
+  /** Set by a kind that learns nothing: it has these labels whatever the corpus, and needs no rows. */
+  fixedLabels?: readonly string[];
+  /** Where tuning starts for a corpus of this size. Whatever `open` reads from the settings needs a value here. */
+  defaults(rowCount: number): TrainOptions;
+  /** Rounds of changes to try on validation rows. The best of each round is kept, if it beats what came before. */
+  choices?(rowCount: number): TrainOptions[][];
+  fit(input: FitInput): Sections | Promise<Sections>;
+  /** Uses the sections in place. Throws `damaged(…)` for any that could make scoring hang or allocate without bound. */
+  open(stored: StoredModel): Scorer;
+}

@@ -1,0 +1,53 @@
+import type { SparseMatrix } from "../../features/sparse";
+import { labelCounts, type Corpus } from "../corpus";
+import type { Sections } from "../file/sections";
+import { keptTextSections } from "../kept-texts";
+import type { FitInput } from "../kind";
+import { classWeightsOf, labelLeans } from "../label-lean";
+import { sortByKey } from "../ordering";
+import { BucketsBuilder } from "./buckets";
+import { bandKey, MinHasher } from "./minhash";
+import type { LshSettings } from "./settings";
+
+const SMOOTHING = 5;
+/** Even a feature with no lean keeps some say, so that a post of such features still finds neighbours. */
+const LEAST_WEIGHT = 0.02;
+/** Keys are held for this many bands at a time, which bounds the builder's memory. */
+const BANDS_AT_ONCE = 32;
+
+export function buildIndex({ corpus, settings: given, vectorize, onProgress }: FitInput): Sections {
+  const settings = given as LshSettings;
+  const { bands, rows, seed, labelPower } = settings;
+  const { matrix, sections } = vectorize();
+  const weights = labelLeans(matrix, corpus, SMOOTHING).map((lean) => lean ** labelPower + LEAST_WEIGHT);
+  const hasher = new MinHasher(weights, bands * rows, seed);
+  const members = rowsByLabel(corpus, matrix);
+  const buckets = new BucketsBuilder(members, corpus.rowCount, settings);
+  const keys = Array.from({ length: Math.min(bands, BANDS_AT_ONCE) }, () => new Int32Array(members.length));
+
+  for (let first = 0; first < bands; first += keys.length) {
+    const count = Math.min(keys.length, bands - first);
+    const signature = new Int32Array(count * rows);
+    for (let member = 0; member < members.length; member++) {
+      const row = members[member];
+      hasher.sign(matrix.columns, matrix.rowStart[row], matrix.rowStart[row + 1], first * rows, signature);
+      for (let band = 0; band < count; band++) keys[band][member] = bandKey(signature, band, rows);
+      if (member % 65_536 === 0) onProgress((first + (count * member) / members.length) / bands);
+    }
+    for (let band = 0; band < count; band++) buckets.addBand(keys[band]);
+  }
+  return {
+    ...sections,
+    ...buckets.finish(),
+    "lsh.weights": weights,
+    "lsh.labels": corpus.labelOf,
+    "lsh.classWeights": Float64Array.from(classWeightsOf(labelCounts(corpus), settings.classWeights)),
+    ...(settings.rank === "jaccard" && { "lsh.rowStart": matrix.rowStart, "lsh.columns": matrix.columns }),
+    ...(settings.keepTexts && keptTextSections(corpus)),
+  };
+}
+
+/** The rows that have a feature, grouped by label. */
+function rowsByLabel({ labelOf }: Corpus, { rowStart }: SparseMatrix): Int32Array {
+  return sortByKey(new Int32Array(labelOf)).order.filter((row) => rowStart[row + 1] > rowStart[row]);
+}

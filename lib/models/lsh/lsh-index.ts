@@ -1,0 +1,178 @@
+import { FeatureBag } from "../../features/feature-bag";
+import type { Features } from "../../features/features";
+import { featuresOf } from "../../features/featurize";
+import { withRoom } from "../../features/growing";
+import { Vectorizer } from "../../features/vectorizer";
+import { NEIGHBOURS_SHOWN, openKeptTexts } from "../kept-texts";
+import type { Scorer, StoredModel } from "../kind";
+import type { Explanation } from "../model";
+import { Buckets } from "./buckets";
+import { bandKey, MinHasher } from "./minhash";
+import type { LshSettings } from "./settings";
+
+export interface Neighbour {
+  /** A row of the training corpus. */
+  row: number;
+  label: string;
+  /** What ranked it: exact Jaccard similarity, or the share of bands in which it collided. */
+  similarity: number;
+}
+
+/** Votes shared evenly among the classes, so that one stray collision does not look like certainty. */
+const PRIOR_VOTES = 2;
+
+export class LshIndex implements Scorer {
+  /** Each column's weight. */
+  readonly weights: Float32Array;
+  readonly vectorizer: Vectorizer;
+  private readonly settings: LshSettings;
+  private readonly labels: readonly string[];
+  private readonly labelOf: Uint16Array;
+  private readonly classWeights: Float64Array;
+  private readonly hasher: MinHasher;
+  private readonly buckets: Buckets;
+  private readonly sets?: { rowStart: Int32Array; columns: Int32Array; inQuery: Uint8Array };
+  private readonly textOf?: (row: number) => string;
+  private readonly winners: Int32Array;
+  private readonly keys: Int32Array;
+  /** The rows that collided with the last post, and how often. */
+  private readonly candidates = new FeatureBag();
+  private readonly histogram: Int32Array;
+  private ranked = new Float32Array(256);
+
+  constructor({ labels, settings, sections }: StoredModel) {
+    this.settings = settings as LshSettings;
+    const { bands, rows, seed, rank, keepTexts } = this.settings;
+    this.labels = labels;
+    this.vectorizer = new Vectorizer(settings, sections);
+    const { columnCount } = this.vectorizer;
+    this.weights = sections.get("lsh.weights", "f32", columnCount);
+    this.labelOf = sections.indexes("lsh.labels", "u16", labels.length);
+    this.classWeights = sections.get("lsh.classWeights", "f64", labels.length);
+    this.hasher = new MinHasher(this.weights, bands * rows, seed);
+    this.buckets = new Buckets(sections, bands, this.labelOf.length);
+    this.winners = new Int32Array(bands * rows);
+    this.keys = new Int32Array(bands);
+    this.histogram = new Int32Array(bands + 1);
+    if (keepTexts) this.textOf = openKeptTexts(sections, this.labelOf.length);
+    if (rank === "jaccard") {
+      const columns = sections.indexes("lsh.columns", "i32", columnCount);
+      const rowStart = sections.offsets("lsh.rowStart", columns.length, this.labelOf.length);
+      this.sets = { rowStart, columns, inQuery: new Uint8Array(columnCount) };
+    }
+  }
+
+  /** The post's `bands × rows` MinHash values, each the column that won. Null when it has no known feature. */
+  signature(features: Features): Int32Array | null {
+    const { columns, size } = this.vectorizer.vectorize(features);
+    if (size === 0) return null;
+    this.hasher.sign(columns, 0, size, 0, this.winners);
+    return this.winners.slice();
+  }
+
+  /** The best `count` of the rows that collide with the post, nearest first. */
+  nearest(features: Features, count: number): Neighbour[] {
+    const { ids, amounts, size } = this.search(features);
+    const scale = this.sets === undefined ? this.settings.bands : 1;
+    return Array.from(ids.subarray(0, size), (row, at) => ({ row, label: this.labels[this.labelOf[row]], similarity: amounts[at] / scale }))
+      .sort((a, b) => b.similarity - a.similarity || a.row - b.row)
+      .slice(0, count);
+  }
+
+  score(features: Features, scores: Float64Array): boolean {
+    const { ids, amounts, size } = this.search(features);
+    if (size === 0) return false;
+    const { labelOf, classWeights } = this;
+    const isPlainMajority = this.sets !== undefined;
+    const cutoff = this.cutoff(amounts, size);
+    let [above, tied] = [0, 0];
+    for (let at = 0; at < size; at++) {
+      above += Number(amounts[at] > cutoff);
+      tied += Number(amounts[at] === cutoff);
+    }
+    // Rows that tie for the last places share them, so the order in which they were found has no say.
+    const tiedShare = Math.min(1, (this.settings.k - above) / tied);
+    for (let at = 0; at < size; at++) {
+      if (amounts[at] < cutoff) continue;
+      scores[labelOf[ids[at]]] += (amounts[at] > cutoff ? 1 : tiedShare) * (isPlainMajority ? 1 : amounts[at]);
+    }
+    const prior = isPlainMajority ? 0 : PRIOR_VOTES / scores.length;
+    for (let label = 0; label < scores.length; label++) scores[label] = scores[label] * classWeights[label] + prior;
+    return true;
+  }
+
+  /** Caps hide some collisions, so the best voters' texts are read again for their exact weighted Jaccard similarity. */
+  neighbours(features: Features): Explanation["neighbours"] {
+    const { textOf } = this;
+    if (textOf === undefined) return undefined;
+    const query = this.columnsOf(features);
+    return this.nearest(features, 10 * NEIGHBOURS_SHOWN)
+      .map(({ row, label, similarity }) => {
+        const text = textOf(row);
+        const exact = this.sets ? similarity : this.weightedJaccard(query, this.columnsOf(featuresOf(text)));
+        return { text, label, similarity: Number(exact.toFixed(4)) };
+      })
+      .filter(({ similarity }) => similarity > 0)
+      .sort((a, b) => b.similarity - a.similarity)
+      .slice(0, NEIGHBOURS_SHOWN);
+  }
+
+  /** The candidates, each with the amount that ranks it. */
+  private search(features: Features): FeatureBag {
+    const { candidates, keys, winners } = this;
+    const { columns, size } = this.vectorizer.vectorize(features);
+    candidates.clear();
+    if (size === 0) return candidates;
+    this.hasher.sign(columns, 0, size, 0, winners);
+    for (let band = 0; band < keys.length; band++) keys[band] = bandKey(winners, band, this.settings.rows);
+    const count = this.buckets.collect(keys);
+    const { found } = this.buckets;
+    for (let at = 0; at < count; at++) candidates.add(found[at], 1);
+    if (this.sets !== undefined) this.rankByJaccard(columns.subarray(0, size), this.sets);
+    return candidates;
+  }
+
+  private rankByJaccard(query: Int32Array, { rowStart, columns, inQuery }: NonNullable<LshIndex["sets"]>): void {
+    const { ids, amounts, size } = this.candidates;
+    const querySize = query.length + this.vectorizer.unknownCount;
+    for (const column of query) inQuery[column] = 1;
+    for (let candidate = 0; candidate < size; candidate++) {
+      const start = rowStart[ids[candidate]];
+      const end = rowStart[ids[candidate] + 1];
+      let shared = 0;
+      for (let at = start; at < end; at++) shared += inQuery[columns[at]];
+      amounts[candidate] = shared / (querySize + end - start - shared);
+    }
+    for (const column of query) inQuery[column] = 0;
+  }
+
+  /** The k-th largest amount, or 0 when all candidates vote. */
+  private cutoff(amounts: Float32Array, size: number): number {
+    const { k, bands } = this.settings;
+    if (size <= k) return 0;
+    if (this.sets !== undefined) {
+      this.ranked = withRoom(this.ranked, size);
+      this.ranked.set(amounts.subarray(0, size));
+      return this.ranked.subarray(0, size).sort()[size - k];
+    }
+    const histogram = this.histogram.fill(0);
+    for (let at = 0; at < size; at++) histogram[Math.min(amounts[at] | 0, bands)]++;
+    let collisions = bands;
+    for (let seen = histogram[bands]; seen < k; seen += histogram[collisions]) collisions--;
+    return collisions;
+  }
+
+  private columnsOf(features: Features): Set<number> {
+    const { columns, size } = this.vectorizer.vectorize(features);
+    return new Set(columns.subarray(0, size));
+  }
+
+  private weightedJaccard(first: Set<number>, second: Set<number>): number {
+    let [shared, all] = [0, 0];
+    for (const column of new Set([...first, ...second])) {
+      all += this.weights[column];
+      if (first.has(column) && second.has(column)) shared += this.weights[column];
+    }
+    return shared / all;
+  }
+}

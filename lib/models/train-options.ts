@@ -1,0 +1,78 @@
+import { InputError } from "../errors";
+import { ENCODINGS, FEATURE_GROUPS, WEIGHTINGS } from "../features/recipe";
+import { MODEL_KINDS, type ModelKindName } from "./model";
+import { lengths, listOf, oneOf, onOrOff, realNumber, wholeNumber, word, type OptionType } from "./option-types";
+
+export interface TrainOption<Value> {
+  type: OptionType<Value>;
+  description: string;
+  /** The kinds that read it, where not all do. */
+  kinds?: ModelKindName[];
+}
+
+function option<Value>(type: OptionType<Value>, description: string, ...kinds: ModelKindName[]): TrainOption<Value> {
+  return { type, description, kinds: kinds.length > 0 ? kinds : undefined };
+}
+
+/** One line gives an option's flag, its help, and its check in the library, in a seal and in a model file. */
+// prettier-ignore
+export const TRAIN_OPTIONS = {
+  kind: option(oneOf(MODEL_KINDS), `The kind of model: ${MODEL_KINDS.join(", ")} (default lsh)`),
+  preset: option(word, "A named set of these options, such as accurate or spark"),
+  seed: option(wholeNumber(0, 2 ** 32 - 1), "The same posts, options and seed give the same file (default 1)"),
+  tune: option(onOrOff, "Choose the options that are not given on validation rows (default on)"),
+  calibrate: option(onOrOff, "Fit the confidence to validation rows (default on)"),
+
+  features: option(listOf(oneOf(FEATURE_GROUPS), 1), `Feature groups: ${FEATURE_GROUPS.join(", ")}`),
+  ngrams: option(lengths(2, 5), "Lengths of word n-grams, such as 2-3"),
+  charNgrams: option(lengths(1, 8), "Lengths of character n-grams, such as 2-5"),
+  stopWords: option(listOf(word, 0), "Remove the stop words of these languages, such as en,es"),
+  removeDigits: option(onOrOff, "Remove numbers, and the digits in words"),
+  removeUrls: option(onOrOff, "Remove the placeholder of each link"),
+  removePunctuation: option(onOrOff, "Remove punctuation"),
+  foldAccents: option(onOrOff, "Read accented letters as plain ones"),
+  encoding: option(oneOf(ENCODINGS), `How features become columns: ${ENCODINGS.join(", ")}`),
+  buckets: option(wholeNumber(1, 2 ** 30), "Buckets of the hashing encoding"),
+  vocabularySize: option(wholeNumber(0, 2 ** 30), "Keep only this many of the commonest features; 0 keeps all"),
+  minCount: option(wholeNumber(1, 2 ** 30), "Ignore features found in fewer posts than this"),
+  weighting: option(oneOf(WEIGHTINGS), `A feature's value: ${WEIGHTINGS.join(", ")}`),
+  normalize: option(onOrOff, "Scale each post's vector to length 1"),
+
+  k: option(wholeNumber(1, 100_000), "Neighbours that vote", "lsh", "knn"),
+  keepTexts: option(onOrOff, "Store the training texts, so that --explain can show neighbours", "lsh", "knn"),
+  bands: option(wholeNumber(1, 1024), "Hash tables", "lsh"),
+  rows: option(wholeNumber(1, 16), "MinHash values in each band", "lsh"),
+  cap: option(wholeNumber(0, 2 ** 30), "Most posts in a bucket; 0 for no cap", "lsh"),
+  rank: option(oneOf(["collisions", "jaccard"]), "Rank candidates by collisions, or by exact jaccard similarity", "lsh"),
+  labelPower: option(realNumber(0, 8), "How much a feature's lean towards a label adds to its weight; 0 for nothing", "lsh", "linear"),
+  classWeights: option(oneOf(["none", "balanced"]), "none, or balanced to give each class the same say", "lsh", "linear"),
+  penalty: option(realNumber(0, 1e6), "Strength of regularisation, against the mean loss", "linear"),
+  l1Ratio: option(realNumber(0, 1), "The penalty's mix: 0 is L2, 1 is L1, and between is an elastic net", "linear"),
+  solver: option(oneOf(["lbfgs", "adagrad"]), "lbfgs runs to convergence; adagrad makes a few quick passes", "linear"),
+  iterations: option(wholeNumber(1, 100_000), "Most steps of lbfgs, or passes of adagrad", "linear"),
+};
+
+export type OptionName = keyof typeof TRAIN_OPTIONS;
+
+/** Plain JSON. Whatever is left out is chosen for the corpus. */
+export type TrainOptions = {
+  [Name in OptionName]?: (typeof TRAIN_OPTIONS)[Name] extends TrainOption<infer Value> ? Value : never;
+};
+
+export const OPTION_NAMES = Object.keys(TRAIN_OPTIONS) as OptionName[];
+
+/** Checks options from outside. The result lists them in one fixed order, without those that are undefined. */
+export function parseTrainOptions(value: unknown): TrainOptions {
+  if (typeof value !== "object" || value === null || Array.isArray(value)) {
+    throw new InputError("Training options must be an object.");
+  }
+  const given = new Map(Object.entries(value).filter(([, item]) => item !== undefined));
+  for (const [name, item] of given) {
+    if (!Object.hasOwn(TRAIN_OPTIONS, name)) {
+      throw new InputError(`There is no training option ${JSON.stringify(name.slice(0, 40))}.`);
+    }
+    const { type } = TRAIN_OPTIONS[name as OptionName];
+    if (!type.accepts(item)) throw new InputError(`The training option "${name}" must be ${type.expected}.`);
+  }
+  return Object.fromEntries(OPTION_NAMES.filter((name) => given.has(name)).map((name) => [name, given.get(name)]));
+}

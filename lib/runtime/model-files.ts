@@ -1,0 +1,44 @@
+import { mkdir, readFile, rename, rm, stat, writeFile } from "node:fs/promises";
+import { dirname } from "node:path";
+import { InputError, messageOf } from "../errors";
+import { loadModel } from "../models/load";
+import type { Model } from "../models/model";
+import { packagePath } from "./package-path";
+
+const STARTER_MODEL = packagePath("assets", "starter.model");
+
+/** With no path, the bundled starter model. */
+export async function readModelBytes(path: string = STARTER_MODEL): Promise<Uint8Array> {
+  try {
+    return await readFile(path);
+  } catch (error) {
+    const isAbsent = (error as NodeJS.ErrnoException).code === "ENOENT";
+    const reason = isAbsent ? "there is no such file. Make one with `undertone train`." : messageOf(error);
+    throw new InputError(`Cannot read the model ${path}: ${reason}`);
+  }
+}
+
+/** With no path, the bundled starter model. */
+export async function readModel(path: string = STARTER_MODEL): Promise<Model> {
+  const bytes = await readModelBytes(path);
+  try {
+    return loadModel(bytes);
+  } catch (error) {
+    throw error instanceof InputError ? new InputError(`${path}: ${error.message}`) : error;
+  }
+}
+
+/** A reader of `path` finds the old model or the new one, never a part of either. */
+export async function writeModel(path: string, bytes: Uint8Array): Promise<void> {
+  const partial = `${path}.${process.pid}.partial`;
+  try {
+    // A device or a pipe is written to, not replaced.
+    if ((await stat(path).catch(() => undefined))?.isFile() === false) return await writeFile(path, bytes);
+    await mkdir(dirname(path), { recursive: true });
+    await writeFile(partial, bytes);
+    await rename(partial, path);
+  } catch (error) {
+    await rm(partial, { force: true }).catch(() => undefined);
+    throw new InputError(`Cannot write the model to ${path}: ${messageOf(error)}`);
+  }
+}
