@@ -1,0 +1,139 @@
+import type { Command } from "commander";
+import { InputError } from "../lib/errors";
+import { list, oneOf } from "../lib/settings/parsers";
+import { DATE_ORDERS, parseDate, type DateOrder } from "../lib/sources/fields/dates";
+import type { Role } from "../lib/sources/fields/draft";
+import { parseLabelMeanings, type LabelMeanings } from "../lib/sources/fields/labels";
+import { readPosts, type FileBatch, type ReadOptions } from "../lib/sources/files/read-posts";
+import { counted, describeTrouble } from "../lib/sources/files/report";
+import { filterPosts, type Filters } from "../lib/sources/filter";
+import { parsedBy } from "./flags";
+
+export interface InputFlags extends Filters, Partial<Record<`${Role}Column`, string>> {
+  labels?: LabelMeanings;
+  dateOrder?: DateOrder;
+  encoding?: string;
+  separator?: string;
+  header?: boolean;
+  member?: string;
+  strict?: boolean;
+}
+
+const DAY = 86_400_000;
+
+/** The flags of every command that reads posts from files. */
+export function addInputFlags(command: Command): Command {
+  return command
+    .optionsGroup("Reading files (detected unless given):")
+    .option("--text-column <column>", "the column that holds the text, by name or by number from 1")
+    .option("--label-column <column>", "the column that holds the label, or none")
+    .option("--id-column <column>", "the column that holds the id, or none")
+    .option("--date-column <column>", "the column that holds the date, or none")
+    .option("--author-column <column>", "the column that holds the author, or none")
+    .option("--lang-column <column>", "the column that holds the language, or none")
+    .option(
+      "--labels <meanings>",
+      "what labels mean: 0=negative,1=neutral,2=positive, or keep",
+      parsedBy(parseLabelMeanings),
+    )
+    .option("--date-order <order>", "how to read 03/04/2020: dmy or mdy", parsedBy(oneOf(DATE_ORDERS)))
+    .option("--encoding <name>", "the text's encoding, such as utf-8, windows-1251 or shift_jis")
+    .option("--separator <character>", "what divides the columns: a character, tab, or none", parsedBy(separator))
+    .option("--header", "the table has a header")
+    .option("--no-header", "the table has no header")
+    .option("--member <name>", "the file to read from a zip, or the sheet from a workbook; * matches anything")
+    .option("--strict", "fail on an unreadable row, instead of skipping it")
+    .optionsGroup("Filters:")
+    .option("--dedupe", "drop a post whose text has been seen before")
+    .option("--since <date>", "keep posts from this date or time on (UTC)", parsedBy(moment))
+    .option("--until <date>", "keep posts before this time, or to the end of this date (UTC)", parsedBy(endMoment))
+    .option(
+      "--match <pattern>",
+      "keep posts whose text matches this regular expression, in any case",
+      parsedBy(pattern),
+    )
+    .option("--lang <tags>", "keep posts marked with one of these languages, such as en,es", parsedBy(languages))
+    .optionsGroup("Options:");
+}
+
+export function filtersFrom({ dedupe, since, until, match, lang }: InputFlags): Filters {
+  if (since !== undefined && until !== undefined && since >= until) {
+    throw new InputError("--since is not before --until, so no post could pass.");
+  }
+  return { dedupe, since, until, match, lang };
+}
+
+/**
+ * Reads and filters the files, and says on stderr what was detected, skipped and dropped.
+ * A command names in `use.ignore` what it has no need of, so that it cannot fail over that.
+ */
+export async function* openInput(
+  paths: string[],
+  flags: InputFlags,
+  use: Pick<ReadOptions, "ignore" | "prefer" | "keepRows"> = {},
+): AsyncGenerator<FileBatch> {
+  const filters = filtersFrom(flags);
+  const needsDates = filters.since !== undefined || filters.until !== undefined;
+  const { labels, dateOrder, encoding, separator, header, member, strict } = flags;
+  const source = readPosts(paths, {
+    ...{ labels, dateOrder, encoding, separator, header, member, strict, ...use },
+    ignore: use.ignore?.filter((field) => field !== "date" || !needsDates),
+    columns: {
+      text: flags.textColumn,
+      label: flags.labelColumn,
+      id: flags.idColumn,
+      date: flags.dateColumn,
+      author: flags.authorColumn,
+      lang: flags.langColumn,
+    },
+    onDetected: say,
+    onFinished: (report) => describeTrouble(report).forEach(say),
+  });
+  const dropped = new Map<string, number>();
+  yield* filterPosts(source, filters, (filter, lacking) => {
+    const cause = lacking ? `--${filter}, for having no ${filter === "lang" ? "language" : "date"}` : `--${filter}`;
+    dropped.set(cause, (dropped.get(cause) ?? 0) + 1);
+  });
+  for (const [cause, count] of dropped) say(`${counted(count, "post")} dropped by ${cause}`);
+}
+
+function say(line: string): void {
+  // On a terminal, a progress bar may be standing on the line.
+  process.stderr.write(`${process.stderr.isTTY ? "\r\x1b[K" : ""}${line}\n`);
+}
+
+function separator(value: string): string {
+  const character = value === "tab" || value === "\\t" ? "\t" : value === "none" ? "\n" : value;
+  if (character.length === 1 && character !== '"') return character;
+  throw new Error("must be one character, tab, or none");
+}
+
+function moment(value: string): number {
+  const time = parseDate(value);
+  if (!Number.isNaN(time)) return time;
+  throw new Error("must be a date such as 2020-04-03, or a time such as 2020-04-03T15:00Z");
+}
+
+/** A date with no time stands for the whole of that day. */
+function endMoment(value: string): number {
+  const time = moment(value);
+  return time % DAY === 0 && !/:|\d{9}|\dT\d/i.test(value) ? time + DAY : time;
+}
+
+function pattern(value: string): RegExp {
+  // Unicode mode knows \p{…} and whole emoji, but refuses harmless escapes such as \#.
+  for (const flags of ["iu", "i"]) {
+    try {
+      return new RegExp(value, flags);
+    } catch {
+      continue;
+    }
+  }
+  throw new Error("must be a regular expression; put \\ before a character such as ( or + to match it as it is");
+}
+
+function languages(value: string): string[] {
+  const tags = list(value.toLowerCase());
+  if (tags.length > 0 && tags.every((tag) => /^[a-z]{2,3}(-[a-z\d]+)*$/.test(tag))) return tags;
+  throw new Error("must be language tags such as en,es or pt-BR");
+}

@@ -1,0 +1,83 @@
+import { ROLES } from "../fields/draft";
+import { isUsualName, rankNames, sameName } from "../fields/names";
+import { isBlank, looksLikeData, looksLikeDate, looksLikeNumber, shareOf, usualWidth, valuesIn } from "./cell-kinds";
+import type { ReadOptions } from "./options";
+
+const MOST_TITLE_ROWS = 30;
+/** Enough rows to tell what a column holds. */
+export const SAMPLE_ROWS = 200;
+
+export interface TableStart {
+  /** The position of the header among the rows, where there is one. */
+  header?: number;
+  /** The position of the first row of data. */
+  data: number;
+}
+
+/** Finds where a table starts, below any title rows. */
+export function findStart(rows: string[][], options: ReadOptions): TableStart {
+  const named = options.header === false ? undefined : findNamedHeader(rows, options);
+  if (named !== undefined) return { header: named, data: named + 1 };
+  const filled = rows.filter((cells) => !isBlank(cells));
+  const width = usualWidth(filled);
+  const isTitle = (cells: string[]): boolean =>
+    isBlank(cells) || (width > 1 && isBlank(cells.slice(1)) && shareOf(filled, (row) => isBlank(row.slice(1))) < 0.5);
+  const first = Math.max(
+    0,
+    rows.slice(0, MOST_TITLE_ROWS).findIndex((cells) => !isTitle(cells)),
+  );
+  if (options.header ?? standsOut(rows[first] ?? [], rows.slice(first + 1))) return { header: first, data: first + 1 };
+  // With no header, a short first row that holds data is a broken row, to be reported like any other.
+  return { data: rows.slice(0, first).some((cells) => /^"?\d/.test(cells[0] ?? "")) ? 0 : first };
+}
+
+/** The first row that names a text column, or several columns of other kinds, above rows of about its width. */
+export function findNamedHeader(rows: string[][], options: ReadOptions): number | undefined {
+  const chosen = Object.values(options.columns ?? {}).filter((name) => name && !/^\d+$/.test(name));
+  const width = usualWidth(rows.filter((cells) => !isBlank(cells)));
+  for (const [position, row] of rows.slice(0, MOST_TITLE_ROWS).entries()) {
+    const cells = row.map((cell) => cell.trim());
+    const below = rows.slice(position + 1).filter((each) => !isBlank(each));
+    const names = cells.filter((cell) => isUsualName(cell) || chosen.some((name) => sameName(name, cell)));
+    const hasData = cells.some((cell) => looksLikeNumber(cell) || looksLikeDate(cell));
+    if (hasData && names.length < 2) continue;
+    if (cells.length === 1 ? !headsOneColumn(rows, position, width) : !headsTable(cells, below)) continue;
+    if (names.some((name) => isUsualName(name, "text") || !isUsualName(name)) || names.length >= 2) {
+      // In `positive,tweet` the post is the word "tweet".
+      if (names.length >= 2 || !cells.some(looksLikeData)) return position;
+    } else if (!cells.some(looksLikeData) && hasLooserNames(cells, position)) return position;
+  }
+  return undefined;
+}
+
+function headsOneColumn(rows: string[][], position: number, width: number): boolean {
+  return width === 1 && (position === 0 || (position <= 4 && isBlank(rows[position - 1])));
+}
+
+function headsTable(cells: string[], below: string[][]): boolean {
+  const filled = cells.findLastIndex((cell) => cell !== "") + 1;
+  // A title such as `Tweets,,,` has one name; a header has a name for most of the cells below it.
+  const used = usualWidth(below.map((row) => row.filter((cell) => cell.trim() !== "")));
+  if (cells.filter((cell) => cell !== "").length === 1 && used > 1 && cells[0] !== "") return false;
+  return below.length === 0 || shareOf(below, (row) => row.length >= Math.max(2, Math.ceil(filled / 2))) >= 0.5;
+}
+
+/** Names such as `clean_text`. A post such as "love this tweet" must not pass, so a space counts against them. */
+function hasLooserNames(cells: string[], position: number): boolean {
+  const roles = ROLES.filter((role) => rankNames(cells, role).length > 0);
+  const texts = rankNames(cells, "text").map((column) => cells[column]);
+  if (texts.length === 0) return false;
+  return roles.length >= 2 || (position === 0 && texts.some((name) => /^[\p{L}\d]+([_.][\p{L}\d]+)+$/u.test(name)));
+}
+
+/** Whether a row of unknown names is a header: it is short words where the rows below have data. */
+function standsOut(first: string[], below: string[][]): boolean {
+  const cells = first.map((cell) => cell.trim());
+  const numbered = cells.filter((cell) => cell !== "").every((cell, index) => cell === String(index));
+  if (numbered && cells.length > 1 && !isBlank(cells.slice(1))) return true;
+  if (cells.length < 2 || cells.some(looksLikeData)) return false;
+  if (cells.some((cell) => isUsualName(cell, "label") || isUsualName(cell, "id"))) return true;
+  const differs = (cell: string, column: number): boolean =>
+    cell !== "" && shareOf(valuesIn(below, column), looksLikeData) >= 0.9;
+  return cells.some(differs);
+}

@@ -1,0 +1,132 @@
+import { InputError } from "../../errors";
+import type { Post } from "../../post";
+import { DateReading } from "../fields/date-reading";
+import { quoted } from "../fields/draft";
+import { LabelReading } from "../fields/label-reading";
+import { stableId } from "../fields/stable-id";
+import type { Entry } from "./contents";
+import type { ReadOptions } from "./options";
+import type { FileReport } from "./report";
+import { ScratchFile } from "./scratch-file";
+
+/** Turns the entries of one file into posts, once it is known what their labels and dates mean. */
+export class Interpreter {
+  private readonly labels?: LabelReading;
+  private readonly dates?: DateReading;
+  /** Entries with a text so far. Blank and title rows do not count, so that they change no id. */
+  private place = 0;
+
+  constructor(
+    private readonly options: ReadOptions,
+    private readonly report: FileReport,
+    inSentiment140Layout = false,
+  ) {
+    if (!options.ignore?.includes("label")) this.labels = new LabelReading(options.labels, inSentiment140Layout);
+    if (!options.ignore?.includes("date")) this.dates = new DateReading(options.dateOrder);
+  }
+
+  /**
+   * Passes a batch on once its labels and dates can be read, which may take the whole file. A file that can be
+   * `reread` is looked through a second time for that; a pipe's batches wait in a temporary file.
+   */
+  async *whenDecided(
+    batches: AsyncIterable<Entry[]>,
+    reread?: () => Promise<AsyncIterable<Entry[]>>,
+  ): AsyncGenerator<Entry[]> {
+    let held: ScratchFile | undefined;
+    let observed = 0;
+    try {
+      for await (const batch of batches) {
+        this.observe(batch);
+        observed += batch.length;
+        if (this.undecided() && reread) await this.lookAhead(await reread(), observed);
+        if (this.undecided()) {
+          held ??= await ScratchFile.create();
+          await held.appendBlock(batch);
+          continue;
+        }
+        if (held) yield* held.readBlocks<Entry[]>();
+        await held?.close();
+        held = undefined;
+        yield batch;
+      }
+      this.conclude();
+      if (held) yield* held.readBlocks<Entry[]>();
+    } finally {
+      await held?.close();
+    }
+  }
+
+  /** The entry's post, or null if it is skipped, which is then in the report. */
+  postOf(entry: Entry): Post | null {
+    const { text, line } = entry;
+    if (entry.fault !== undefined) return this.unreadable(line, entry.fault);
+    if (text.trim() === "") {
+      this.report.blank.add(line);
+      return null;
+    }
+    this.place++;
+    if (this.labels && entry.labelFault !== undefined) return this.unreadable(line, entry.labelFault);
+    const label = this.labels && entry.label !== "" ? this.labels.read(entry.label) : null;
+    if (label === undefined) {
+      return this.unreadable(
+        line,
+        `the label ${quoted(entry.label)} is not one of ${this.labels?.describe()}; see --labels`,
+      );
+    }
+    const createdAt = this.timeOf(entry);
+    this.report.posts++;
+    const id = entry.id || stableId(text, this.place);
+    return { id, text, label, createdAt, author: entry.author || null, source: entry.source, lang: entry.lang || null };
+  }
+
+  describe(): string[] {
+    return [this.labels?.describe(), this.dates?.describe()].filter((part) => part !== undefined);
+  }
+
+  private timeOf({ date, line }: Entry): number | null {
+    if (!this.dates || date === "") return null;
+    const time = this.dates.read(date);
+    if (!Number.isNaN(time)) return time;
+    const reason = `${quoted(date)} is not a date`;
+    this.failIfStrict(line, reason);
+    this.report.undated.add(line, reason);
+    return null;
+  }
+
+  private unreadable(line: number, reason: string): null {
+    this.failIfStrict(line, reason);
+    this.report.unreadable.add(line, reason);
+    return null;
+  }
+
+  private failIfStrict(line: number, reason: string): void {
+    if (this.options.strict) throw new InputError(`line ${line}: ${reason}. Mend the row, or leave out --strict.`);
+  }
+
+  private async lookAhead(batches: AsyncIterable<Entry[]>, alreadyObserved: number): Promise<void> {
+    let passed = 0;
+    for await (const batch of batches) {
+      this.observe(batch.slice(Math.max(0, alreadyObserved - passed)));
+      passed += batch.length;
+      if (!this.undecided()) return;
+    }
+    this.conclude();
+  }
+
+  private observe(batch: Entry[]): void {
+    for (const { label, date, line } of batch) {
+      if (label !== "") this.labels?.observe(label);
+      if (date !== "") this.dates?.observe(date, line);
+    }
+  }
+
+  private undecided(): boolean {
+    return Boolean(this.labels?.undecided || this.dates?.undecided);
+  }
+
+  private conclude(): void {
+    this.labels?.conclude();
+    this.dates?.conclude();
+  }
+}

@@ -1,0 +1,21 @@
+import { InputError } from "../../errors";
+
+/** Characters in one row, line or JSON record. */
+export const MOST_ROW_LENGTH = 8_000_000;
+export const MOST_COLUMNS = 16_384;
+/** Text compresses 3 to 20 times, and a test file of one repeated row about 300 times. */
+const MOST_EXPANSION = 500;
+/** Below this many bytes, any expansion is harmless. */
+const FREE_EXPANSION = 256 * 2 ** 20;
+
+export function rowTooLong(line: number): InputError {
+  const limit = MOST_ROW_LENGTH.toLocaleString("en-US");
+  return new InputError(`the row at line ${line} is longer than the limit of ${limit} characters. Split or remove it.`);
+}
+
+export function checkExpansion(packedBytes: number, unpackedBytes: number): void {
+  if (unpackedBytes <= FREE_EXPANSION || unpackedBytes <= packedBytes * MOST_EXPANSION) return;
+  throw new InputError(
+    `it expands more than the limit of ${MOST_EXPANSION} times its size. If you trust it, unpack it and read that.`,
+  );
+}

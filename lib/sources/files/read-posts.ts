@@ -1,0 +1,85 @@
+import { InputError } from "../../errors";
+import type { Post } from "../../post";
+import { printable } from "../fields/draft";
+import type { PostBatch } from "../source";
+import type { Entry } from "./contents";
+import { inspectInputs, openParts } from "./input";
+import { Interpreter } from "./interpret";
+import type { ReadOptions } from "./options";
+import type { Part } from "./part";
+import { describeTrouble, FileReport } from "./report";
+
+export type { ReadOptions } from "./options";
+
+export interface FileBatch extends PostBatch {
+  /** With `keepRows`, from a table: its rows in order, also those that gave no post. */
+  table?: { header: string[]; rows: { cells: string[]; post: Post | null }[] };
+}
+
+/** The posts of these files in order, in constant memory. `-` is standard input. */
+export async function* readPosts(paths: string[], options: ReadOptions = {}): AsyncGenerator<FileBatch> {
+  const inputs = await inspectInputs(paths);
+  const total = inputs.reduce((sum, input) => sum + (input.size ?? NaN), 0);
+  let before = 0;
+  for (const input of inputs) {
+    let name = input.name;
+    try {
+      for await (const part of openParts(input, options)) {
+        name = part.name;
+        for await (const batch of readPart(part, options)) {
+          if (total > 0) batch.progress = Math.min(1, (before + (batch.progress ?? 0) * (input.size ?? 0)) / total);
+          else delete batch.progress;
+          yield batch;
+        }
+      }
+    } catch (error) {
+      throw error instanceof InputError ? new InputError(printable(`${name}: ${error.message}`)) : error;
+    }
+    before += input.size ?? 0;
+  }
+}
+
+async function* readPart(part: Part, options: ReadOptions): AsyncGenerator<FileBatch> {
+  const { contents, progress } = await part.open();
+  const report = new FileReport(printable(part.name));
+  const interpreter = new Interpreter(options, report, contents.inSentiment140Layout);
+  const reread = part.rereadable ? async () => (await part.open()).contents.batches : undefined;
+  let announced: string[] | undefined;
+  function announce(): string[] {
+    const detected = [...contents.describe(), ...interpreter.describe(), ...(part.note ? [part.note] : [])];
+    options.onDetected?.(printable(`${part.name}: ${detected.join("; ")}`));
+    return detected;
+  }
+  try {
+    for await (const entries of interpreter.whenDecided(contents.batches, reread)) {
+      if (entries.length === 0) continue;
+      announced ??= announce();
+      const posts = entries.map((entry) => interpreter.postOf(entry));
+      const batch: FileBatch = { posts: posts.filter((post) => post !== null), progress: progress() };
+      if (options.keepRows && contents.header) batch.table = { header: contents.header, rows: rowsOf(entries, posts) };
+      yield batch;
+    }
+    announced ??= announce();
+    if (options.keepRows && contents.header)
+      yield { posts: [], progress: progress(), table: { header: contents.header, rows: [] } };
+    if (report.posts === 0 && report.unreadable.count > 0) {
+      announced = undefined;
+      throw new InputError(
+        `no post could be read: ${describeTrouble(report).join("; ").replaceAll(`${report.name}: `, "")}`,
+      );
+    }
+  } finally {
+    if (announced) {
+      const late = contents
+        .describe()
+        .slice(1)
+        .filter((detail) => !announced?.includes(detail));
+      report.notes.push(...late, ...(contents.notes ?? []));
+      options.onFinished?.(report);
+    }
+  }
+}
+
+function rowsOf(entries: Entry[], posts: (Post | null)[]): { cells: string[]; post: Post | null }[] {
+  return entries.map(({ cells = [] }, index) => ({ cells, post: posts[index] }));
+}

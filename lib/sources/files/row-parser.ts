@@ -1,0 +1,105 @@
+import { MOST_ROW_LENGTH, rowTooLong } from "./limits";
+import { readOddField, UNCLOSED, UNFINISHED, type Dialect } from "./quoted-field";
+
+export interface Row {
+  cells: string[];
+  /** The line where it starts, from 1. */
+  line: number;
+  /** Why it cannot be read. Its one cell is then its whole line. */
+  fault?: string;
+}
+
+const [NEWLINE, SPACE, QUOTE] = [0x0a, 0x20, 0x22];
+
+/**
+ * Splits text into rows, chunk by chunk. Libraries were measured first (docs/inputs.md): none both knows a row's line
+ * and resumes after an unclosed quote, and the one that gives lines is several times slower.
+ */
+export class RowParser {
+  private pending = "";
+  private line = 1;
+  /** An unfinished long row is parsed again only once it has doubled, which keeps time linear. */
+  private retryAt = 0;
+  /** The first separator at or after the last place searched from. */
+  private nextSeparator = -1;
+
+  constructor(private readonly dialect: Dialect) {}
+
+  /** The rows that this chunk completes. */
+  push(chunk: string): Row[] {
+    this.pending += chunk;
+    return this.pending.length < this.retryAt ? [] : this.parse(false);
+  }
+
+  end(): Row[] {
+    if (this.pending !== "" && !this.pending.endsWith("\n")) this.pending += "\n";
+    return this.parse(true);
+  }
+
+  private parse(ended: boolean): Row[] {
+    const text = this.pending.slice(0, this.pending.lastIndexOf("\n") + 1);
+    const rows: Row[] = [];
+    this.nextSeparator = -1;
+    let start = 0;
+    while (start < text.length) {
+      const next = this.readRow(text, start, ended || this.pending.length - start > MOST_ROW_LENGTH, rows);
+      if (next < 0) break;
+      if (next - start > MOST_ROW_LENGTH + 1) throw rowTooLong(rows[rows.length - 1].line);
+      start = next;
+    }
+    this.pending = this.pending.slice(start);
+    if (this.pending.length > MOST_ROW_LENGTH) throw rowTooLong(this.line);
+    this.retryAt = this.pending.length > 65_536 ? Math.min(this.pending.length * 2, MOST_ROW_LENGTH) : 0;
+    return rows;
+  }
+
+  /** Adds the row at `start` and gives where the next begins, or gives -1 if the text ends inside it. */
+  private readRow(text: string, start: number, ended: boolean, rows: Row[]): number {
+    const { separator, quoting, padded } = this.dialect;
+    const separatorCode = separator.charCodeAt(0);
+    const cells: string[] = [];
+    const firstLineEnd = text.indexOf("\n", start);
+    let lineEnd = firstLineEnd;
+    let lines = 1;
+    for (let at = start, end = start - 1; end < lineEnd; at = end + 1) {
+      if (padded && at > start) while (text.charCodeAt(at) === SPACE) at++;
+      if (quoting !== "none" && text.charCodeAt(at) === QUOTE) {
+        end = text.indexOf('"', at + 1) + 1;
+        const after = text.charCodeAt(end);
+        if (end > 0 && end <= lineEnd && (after === separatorCode || after === NEWLINE) && quoting === "full") {
+          cells.push(text.slice(at + 1, end - 1));
+          continue;
+        }
+        const field = readOddField(text, at, lineEnd, this.dialect, ended);
+        if (field === UNFINISHED) return -1;
+        if (field === UNCLOSED) {
+          rows.push({ cells: [text.slice(start, firstLineEnd)], line: this.line++, fault: UNCLOSED });
+          this.nextSeparator = -1;
+          return firstLineEnd + 1;
+        }
+        if (field !== undefined) {
+          cells.push(field.value);
+          for (end = field.end; lineEnd < end; lines++) lineEnd = text.indexOf("\n", lineEnd + 1);
+          continue;
+        }
+      }
+      if (this.nextSeparator < at) this.nextSeparator = text.indexOf(separator, at) >>> 0;
+      end = Math.min(this.nextSeparator, lineEnd);
+      cells.push(text.slice(at, end));
+    }
+    rows.push({ cells, line: this.line });
+    this.line += lines;
+    return lineEnd + 1;
+  }
+}
+
+export function parseRows(text: string, dialect: Dialect): Row[] {
+  const parser = new RowParser(dialect);
+  return parser.push(text).concat(parser.end());
+}
+
+export async function* streamRows(chunks: AsyncIterable<string>, dialect: Dialect): AsyncGenerator<Row[]> {
+  const parser = new RowParser(dialect);
+  for await (const chunk of chunks) yield parser.push(chunk);
+  yield parser.end();
+}
