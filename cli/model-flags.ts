@@ -21,7 +21,9 @@ export function addModelFlags(command: Command): Command {
 }
 
 export function trainOptionsFrom(flags: object): TrainOptions {
-  return withPreset(parseTrainOptions(Object.fromEntries(OPTION_NAMES.map((name) => [name, Reflect.get(flags, name)]))));
+  return withPreset(
+    parseTrainOptions(Object.fromEntries(OPTION_NAMES.map((name) => [name, Reflect.get(flags, name)]))),
+  );
 }
 
 function valueOf(type: OptionType<unknown>, text: string): unknown {

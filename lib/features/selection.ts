@@ -43,6 +43,11 @@ export function openSelection(recipe: Recipe, sections: SectionReader): (feature
       kept.kinds.push(kinds[at]);
       kept.hashes.push(hash);
     }
-    return { tokens: kept.tokens.join(" "), kinds: new Uint8Array(kept.kinds), hashes: new Int32Array(kept.hashes), surface };
+    return {
+      tokens: kept.tokens.join(" "),
+      kinds: new Uint8Array(kept.kinds),
+      hashes: new Int32Array(kept.hashes),
+      surface,
+    };
   };
 }

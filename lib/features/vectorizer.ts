@@ -117,7 +117,14 @@ function inverseFrequencies(documentCounts: Int32Array, rowCount: number): Float
 }
 
 /** Turns one row's counts into its weights. */
-function weigh(recipe: Recipe, idf: Float32Array | null, columns: Int32Array, values: Float32Array, start: number, end: number): void {
+function weigh(
+  recipe: Recipe,
+  idf: Float32Array | null,
+  columns: Int32Array,
+  values: Float32Array,
+  start: number,
+  end: number,
+): void {
   if (recipe.weighting === "binary") for (let at = start; at < end; at++) values[at] = 1;
   if (idf !== null) for (let at = start; at < end; at++) values[at] *= idf[columns[at]];
   if (!recipe.normalize) return;

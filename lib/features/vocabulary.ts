@@ -40,7 +40,8 @@ export class Vocabulary {
       largest = Math.max(largest, table[at] >>> 0);
     }
     // A search ends at an empty slot, so there must be one.
-    if (table.length % 2 !== 0 || size >= table.length / 2 || largest !== size) throw damaged("its vocabulary is broken");
+    if (table.length % 2 !== 0 || size >= table.length / 2 || largest !== size)
+      throw damaged("its vocabulary is broken");
     return new Vocabulary(table, size);
   }
 

@@ -45,7 +45,11 @@ export function fitCalibration(scores: HeldOutScores): Calibration {
   return { power, floor };
 }
 
-function lossAt(power: number, logs: Float64Array, { classCount, truths }: HeldOutScores): { loss: number; slope: number } {
+function lossAt(
+  power: number,
+  logs: Float64Array,
+  { classCount, truths }: HeldOutScores,
+): { loss: number; slope: number } {
   // As in Platt scaling, a few rows that are all right do not prove certainty.
   const doubt = 1 / (truths.length + 2);
   let loss = 0;

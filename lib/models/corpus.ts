@@ -163,6 +163,15 @@ export function labelCounts({ labels, labelOf }: Corpus): number[] {
 /** The transfer list for `postMessage`. */
 export function corpusBuffers({ labelOf, textKey, postOf, store }: Corpus): ArrayBuffer[] {
   const { tokens, texts, ...arrays } = store;
-  const all = [labelOf, textKey, postOf, ...Object.values(arrays), tokens.starts, tokens.bytes, texts.starts, texts.bytes];
+  const all = [
+    labelOf,
+    textKey,
+    postOf,
+    ...Object.values(arrays),
+    tokens.starts,
+    tokens.bytes,
+    texts.starts,
+    texts.bytes,
+  ];
   return all.map((array) => array.buffer as ArrayBuffer);
 }

@@ -5,7 +5,11 @@ import { labelCounts, type Corpus } from "./corpus";
  * How far each column leans towards a label: the log of its highest rate in any class over its lowest. For two equal
  * classes that is `|ln((a + smoothing) / (b + smoothing))|`, where a and b count the posts that hold the feature.
  */
-export function labelLeans({ rowStart, columns, columnCount }: SparseMatrix, corpus: Corpus, smoothing: number): Float32Array {
+export function labelLeans(
+  { rowStart, columns, columnCount }: SparseMatrix,
+  corpus: Corpus,
+  smoothing: number,
+): Float32Array {
   const { labelOf, rowCount } = corpus;
   const sizes = labelCounts(corpus);
   const meanSize = rowCount / sizes.filter((size) => size > 0).length;

@@ -51,7 +51,10 @@ export function listOf<Item>(item: OptionType<Item>, least: number): OptionType<
     expected: `a list of different names, each ${item.expected}`,
     argument: "list",
     accepts: (value): value is Item[] =>
-      Array.isArray(value) && value.length >= least && value.every(item.accepts) && new Set(value).size === value.length,
+      Array.isArray(value) &&
+      value.length >= least &&
+      value.every(item.accepts) &&
+      new Set(value).size === value.length,
     fromText: (text) => (text === "none" ? [] : text.split(/[,+]/).map((part) => item.fromText(part.trim()))),
   };
 }

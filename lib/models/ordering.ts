@@ -15,7 +15,13 @@ export function sortByKey(unsorted: Int32Array): { order: Int32Array; keys: Int3
   return from;
 }
 
-function sortByDigit(keys: Int32Array, order: Int32Array, toKeys: Int32Array, toOrder: Int32Array, shift: number): void {
+function sortByDigit(
+  keys: Int32Array,
+  order: Int32Array,
+  toKeys: Int32Array,
+  toOrder: Int32Array,
+  shift: number,
+): void {
   const next = new Int32Array(DIGIT_MASK + 2);
   for (let at = 0; at < keys.length; at++) next[((keys[at] >>> shift) & DIGIT_MASK) + 1]++;
   for (let digit = 1; digit <= DIGIT_MASK; digit++) next[digit] += next[digit - 1];

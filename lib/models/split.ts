@@ -23,7 +23,10 @@ function splitRange(corpus: Corpus, positions: Float64Array, from: number, to: n
   const rows = sequence(corpus.rowCount);
   const isHeld = (row: number): boolean => positions[row] >= from && positions[row] < to;
   return {
-    training: selectRows(corpus, rows.filter((row) => !isHeld(row))),
+    training: selectRows(
+      corpus,
+      rows.filter((row) => !isHeld(row)),
+    ),
     heldOut: selectRows(corpus, rows.filter(isHeld)),
   };
 }

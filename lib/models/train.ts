@@ -32,14 +32,30 @@ export interface Trained {
   report: TrainReport;
 }
 
-export async function trainModel(corpus: Corpus, options: TrainOptions = {}, onProgress: OnProgress = () => {}): Promise<Trained> {
+export async function trainModel(
+  corpus: Corpus,
+  options: TrainOptions = {},
+  onProgress: OnProgress = () => {},
+): Promise<Trained> {
   const given = withPreset(parseTrainOptions(options));
   const name = given.kind ?? "lsh";
   const kind = kindNamed(name);
-  if (!kind.fixedLabels && corpus.labels.length < 2) throw new InputError("Training needs posts of two or more labels.");
-  const settings = parseTrainOptions({ ...DEFAULT_RECIPE, seed: 1, ...kind.defaults(corpus.rowCount), ...given }) as Settings;
-  const trial = kind.fixedLabels || given.calibrate === false ? undefined : await validatorOf(kind, [holdOut(corpus, Math.min(0.2, 16000 / corpus.rowCount), 1)])(settings, (fraction) => onProgress(fraction, "training"));
-  const sections = trial && corpus.rowCount > 200_000 ? trial.sections : await fitterOf(kind, corpus)(settings, () => {});
+  if (!kind.fixedLabels && corpus.labels.length < 2)
+    throw new InputError("Training needs posts of two or more labels.");
+  const settings = parseTrainOptions({
+    ...DEFAULT_RECIPE,
+    seed: 1,
+    ...kind.defaults(corpus.rowCount),
+    ...given,
+  }) as Settings;
+  const trial =
+    kind.fixedLabels || given.calibrate === false
+      ? undefined
+      : await validatorOf(kind, [holdOut(corpus, Math.min(0.2, 16000 / corpus.rowCount), 1)])(settings, (fraction) =>
+          onProgress(fraction, "training"),
+        );
+  const sections =
+    trial && corpus.rowCount > 200_000 ? trial.sections : await fitterOf(kind, corpus)(settings, () => {});
   const header: Header = {
     kind: name,
     tokenizer: TOKENIZER_VERSION,
@@ -50,5 +66,8 @@ export async function trainModel(corpus: Corpus, options: TrainOptions = {}, onP
   };
   const classes = labelCounts(corpus).map((count, at) => ({ label: corpus.labels[at], count }));
   const validation = trial ? { count: trial.count, accuracy: trial.accuracy, macroRecall: trial.macroRecall } : null;
-  return { bytes: encodeModelFile(header, sections), report: { kind: name, trainedOn: header.trainedOn, classes, settings, validation } };
+  return {
+    bytes: encodeModelFile(header, sections),
+    report: { kind: name, trainedOn: header.trainedOn, classes, settings, validation },
+  };
 }

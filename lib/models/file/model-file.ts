@@ -53,7 +53,11 @@ export function decodeModelFile(bytes: Uint8Array): ModelFile {
   const headerEnd = HEADER_AT + body.readUInt32LE(HEADER_SIZE_AT);
   if (headerEnd > Math.min(body.length, LARGEST_HEADER)) throw damaged("its header is too long");
   const { sections: table, ...header } = parseHeader(body.toString("utf8", HEADER_AT, headerEnd));
-  return { header, sections: viewSections(table, body, aligned(headerEnd)), sha256: hash.update(checksum).digest("hex") };
+  return {
+    header,
+    sections: viewSections(table, body, aligned(headerEnd)),
+    sha256: hash.update(checksum).digest("hex"),
+  };
 }
 
 function checkPreamble(file: Buffer): void {

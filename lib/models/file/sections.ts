@@ -53,7 +53,12 @@ export class SectionReader {
   }
 
   /** A section whose values are all at least 0 and below `limit`. */
-  indexes<Type extends "u8" | "u16" | "i32">(name: string, type: Type, limit: number, length?: number): SectionArrays[Type] {
+  indexes<Type extends "u8" | "u16" | "i32">(
+    name: string,
+    type: Type,
+    limit: number,
+    length?: number,
+  ): SectionArrays[Type] {
     const section = this.get(name, type, length);
     for (let at = 0; at < section.length; at++) {
       if (section[at] < 0 || section[at] >= limit) throw damaged(`section "${name}" points outside the model`);

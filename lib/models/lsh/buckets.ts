@@ -58,7 +58,10 @@ export class BucketsBuilder {
 
   /** Bands are alike, so the first one sizes the directory, at one or two buckets to a slot. */
   private allocate(sortedKeys: Int32Array): void {
-    const bucketCount = sortedKeys.reduce((count, key, at) => (at > 0 && key === sortedKeys[at - 1] ? count : count + 1), 0);
+    const bucketCount = sortedKeys.reduce(
+      (count, key, at) => (at > 0 && key === sortedKeys[at - 1] ? count : count + 1),
+      0,
+    );
     this.slotBits = bitsFor(bucketCount >> 1);
     this.starts = new Int32Array(this.shape.bands * 2 ** this.slotBits + 1);
   }

@@ -74,7 +74,11 @@ export class LshIndex implements Scorer {
   nearest(features: Features, count: number): Neighbour[] {
     const { ids, amounts, size } = this.search(features);
     const scale = this.sets === undefined ? this.settings.bands : 1;
-    return Array.from(ids.subarray(0, size), (row, at) => ({ row, label: this.labels[this.labelOf[row]], similarity: amounts[at] / scale }))
+    return Array.from(ids.subarray(0, size), (row, at) => ({
+      row,
+      label: this.labels[this.labelOf[row]],
+      similarity: amounts[at] / scale,
+    }))
       .sort((a, b) => b.similarity - a.similarity || a.row - b.row)
       .slice(0, count);
   }

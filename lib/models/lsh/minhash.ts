@@ -3,7 +3,10 @@ import { combine, mix } from "../../features/mix";
 
 const TABLE_BITS = 12;
 /** -ln(u) for evenly spaced u between 0 and 1. */
-const EXPONENTIALS = Float32Array.from({ length: 1 << TABLE_BITS }, (_, at) => -Math.log((at + 0.5) / (1 << TABLE_BITS)));
+const EXPONENTIALS = Float32Array.from(
+  { length: 1 << TABLE_BITS },
+  (_, at) => -Math.log((at + 0.5) / (1 << TABLE_BITS)),
+);
 
 /**
  * Weighted MinHash. For each hash, every column draws an exponential time at the rate of its weight, and the earliest
