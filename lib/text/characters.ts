@@ -46,3 +46,28 @@ export function classOf(code: number): number {
 export function lowerCaseOf(code: number): number {
   return (traitsByCode[code] || learnTraits(code)) >> CLASS_BITS;
 }
+
+/** The code point at an index. Past the end it is a space, which ends every token. */
+export function codeAt(text: string, at: number): number {
+  if (at >= text.length) return 0x20;
+  const unit = text.charCodeAt(at);
+  return unit < 0xd800 ? unit : (text.codePointAt(at) ?? 0x20);
+}
+
+export function widthOf(code: number): number {
+  return code > 0xffff ? 2 : 1;
+}
+
+export function codesOf(characters: string): number[] {
+  return Array.from(characters, (character) => character.charCodeAt(0));
+}
+
+export function asciiSet(characters: string): Uint8Array {
+  const members = new Uint8Array(0x80);
+  for (const code of codesOf(characters)) members[code] = 1;
+  return members;
+}
+
+export function isIn(members: Uint8Array, code: number): boolean {
+  return code < members.length && members[code] === 1;
+}

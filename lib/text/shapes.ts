@@ -27,7 +27,9 @@ export const URL_SHAPE = sticky(
 export const MENTION_SHAPE = sticky(raw`(?<![A-Za-z0-9])@(?:${KNOWN_HOST}|\w+(?:@${ANY_HOST})?)`, raw`u/[\w\-]{3,}`);
 
 /** `#1` is a number, so a hashtag needs a letter near its start. */
-export const HASHTAG_SHAPE = sticky(raw`(?<![A-Za-z0-9])#[\p{Nd}_]{0,20}\p{L}[\p{L}\p{M}\p{Nd}_]{0,280}`);
+export const HASHTAG_SHAPE = sticky(raw`#[\p{Nd}_]{0,20}\p{L}[\p{L}\p{M}\p{Nd}_]{0,280}`);
+
+export const RETWEET_SHAPE = sticky("RT", raw`[Rr]t(?= ?@)`);
 
 export const EMOTICON_SHAPE = sticky(
   raw`(?:${AFTER_SPACE}>)?[:;=]'?-?(?:\)+|\(+|\]+|\[+|(?:D+|[Pp]+|[Oo]+|[SsXx3/\\\|*$@])${WORD_ENDS})`,

@@ -3,6 +3,8 @@ import { allocateBytes } from "./slab";
 import type { Tokens } from "./tokens";
 
 const SPACE = 0x20;
+const LOWER_A = 0x61;
+const LOWER_Z = 0x7a;
 /** A character repeated more often than this is cut back to it: `sooooo` is `sooo`. */
 const LONGEST_RUN = 3;
 /** The most code units that one unit of text can become: `@a` is `<user>` and a space. */
@@ -36,6 +38,24 @@ export class TokenWriter {
     this.run = code === this.lastCode ? this.run + 1 : 1;
     this.lastCode = code;
     if (this.run <= LONGEST_RUN) this.append(code);
+  }
+
+  /** `writeFolded` for a whole run of `a` to `z`, which is most of most posts. Returns where the run ends. */
+  writeSmallLetters(text: string, start: number): number {
+    const { units } = this;
+    let { length, lastCode, run } = this;
+    let at = start;
+    for (; at < text.length; at++) {
+      const code = text.charCodeAt(at);
+      if (code < LOWER_A || code > LOWER_Z) break;
+      run = code === lastCode ? run + 1 : 1;
+      lastCode = code;
+      if (run <= LONGEST_RUN) units[length++] = code;
+    }
+    this.length = length;
+    this.lastCode = lastCode;
+    this.run = run;
+    return at;
   }
 
   writeToken(token: string, kind: number): void {

@@ -1,196 +1,37 @@
-import { CharacterClass, classOf, lowerCaseOf } from "./characters";
 import { normalise } from "./normalise";
-import { EMOJI_SHAPE, EMOTICON_SHAPE, HASHTAG_SHAPE, MENTION_SHAPE, URL_SHAPE } from "./shapes";
+import { readToken } from "./read-token";
 import { TokenWriter } from "./token-writer";
-import { TokenKind, type Tokens } from "./tokens";
+import type { Tokens } from "./tokens";
+
+export { MENTION_TOKEN, RETWEET_TOKEN, URL_TOKEN } from "./read-token";
 
 /** Every model records this. Raise it with any change to the tokens, kinds or hashes that some text gives. */
 export const TOKENIZER_VERSION = 1;
 
-/** No text can spell these, because `<` is always a token of its own. */
-export const URL_TOKEN = "<url>";
-export const MENTION_TOKEN = "<user>";
-export const RETWEET_TOKEN = "<rt>";
-
-const { lower, upper, digit, mark, unspaced, emoji, symbol, space } = CharacterClass;
-const [SPACE, BANG, HASH, APOSTROPHE, QUESTION, AT, LOWER_R, LOWER_X] = codesOf(" !#'?@rx");
-const KEYCAP = 0x20e3;
-const NO_MATCH = -1;
-
-const STARTS_EMOTICON = asciiSet(":;=<>()[]^-*@\\");
-const JOINS_DIGITS = asciiSet(".,:");
-/** After a word, these may show it to be the start of a URL, a mention or a face. */
-const EXTENDS_WORD = asciiSet(".:/_=-");
-const RETWEET_SHAPE = /RT|[Rr]t(?= ?@)/y;
-
 const sharedWriter = new TokenWriter(4096);
+
+function writerFor(text: string): TokenWriter {
+  return text.length <= sharedWriter.capacity ? sharedWriter : new TokenWriter(text.length);
+}
 
 /** Splits a post into normalised, lower-case tokens, in one pass. docs/text.md gives the rules. */
 export function tokenize(rawText: string): Tokens {
   const text = normalise(rawText);
-  const writer = text.length <= sharedWriter.capacity ? sharedWriter : new TokenWriter(text.length);
-  // Each reader writes the token that starts at `at`, and returns where it ends.
-  for (let at = 0; at < text.length;) {
-    const code = codeAt(text, at);
-    const characterClass = classOf(code);
-    if (characterClass <= digit) at = readWord(text, at, writer);
-    else if (characterClass === space || characterClass === mark) at += widthOf(code);
-    else if (characterClass === symbol) at = readSymbol(text, at, writer);
-    else if (characterClass === unspaced) at = readSyllable(text, at, writer);
-    else if (characterClass === emoji) at = readEmoji(text, at, writer);
-  }
+  const writer = writerFor(text);
+  for (let at = 0; at < text.length;) at = readToken(text, at, writer);
   return writer.finish();
 }
 
-/** A word or a number, unless it turns out to be the start of something longer. */
-function readWord(text: string, start: number, writer: TokenWriter): number {
-  const position = writer.position;
-  let smalls = 0;
-  let capitals = 0;
-  let previousClass: number = space;
-  let at = start;
-  let code = codeAt(text, at);
-  if (codeAt(text, at + 1) === KEYCAP && matchEnd(EMOJI_SHAPE, text, at) !== NO_MATCH)
-    return readEmoji(text, at, writer);
-  for (; ; at += widthOf(code), code = codeAt(text, at)) {
-    const characterClass = classOf(code);
-    if (characterClass === lower) smalls++;
-    else if (characterClass === upper) capitals++;
-    else if (characterClass > mark && !joins(code, previousClass, text, at + 1)) break;
-    if (characterClass === digit) writer.write(code);
-    else writer.writeFolded(lowerCaseOf(code));
-    previousClass = characterClass;
+/** The normalised text, with a space in place of each token that `isUnwanted`. */
+export function removeTokens(rawText: string, isUnwanted: (token: string, kind: number) => boolean): string {
+  const text = normalise(rawText);
+  const writer = writerFor(text);
+  let kept = "";
+  for (let at = 0; at < text.length;) {
+    const end = readToken(text, at, writer);
+    const token = writer.position > 0 ? writer.finish() : undefined;
+    kept += token !== undefined && isUnwanted(token.tokens, token.kinds[0]) ? " " : text.slice(at, end);
+    at = end;
   }
-  if (mayBeMoreThanWord(text, start, at)) {
-    const end = rereadWord(text, start, at, writer, position);
-    if (end !== NO_MATCH) return end;
-  }
-  if (capitals === 0) writer.endToken(smalls === 0 ? TokenKind.number : TokenKind.word);
-  else if (capitals > 1 && smalls === 0) writer.endToken(TokenKind.shouted);
-  else writer.endToken(classOf(codeAt(text, start)) === upper ? TokenKind.capitalised : TokenKind.word);
-  return at;
-}
-
-/** Whether punctuation stays inside a word, as in `can't`, `3.14` and `10:30`. */
-function joins(code: number, previousClass: number, text: string, next: number): boolean {
-  if (code === APOSTROPHE) return classOf(codeAt(text, next)) <= upper;
-  return previousClass === digit && isIn(JOINS_DIGITS, code) && classOf(codeAt(text, next)) === digit;
-}
-
-/** A cheap test that spares nearly every word the patterns of `rereadWord`. */
-function mayBeMoreThanWord(text: string, start: number, end: number): boolean {
-  const first = lowerCaseOf(text.charCodeAt(start));
-  if (first === LOWER_X || (first === LOWER_R && end - start === 2)) return true;
-  return isIn(EXTENDS_WORD, codeAt(text, end)) && (end - start === 1 || codeAt(text, end + 1) !== SPACE);
-}
-
-/** Replaces the word just written, if a URL, a mention, a face or a retweet mark starts where it does. */
-function rereadWord(text: string, start: number, wordEnd: number, writer: TokenWriter, position: number): number {
-  for (const [shape, kind, placeholder] of WORD_LIKE_SHAPES) {
-    const end = matchEnd(shape, text, start);
-    if (end < wordEnd) continue;
-    writer.rewind(position);
-    if (placeholder === undefined) return copyFolded(text, start, end, kind, writer);
-    writer.writeToken(placeholder, kind);
-    return end;
-  }
-  return NO_MATCH;
-}
-
-const WORD_LIKE_SHAPES: [shape: RegExp, kind: number, placeholder?: string][] = [
-  [URL_SHAPE, TokenKind.url, URL_TOKEN],
-  [MENTION_SHAPE, TokenKind.mention, MENTION_TOKEN],
-  [RETWEET_SHAPE, TokenKind.retweet, RETWEET_TOKEN],
-  [EMOTICON_SHAPE, TokenKind.emoticon],
-];
-
-/** A mention, a hashtag, a face, or else a run of punctuation. */
-function readSymbol(text: string, start: number, writer: TokenWriter): number {
-  const code = codeAt(text, start);
-  let end: number;
-  if (code === AT && (end = matchEnd(MENTION_SHAPE, text, start)) !== NO_MATCH) {
-    writer.writeToken(MENTION_TOKEN, TokenKind.mention);
-    return end;
-  }
-  if (code === HASH && (end = matchEnd(HASHTAG_SHAPE, text, start)) !== NO_MATCH) {
-    return copyFolded(text, start, end, TokenKind.hashtag, writer);
-  }
-  if (isIn(STARTS_EMOTICON, code) && (end = matchEnd(EMOTICON_SHAPE, text, start)) !== NO_MATCH) {
-    return copyFolded(text, start, end, TokenKind.emoticon, writer);
-  }
-  if (codeAt(text, start + 1) === KEYCAP && matchEnd(EMOJI_SHAPE, text, start) !== NO_MATCH) {
-    return readEmoji(text, start, writer);
-  }
-  return readPunctuation(text, start, writer);
-}
-
-/** A run of one symbol. Any mixture of `!` and `?` is `?!`. */
-function readPunctuation(text: string, start: number, writer: TokenWriter): number {
-  const code = codeAt(text, start);
-  let end = start;
-  while (codeAt(text, end) === code) end += widthOf(code);
-  if (!isBangOrQuestion(code) || !isBangOrQuestion(codeAt(text, end))) {
-    return copyFolded(text, start, end, TokenKind.punctuation, writer);
-  }
-  while (isBangOrQuestion(codeAt(text, end))) end++;
-  writer.writeToken("?!", TokenKind.punctuation);
-  return end;
-}
-
-/** Where a script has no spaces, each letter with its marks is a token, and n-grams stand in for words. */
-function readSyllable(text: string, start: number, writer: TokenWriter): number {
-  let end = start + widthOf(codeAt(text, start));
-  while (classOf(codeAt(text, end)) === mark) end += widthOf(codeAt(text, end));
-  return copyFolded(text, start, end, TokenKind.word, writer);
-}
-
-function readEmoji(text: string, start: number, writer: TokenWriter): number {
-  const end = matchEnd(EMOJI_SHAPE, text, start);
-  writer.writeToken(text.slice(start, end), TokenKind.emoji);
-  return end;
-}
-
-function copyFolded(text: string, start: number, end: number, kind: number, writer: TokenWriter): number {
-  for (let at = start; at < end;) {
-    const code = codeAt(text, at);
-    if (kind === TokenKind.hashtag && classOf(code) === digit) writer.write(code);
-    else writer.writeFolded(lowerCaseOf(code));
-    at += widthOf(code);
-  }
-  writer.endToken(kind);
-  return end;
-}
-
-function matchEnd(shape: RegExp, text: string, start: number): number {
-  shape.lastIndex = start;
-  return shape.test(text) ? shape.lastIndex : NO_MATCH;
-}
-
-/** The code point at an index. Past the end it is a space, which ends every token. */
-function codeAt(text: string, at: number): number {
-  if (at >= text.length) return SPACE;
-  const unit = text.charCodeAt(at);
-  return unit < 0xd800 ? unit : (text.codePointAt(at) ?? SPACE);
-}
-
-function widthOf(code: number): number {
-  return code > 0xffff ? 2 : 1;
-}
-
-function isBangOrQuestion(code: number): boolean {
-  return code === BANG || code === QUESTION;
-}
-
-function codesOf(characters: string): number[] {
-  return Array.from(characters, (character) => character.charCodeAt(0));
-}
-
-function asciiSet(characters: string): Uint8Array {
-  const members = new Uint8Array(0x80);
-  for (const code of codesOf(characters)) members[code] = 1;
-  return members;
-}
-
-function isIn(members: Uint8Array, code: number): boolean {
-  return code < members.length && members[code] === 1;
+  return kept;
 }
