@@ -23,3 +23,40 @@ lint: node_modules/.package-lock.json
 # Rewrites the pages that are generated from the commands and settings.
 docs: build
 	node dist/scripts/write-reference.js
+
+COMPOSE ?= docker compose --file infra/compose.yaml
+.PHONY: dashboards up down replay check-image
+
+# Rewrites grafana/dashboards from the TypeScript beside it.
+dashboards: build
+	node dist/scripts/write-dashboards.js
+
+# The secret that opens the monitor's page and Grafana's admin account.
+infra/.env:
+	@umask 077 && echo "UNDERTONE_TOKEN=$$(od -An -N16 -tx1 /dev/urandom | tr -d ' \n')" > $@
+
+up: infra/.env
+	@$(COMPOSE) version > /dev/null 2>&1 || { echo "make up needs Docker with Compose 2. Without it, try make demo." >&2; exit 1; }
+	$(COMPOSE) build
+	$(COMPOSE) up --detach --wait $(ARGS)
+	@echo "Grafana     http://$$($(COMPOSE) port grafana 3000)"
+	@echo "Prometheus  http://$$($(COMPOSE) port prometheus 9090)"
+	@echo "Live page   http://$$($(COMPOSE) port monitor 4140)  (its token is in infra/.env)"
+	@echo "Next, make replay fills the dashboards."
+
+down: infra/.env
+	$(COMPOSE) --profile on-demand down --remove-orphans $(ARGS)
+
+# Into the compose stack while that runs; else into the cluster that KAFKA_BROKERS or `undertone local up` gives.
+replay:
+	@if [ -z "$$KAFKA_BROKERS" ] && [ -f infra/.env ] && [ -n "$$($(COMPOSE) ps --quiet kafka 2> /dev/null)" ]; then \
+	  $(COMPOSE) run --rm --use-aliases \
+	    $(if $(UNDERTONE_DATA),--volume "$$(realpath "$(UNDERTONE_DATA)"):/data:ro" --env UNDERTONE_DATA=/data) \
+	    ingest dist/scripts/replay.js $(ARGS); \
+	else \
+	  $(MAKE) --no-print-directory build && node dist/scripts/replay.js $(ARGS); \
+	fi
+
+# The deployment test, on what the Dockerfile's steps produce instead of on this checkout. Needs no Docker.
+check-image: build
+	UNDERTONE_TEST_IMAGE=1 npx jest test/kafka/deployment

@@ -1,0 +1,69 @@
+# Each alert has a heading of its name in docs/operations.md. One Prometheus job is taken to be one pipeline.
+groups:
+  - name: undertone
+    rules:
+      # Every service reports every group, so these outlive the group's own members.
+      - record: stage:undertone_consumer_lag:max
+        expr: max by (job, stage, lane) (undertone_consumer_lag)
+      - record: stage:undertone_group_members:max
+        expr: max by (job, stage, lane) (undertone_group_members)
+
+      # A training replay is meant to outrun the stages, so only live posts count.
+      - alert: UndertoneLagGrowing
+        expr: stage:undertone_consumer_lag:max{lane="live"} > 100 and deriv(stage:undertone_consumer_lag:max[5m]) > 0
+        for: 10m
+        labels: { severity: warning }
+        annotations:
+          summary: "{{ $labels.stage }} has been falling behind for 10 minutes"
+          runbook: docs/operations.md#undertonelaggrowing
+
+      # lsh-index commits only once it has published, so it has lag at rest: it is stalled only when nobody runs it.
+      - alert: UndertoneStageStalled
+        expr: |
+          (
+            stage:undertone_consumer_lag:max{stage!="lsh-index"} > 0
+            unless sum by (job, stage, lane) (rate(undertone_records_total[2m])) > 0
+          )
+          or (stage:undertone_consumer_lag:max{stage="lsh-index"} > 0 and stage:undertone_group_members:max == 0)
+        for: 5m
+        labels: { severity: critical }
+        annotations:
+          summary: "{{ $labels.stage }} has {{ $labels.lane }} posts waiting and is processing none"
+          runbook: docs/operations.md#undertonestagestalled
+
+      - alert: UndertoneNoModel
+        expr: min by (job, instance) (undertone_model_loaded) == 0
+        for: 2m
+        labels: { severity: critical }
+        annotations:
+          summary: "The classifier at {{ $labels.instance }} has no model"
+          runbook: docs/operations.md#undertonenomodel
+
+      - alert: UndertoneModelsDiffer
+        expr: count by (job) (count by (job, model) (undertone_model_info == 1)) > 1
+        for: 5m
+        labels: { severity: warning }
+        annotations:
+          summary: "Classifiers are serving {{ $value }} different models"
+          runbook: docs/operations.md#undertonemodelsdiffer
+
+      - alert: UndertoneDeadLettersRising
+        expr: |
+          sum by (job, stage) (increase(undertone_records_total{outcome="dead_letter"}[10m])) > 10
+          and
+          sum by (job, stage) (increase(undertone_records_total{outcome="dead_letter"}[10m]))
+            > 0.001 * sum by (job, stage) (increase(undertone_records_total[10m]))
+        for: 1m
+        labels: { severity: warning }
+        annotations:
+          summary: "{{ $labels.stage }} is sending more than 1 record in 1,000 to the dead letters"
+          runbook: docs/operations.md#undertonedeadlettersrising
+
+      # With every service gone, none of the rules above has anything to look at.
+      - alert: UndertoneMetricsMissing
+        expr: absent(undertone_consumer_lag)
+        for: 5m
+        labels: { severity: critical }
+        annotations:
+          summary: No service is reporting consumer lag
+          runbook: docs/operations.md#undertonemetricsmissing
