@@ -3,10 +3,13 @@ import { InputError } from "../../errors";
 /** Characters in one row, line or JSON record. */
 export const MOST_ROW_LENGTH = 8_000_000;
 export const MOST_COLUMNS = 16_384;
+export const MOST_MEMBERS = 500_000;
+/** Bytes of XML in a workbook's table of shared strings. */
+export const MOST_SHARED_TEXT = 512 * 2 ** 20;
 /** Text compresses 3 to 20 times, and a test file of one repeated row about 300 times. */
 const MOST_EXPANSION = 500;
 /** Below this many bytes, any expansion is harmless. */
-const FREE_EXPANSION = 256 * 2 ** 20;
+const FREE_EXPANSION = 64 * 2 ** 20;
 
 export function rowTooLong(line: number): InputError {
   const limit = MOST_ROW_LENGTH.toLocaleString("en-US");

@@ -3,11 +3,12 @@ import type { Post } from "../../post";
 import { printable } from "../fields/draft";
 import type { PostBatch } from "../source";
 import type { Entry } from "./contents";
-import { inspectInputs, openParts } from "./input";
+import { inspectInputs } from "./input";
 import { Interpreter } from "./interpret";
 import type { ReadOptions } from "./options";
 import type { Part } from "./part";
 import { describeTrouble, FileReport } from "./report";
+import { openParts } from "./unpack";
 
 export type { ReadOptions } from "./options";
 

@@ -6,7 +6,7 @@ import { emptyEntry, type Contents, type Entry } from "./contents";
 import { findStart, SAMPLE_ROWS } from "./header";
 import { MOST_COLUMNS } from "./limits";
 import type { ReadOptions } from "./options";
-import { peek } from "./peek";
+import { peek, totalLength } from "./peek";
 import { counted } from "./report";
 import type { Row } from "./row-parser";
 
@@ -56,14 +56,17 @@ export function readTable({ format, sample, rows, bareSeparator }: TableSource, 
   return { describe: () => description, header: names, inSentiment140Layout, notes: reader.notes, batches: batches() };
 }
 
-/** For rows that come without text to sample, as a workbook's do. */
+/** Samples the rows of a sheet, and evens their widths: there a cell has its place, however many are empty. */
 export async function sampleOf(source: AsyncIterable<Row[]>): Promise<Pick<TableSource, "sample" | "rows">> {
-  const { head, rest } = await peek(source, (batches) => batches.flat().length >= SAMPLE_ROWS);
+  const { head, rest } = await peek(source, (batches) => totalLength(batches) >= SAMPLE_ROWS);
+  const width = head.flat().reduce((most, { cells }) => Math.max(most, cells.length), 1);
+  const evened = ({ cells, line }: Row): Row => ({ cells: Array.from({ length: width }, (_, at) => cells[at] ?? ""), line });
+  const sample = head.flat().map(evened);
   async function* rows(): AsyncGenerator<Row[]> {
-    yield head.flat();
-    yield* rest;
+    yield sample;
+    for await (const batch of rest) yield batch.map(evened);
   }
-  return { sample: head.flat(), rows: rows() };
+  return { sample, rows: rows() };
 }
 
 /** Where texts were split at their commas, the narrowest rows show the true width. */

@@ -1,0 +1,132 @@
+import { createReadStream } from "node:fs";
+import { open, type FileHandle } from "node:fs/promises";
+import type { Readable } from "node:stream";
+import { InputError } from "../../errors";
+import { decompress, type Own, type Unpacked } from "./decompress";
+import type { Input } from "./input";
+import { checkExpansion } from "./limits";
+import { chooseMembers, describeOthers } from "./members";
+import type { ReadOptions } from "./options";
+import type { Part } from "./part";
+import { ScratchFile } from "./scratch-file";
+import { readText } from "./text-file";
+import type { Member } from "./zip";
+
+/** A workbook in a zip is two. */
+const MOST_NESTED_ARCHIVES = 2;
+
+/** Bytes that may be compressed, or an archive: an input, or a member of one. */
+interface Packet {
+  name: string;
+  note?: string;
+  /** Set for a file on disk. */
+  path?: string;
+  size?: number;
+  archivesAround: number;
+  /** How much the archives around it have already expanded it. */
+  expansion: number;
+  read(): AsyncIterable<Buffer>;
+}
+
+/** The parts of an input that hold posts. Whatever they opened is closed when the iteration ends. */
+export async function* openParts({ path, name, size }: Input, options: ReadOptions): AsyncGenerator<Part> {
+  const streams: Readable[] = [];
+  function own(stream: Readable): Readable {
+    streams.push(stream.on("error", () => undefined));
+    return stream;
+  }
+  const read = (): Readable => own(path === "-" ? process.stdin : createReadStream(path));
+  try {
+    yield* partsOf({ name, path: size === undefined ? undefined : path, size, archivesAround: 0, expansion: 1, read }, own, options);
+  } finally {
+    for (const stream of streams) stream.destroy();
+  }
+}
+
+async function* partsOf(packet: Packet, own: Own, options: ReadOptions): AsyncGenerator<Part> {
+  const first = await unpack(packet, own);
+  if (/^504b0(304|506)/.test(first.start.toString("hex", 0, 4))) return yield* archiveParts(packet, first, own, options);
+  const rereadable = packet.size !== undefined;
+  let opened = false;
+  yield {
+    name: packet.name,
+    note: packet.note,
+    rereadable,
+    async open() {
+      const { bytes, progress } = opened ? await unpack(packet, own) : first;
+      opened = true;
+      return { contents: await readText(bytes, !rereadable, options), progress };
+    },
+  };
+}
+
+async function unpack(packet: Packet, own: Own): Promise<Unpacked & { progress(): number }> {
+  let used = 0;
+  async function* counted(): AsyncGenerator<Buffer> {
+    for await (const chunk of packet.read()) {
+      used += chunk.length;
+      yield chunk;
+    }
+  }
+  const unpacked = await decompress(counted(), own, (size) => checkExpansion(used / packet.expansion, size));
+  return { ...unpacked, progress: () => used / (packet.size || Infinity) };
+}
+
+async function* archiveParts(packet: Packet, unpacked: Unpacked, own: Own, options: ReadOptions): AsyncGenerator<Part> {
+  if (packet.archivesAround === MOST_NESTED_ARCHIVES) {
+    throw new InputError(`it has archives nested deeper than the limit of ${MOST_NESTED_ARCHIVES}. Unpack it first.`);
+  }
+  // A zip's directory is at its end, so one that is not a file on disk has to become one.
+  const file = packet.path === undefined || unpacked.wasCompressed ? await spool(unpacked.bytes) : await open(packet.path);
+  try {
+    const members = await (await import("./zip")).listZip(file, own);
+    if (members.some(({ name }) => name === "xl/workbook.xml")) {
+      const sheetOptions = packet.archivesAround > 0 ? { ...options, member: undefined } : options;
+      yield* (await import("./workbook")).workbookParts(packet.name, members, sheetOptions);
+    } else if (members.some(({ name }) => ["content.xml", "xl/workbook.bin", "word/document.xml"].includes(name))) {
+      throw new InputError("it is an office document of a kind that is not read. Save it as xlsx or CSV.");
+    } else yield* memberParts(packet, members, own, options);
+  } finally {
+    await file.close();
+  }
+}
+
+async function* memberParts(archive: Packet, members: Member[], own: Own, options: ReadOptions): AsyncGenerator<Part> {
+  const chosen = chooseMembers(members, archive.archivesAround > 0 ? { ...options, member: undefined } : options);
+  const total = chosen.reduce((sum, { size }) => sum + size, 0);
+  const packed = Math.min(archive.size ?? Infinity, chosen.reduce((sum, { packedSize }) => sum + packedSize, 0));
+  checkExpansion(packed / archive.expansion, total);
+  const others = describeOthers(members.filter((member) => !chosen.includes(member)));
+  let before = 0;
+  for (const member of chosen) {
+    const { size, read } = member;
+    const packet: Packet = {
+      ...{ name: `${archive.name} (${member.name})`, note: member === chosen[0] ? others : undefined, size, read },
+      archivesAround: archive.archivesAround + 1,
+      expansion: archive.expansion * Math.max(1, total / packed),
+    };
+    for await (const part of partsOf(packet, own, options)) yield withProgress(part, before / (total || 1), size / (total || 1));
+    before += size;
+  }
+}
+
+function withProgress(part: Part, start: number, share: number): Part {
+  return {
+    ...part,
+    async open() {
+      const { contents, progress } = await part.open();
+      return { contents, progress: () => start + progress() * share };
+    },
+  };
+}
+
+async function spool(bytes: AsyncIterable<Buffer>): Promise<FileHandle> {
+  const file = await ScratchFile.create();
+  try {
+    for await (const chunk of bytes) await file.append(chunk);
+    return file.handle;
+  } catch (error) {
+    await file.close();
+    throw error;
+  }
+}

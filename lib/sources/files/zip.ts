@@ -1,0 +1,72 @@
+import type { FileHandle } from "node:fs/promises";
+import { Readable } from "node:stream";
+import { promisify } from "node:util";
+import * as zlib from "node:zlib";
+import { fromRandomAccessReader, getFileNameLowLevel, RandomAccessReader, type Entry, type ZipFile } from "yauzl";
+import { InputError } from "../../errors";
+import { quoted } from "../fields/draft";
+import { damaged, guarded, type Own } from "./decompress";
+import { MOST_MEMBERS } from "./limits";
+import { counted } from "./report";
+
+export interface Member {
+  name: string;
+  /** In bytes, unpacked. */
+  size: number;
+  packedSize: number;
+  read(): AsyncIterable<Buffer>;
+}
+
+/** The files in a zip archive. Nothing is extracted, so their names are never used as paths. */
+export async function listZip(file: FileHandle, own: Own): Promise<Member[]> {
+  const { size } = await file.stat();
+  const entries: Entry[] = [];
+  const zip = await new Promise<ZipFile>((resolve, reject) => {
+    fromRandomAccessReader(new HandleReader(file), size, { autoClose: false, decodeStrings: false }, (error, opened) => {
+      if (error) return reject(error);
+      if (opened.entryCount > MOST_MEMBERS) reject(new InputError(`it holds more than the limit of ${counted(MOST_MEMBERS, "file")}.`));
+      opened.on("entry", (entry) => entries.push(entry)).on("end", () => resolve(opened)).on("error", reject);
+    });
+  }).catch((error) => {
+    throw damaged("zip", error);
+  });
+  return entries.map((entry) => memberOf(zip, entry, own)).filter(({ name }) => !name.endsWith("/"));
+}
+
+function memberOf(zip: ZipFile, entry: Entry, own: Own): Member {
+  const name = getFileNameLowLevel(entry.generalPurposeBitFlag, entry.fileNameRaw, entry.extraFields, false);
+  async function* read(): AsyncGenerator<Buffer> {
+    if (entry.isEncrypted() || ![0, 8].includes(entry.compressionMethod)) {
+      throw new InputError(`${quoted(name)} has a password, or is packed by an unusual method. Unpack it first.`);
+    }
+    const stream = await promisify<Entry, Readable>(zip.openReadStream.bind(zip))(entry);
+    // Node.js has had crc32 since 20.15.
+    const crc32 = zlib.crc32 as typeof zlib.crc32 | undefined;
+    let checksum = 0;
+    for await (const chunk of own(stream)) {
+      checksum = crc32?.(chunk, checksum) ?? 0;
+      yield chunk;
+    }
+    if (crc32 && checksum !== entry.crc32) throw new Error("wrong checksum");
+  }
+  // yauzl holds a member to its declared size, so that is the only size to check.
+  return { name, size: entry.uncompressedSize, packedSize: entry.compressedSize, read: () => guarded("zip", read(), () => undefined) };
+}
+
+/** Reads through a handle that stays ours to close. */
+class HandleReader extends RandomAccessReader {
+  constructor(private readonly file: FileHandle) {
+    super();
+  }
+
+  override _readStreamForRange(start: number, end: number): Readable {
+    return Readable.from(this.chunks(start, end), { objectMode: false });
+  }
+
+  private async *chunks(start: number, end: number): AsyncGenerator<Buffer> {
+    for (let at = start; at < end; at += 65_536) {
+      const { buffer, bytesRead } = await this.file.read(Buffer.allocUnsafe(Math.min(65_536, end - at)), { position: at });
+      yield buffer.subarray(0, bytesRead);
+    }
+  }
+}
