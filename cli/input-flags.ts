@@ -56,6 +56,13 @@ export function addInputFlags(command: Command): Command {
     .optionsGroup("Options:");
 }
 
+/** With no file named, standard input is read, unless that would only sit waiting for the keyboard. */
+export function pathsOrStdin(paths: string[]): string[] {
+  if (paths.length > 0) return paths;
+  if (process.stdin.isTTY) throw new InputError("There is nothing to read. Name a file, or pipe posts in; see --help.");
+  return ["-"];
+}
+
 export function filtersFrom({ dedupe, since, until, match, lang }: InputFlags): Filters {
   if (since !== undefined && until !== undefined && since >= until) {
     throw new InputError("--since is not before --until, so no post could pass.");

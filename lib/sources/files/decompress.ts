@@ -35,7 +35,8 @@ export async function decompress(
   let { start, bytes } = await peekBytes(source, 512);
   let layers = 0;
   for (; isGzip(start) || isZstd(start); layers++) {
-    if (layers === MOST_LAYERS) throw new InputError(`it is compressed more than the limit of ${MOST_LAYERS} times over.`);
+    if (layers === MOST_LAYERS)
+      throw new InputError(`it is compressed more than the limit of ${MOST_LAYERS} times over.`);
     const expanded = isGzip(start)
       ? guarded("gzip", own(pipeline(bytes, createGunzip({ chunkSize: 65_536 }), () => undefined)), checkSize)
       : guarded("zstd", unzstd(start, bytes, own), checkSize);

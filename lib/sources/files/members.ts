@@ -10,11 +10,14 @@ const PURPOSE = { train: /(^|[^a-z])train/i, test: /(^|[^a-z])test/i };
 /** The members of an archive that a user means by naming the archive. */
 export function chooseMembers<Member extends { name: string }>(members: Member[], options: ReadOptions): Member[] {
   if (options.member !== undefined) return named(members, options.member);
-  const sorted = members.toSorted((one, other) => stem(one.name).localeCompare(stem(other.name), "en", { numeric: true }));
+  const sorted = members.toSorted((one, other) =>
+    stem(one.name).localeCompare(stem(other.name), "en", { numeric: true }),
+  );
   const tidy = sorted.filter(({ name }) => !CLUTTER.test(name));
   const groups = [ACCOUNT_TWEETS, TABLE_OR_JSON, OTHER_DATA].map((kind) => tidy.filter(({ name }) => kind.test(name)));
   const data = groups.find((group) => group.length > 0) ?? (tidy.length === 1 ? tidy : []);
-  if (data.length === 0) throw new InputError(`no file in it looks like posts. Choose with --member: ${listed(members)}.`);
+  if (data.length === 0)
+    throw new InputError(`no file in it looks like posts. Choose with --member: ${listed(members)}.`);
   const meantFor = (purpose: "train" | "test"): Member[] =>
     data.filter(({ name }) => PURPOSE[purpose].test(name.slice(name.lastIndexOf("/") + 1)));
   const isSplit = meantFor("train").length > 0 && meantFor("test").length > 0;
@@ -40,7 +43,9 @@ export function describeOthers(others: { name: string }[]): string | undefined {
 
 function listed(members: { name: string }[], most = 20): string {
   const names = members.slice(0, most).map(({ name }) => name);
-  return members.length > most ? `${names.join(", ")} and ${members.length - most} more` : names.join(", ") || "nothing";
+  return members.length > most
+    ? `${names.join(", ")} and ${members.length - most} more`
+    : names.join(", ") || "nothing";
 }
 
 /** Without its extension, tweets.js sorts before tweets-part1.js. */

@@ -106,5 +106,7 @@ class SheetHandler implements XmlHandler {
 
 /** "C7" is column 2. */
 function columnOf(reference: string): number {
-  return [...reference.replace(/[^A-Z]/g, "")].reduce((number, letter) => number * 26 + letter.charCodeAt(0) - 64, 0) - 1;
+  return (
+    [...reference.replace(/[^A-Z]/g, "")].reduce((number, letter) => number * 26 + letter.charCodeAt(0) - 64, 0) - 1
+  );
 }

@@ -60,7 +60,10 @@ export function readTable({ format, sample, rows, bareSeparator }: TableSource, 
 export async function sampleOf(source: AsyncIterable<Row[]>): Promise<Pick<TableSource, "sample" | "rows">> {
   const { head, rest } = await peek(source, (batches) => totalLength(batches) >= SAMPLE_ROWS);
   const width = head.flat().reduce((most, { cells }) => Math.max(most, cells.length), 1);
-  const evened = ({ cells, line }: Row): Row => ({ cells: Array.from({ length: width }, (_, at) => cells[at] ?? ""), line });
+  const evened = ({ cells, line }: Row): Row => ({
+    cells: Array.from({ length: width }, (_, at) => cells[at] ?? ""),
+    line,
+  });
   const sample = head.flat().map(evened);
   async function* rows(): AsyncGenerator<Row[]> {
     yield sample;

@@ -37,7 +37,11 @@ export async function* openParts({ path, name, size }: Input, options: ReadOptio
   }
   const read = (): Readable => own(path === "-" ? process.stdin : createReadStream(path));
   try {
-    yield* partsOf({ name, path: size === undefined ? undefined : path, size, archivesAround: 0, expansion: 1, read }, own, options);
+    yield* partsOf(
+      { name, path: size === undefined ? undefined : path, size, archivesAround: 0, expansion: 1, read },
+      own,
+      options,
+    );
   } finally {
     for (const stream of streams) stream.destroy();
   }
@@ -45,7 +49,8 @@ export async function* openParts({ path, name, size }: Input, options: ReadOptio
 
 async function* partsOf(packet: Packet, own: Own, options: ReadOptions): AsyncGenerator<Part> {
   const first = await unpack(packet, own);
-  if (/^504b0(304|506)/.test(first.start.toString("hex", 0, 4))) return yield* archiveParts(packet, first, own, options);
+  if (/^504b0(304|506)/.test(first.start.toString("hex", 0, 4)))
+    return yield* archiveParts(packet, first, own, options);
   const rereadable = packet.size !== undefined;
   let opened = false;
   yield {
@@ -77,7 +82,8 @@ async function* archiveParts(packet: Packet, unpacked: Unpacked, own: Own, optio
     throw new InputError(`it has archives nested deeper than the limit of ${MOST_NESTED_ARCHIVES}. Unpack it first.`);
   }
   // A zip's directory is at its end, so one that is not a file on disk has to become one.
-  const file = packet.path === undefined || unpacked.wasCompressed ? await spool(unpacked.bytes) : await open(packet.path);
+  const file =
+    packet.path === undefined || unpacked.wasCompressed ? await spool(unpacked.bytes) : await open(packet.path);
   try {
     const members = await (await import("./zip")).listZip(file, own);
     if (members.some(({ name }) => name === "xl/workbook.xml")) {
@@ -94,7 +100,10 @@ async function* archiveParts(packet: Packet, unpacked: Unpacked, own: Own, optio
 async function* memberParts(archive: Packet, members: Member[], own: Own, options: ReadOptions): AsyncGenerator<Part> {
   const chosen = chooseMembers(members, archive.archivesAround > 0 ? { ...options, member: undefined } : options);
   const total = chosen.reduce((sum, { size }) => sum + size, 0);
-  const packed = Math.min(archive.size ?? Infinity, chosen.reduce((sum, { packedSize }) => sum + packedSize, 0));
+  const packed = Math.min(
+    archive.size ?? Infinity,
+    chosen.reduce((sum, { packedSize }) => sum + packedSize, 0),
+  );
   checkExpansion(packed / archive.expansion, total);
   const others = describeOthers(members.filter((member) => !chosen.includes(member)));
   let before = 0;
@@ -105,7 +114,8 @@ async function* memberParts(archive: Packet, members: Member[], own: Own, option
       archivesAround: archive.archivesAround + 1,
       expansion: archive.expansion * Math.max(1, total / packed),
     };
-    for await (const part of partsOf(packet, own, options)) yield withProgress(part, before / (total || 1), size / (total || 1));
+    for await (const part of partsOf(packet, own, options))
+      yield withProgress(part, before / (total || 1), size / (total || 1));
     before += size;
   }
 }

@@ -21,12 +21,14 @@ const DATE_FORMATS = [14, 15, 16, 17, 22];
 
 /** The sheets of an xlsx file that should be read. */
 export async function* workbookParts(name: string, members: Member[], options: ReadOptions): AsyncGenerator<Part> {
-  const find = (path: string): Member | undefined => members.find((member) => member.name.toLowerCase() === path.toLowerCase());
+  const find = (path: string): Member | undefined =>
+    members.find((member) => member.name.toLowerCase() === path.toLowerCase());
   for (const member of members) checkExpansion(member.packedSize, member.size);
   const { sheets, from1904 } = await listSheets(find);
   const strings = await readSharedStrings(find("xl/sharedStrings.xml"));
   const codes: CellCodes = { strings, dateStyles: await readDateStyles(find("xl/styles.xml")), from1904 };
-  const chosen = options.member === undefined ? [await likeliest(sheets, codes, options)] : named(sheets, options.member);
+  const chosen =
+    options.member === undefined ? [await likeliest(sheets, codes, options)] : named(sheets, options.member);
   for (const [index, sheet] of chosen.entries()) {
     yield {
       name: `${name} (${sheet.name})`,
@@ -47,7 +49,10 @@ async function likeliest(sheets: Sheet[], codes: CellCodes, options: ReadOptions
   if (visible.length === 0) throw new InputError("the workbook has no visible sheet.");
   for (const sheet of visible.length > 1 ? visible : []) {
     const { sample } = await sampleOf(readSheet(sheet.member, codes).rows);
-    const header = findNamedHeader(sample.map((row) => row.cells), options);
+    const header = findNamedHeader(
+      sample.map((row) => row.cells),
+      options,
+    );
     if (header !== undefined && header + 1 < sample.length) return sheet;
   }
   return visible.sort((one, other) => other.member.size - one.member.size)[0];
@@ -63,7 +68,8 @@ async function listSheets(find: (path: string) => Member | undefined): Promise<{
   await readXml(find("xl/workbook.xml"), {
     open(tag, attributes) {
       if (tag === "workbookPr") from1904 = ["1", "true"].includes(attributes.date1904 ?? "");
-      const member = tag === "sheet" && targets.get(Object.entries(attributes).find(([key]) => key.endsWith(":id"))?.[1]);
+      const member =
+        tag === "sheet" && targets.get(Object.entries(attributes).find(([key]) => key.endsWith(":id"))?.[1]);
       if (member) sheets.push({ name: attributes.name ?? "", hidden: /hidden/i.test(attributes.state ?? ""), member });
     },
   });
@@ -73,7 +79,9 @@ async function listSheets(find: (path: string) => Member | undefined): Promise<{
 /** Cells refer to these in any order, so they are the one thing that must be held whole. */
 async function readSharedStrings(member: Member | undefined): Promise<string[]> {
   if (member && member.size > MOST_SHARED_TEXT) {
-    throw new InputError(`its text is over the limit of ${MOST_SHARED_TEXT / 2 ** 20} MiB for a workbook. Save it as CSV.`);
+    throw new InputError(
+      `its text is over the limit of ${MOST_SHARED_TEXT / 2 ** 20} MiB for a workbook. Save it as CSV.`,
+    );
   }
   const strings: string[] = [];
   const rich = new RichText();
@@ -92,7 +100,8 @@ async function readDateStyles(member: Member | undefined): Promise<boolean[]> {
   let inCellStyles = false;
   await readXml(member, {
     open(tag, { numFmtId, formatCode = "" }) {
-      if (tag === "numFmt" && /[dy]/i.test(formatCode.replace(/"[^"]*"|\[[^\]]*\]|\\./g, ""))) dateFormats.add(Number(numFmtId));
+      if (tag === "numFmt" && /[dy]/i.test(formatCode.replace(/"[^"]*"|\[[^\]]*\]|\\./g, "")))
+        dateFormats.add(Number(numFmtId));
       if (tag === "cellXfs") inCellStyles = true;
       if (tag === "xf" && inCellStyles) styles.push(dateFormats.has(Number(numFmtId)));
     },

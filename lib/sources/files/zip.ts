@@ -22,11 +22,20 @@ export async function listZip(file: FileHandle, own: Own): Promise<Member[]> {
   const { size } = await file.stat();
   const entries: Entry[] = [];
   const zip = await new Promise<ZipFile>((resolve, reject) => {
-    fromRandomAccessReader(new HandleReader(file), size, { autoClose: false, decodeStrings: false }, (error, opened) => {
-      if (error) return reject(error);
-      if (opened.entryCount > MOST_MEMBERS) reject(new InputError(`it holds more than the limit of ${counted(MOST_MEMBERS, "file")}.`));
-      opened.on("entry", (entry) => entries.push(entry)).on("end", () => resolve(opened)).on("error", reject);
-    });
+    fromRandomAccessReader(
+      new HandleReader(file),
+      size,
+      { autoClose: false, decodeStrings: false },
+      (error, opened) => {
+        if (error) return reject(error);
+        if (opened.entryCount > MOST_MEMBERS)
+          reject(new InputError(`it holds more than the limit of ${counted(MOST_MEMBERS, "file")}.`));
+        opened
+          .on("entry", (entry) => entries.push(entry))
+          .on("end", () => resolve(opened))
+          .on("error", reject);
+      },
+    );
   }).catch((error) => {
     throw damaged("zip", error);
   });
@@ -50,7 +59,12 @@ function memberOf(zip: ZipFile, entry: Entry, own: Own): Member {
     if (crc32 && checksum !== entry.crc32) throw new Error("wrong checksum");
   }
   // yauzl holds a member to its declared size, so that is the only size to check.
-  return { name, size: entry.uncompressedSize, packedSize: entry.compressedSize, read: () => guarded("zip", read(), () => undefined) };
+  return {
+    name,
+    size: entry.uncompressedSize,
+    packedSize: entry.compressedSize,
+    read: () => guarded("zip", read(), () => undefined),
+  };
 }
 
 /** Reads through a handle that stays ours to close. */
@@ -65,7 +79,9 @@ class HandleReader extends RandomAccessReader {
 
   private async *chunks(start: number, end: number): AsyncGenerator<Buffer> {
     for (let at = start; at < end; at += 65_536) {
-      const { buffer, bytesRead } = await this.file.read(Buffer.allocUnsafe(Math.min(65_536, end - at)), { position: at });
+      const { buffer, bytesRead } = await this.file.read(Buffer.allocUnsafe(Math.min(65_536, end - at)), {
+        position: at,
+      });
       yield buffer.subarray(0, bytesRead);
     }
   }

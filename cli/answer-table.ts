@@ -1,0 +1,67 @@
+import { InputError } from "../lib/errors";
+import type { Answer } from "../lib/models/answer";
+import type { Post } from "../lib/post";
+import { isBlank } from "../lib/sources/files/cell-kinds";
+import type { FileBatch } from "../lib/sources/files/read-posts";
+import { BYTE_ORDER_MARK, spreadsheetRow } from "../lib/sources/files/spreadsheet-row";
+
+type Table = NonNullable<FileBatch["table"]>;
+
+/** Writes the input's rows as CSV, each followed by its answer. */
+export class AnswerTable {
+  private header?: string[];
+
+  constructor(
+    private readonly answerFor: (post: Post) => Answer,
+    private readonly explains: boolean,
+  ) {}
+
+  /** A row with no text to classify stays, with no answer, so that the output lines up with the input. */
+  format({ posts, table = tableOf(posts) }: FileBatch): string {
+    const kept = new Set(posts);
+    const rows = table.rows
+      .filter(({ cells, post }) => (post === null ? !isBlank(cells) : kept.has(post)))
+      .map(({ cells, post }) => spreadsheetRow([...fitted(cells, table.header.length), ...this.answerCells(post)]));
+    return this.heading(table.header) + rows.join("");
+  }
+
+  private heading(header: string[]): string {
+    if (this.header === undefined) {
+      this.header = header;
+      const added = ["label", "confidence", ...(this.explains ? ["words"] : [])];
+      return BYTE_ORDER_MARK + spreadsheetRow([...header, ...added.map((name) => unusedName(name, header))]);
+    }
+    if (header.join("\n").toLowerCase() === this.header.join("\n").toLowerCase()) return "";
+    throw new InputError(
+      "--format csv writes one table, but the files have different columns. Give one file at a time.",
+    );
+  }
+
+  private answerCells(post: Post | null): string[] {
+    const answer = post && this.answerFor(post);
+    const cells = [answer?.label ?? "", answer?.confidence.toFixed(4) ?? ""];
+    return this.explains ? [...cells, answer?.explanation?.words.map(({ word }) => word).join(" ") ?? ""] : cells;
+  }
+}
+
+/** JSON has no columns of its own. */
+function tableOf(posts: Post[]): Table {
+  const cellsOf = ({ id, createdAt, author, text }: Post): string[] => [
+    id,
+    createdAt === null ? "" : new Date(createdAt).toISOString(),
+    author ?? "",
+    text,
+  ];
+  return { header: ["id", "createdAt", "author", "text"], rows: posts.map((post) => ({ cells: cellsOf(post), post })) };
+}
+
+/** Cells beyond the header go into the last column, so that none is lost and the answers stay in theirs. */
+function fitted(cells: string[], width: number): string[] {
+  if (cells.length <= width) return [...cells, ...Array<string>(width - cells.length).fill("")];
+  const tail = isBlank(cells.slice(width)) ? cells[width - 1] : cells.slice(width - 1).join(",");
+  return [...cells.slice(0, width - 1), tail];
+}
+
+function unusedName(name: string, header: string[]): string {
+  return header.some((taken) => taken.toLowerCase() === name) ? unusedName(`predicted_${name}`, header) : name;
+}

@@ -1,0 +1,31 @@
+import { once } from "node:events";
+import { startProgress } from "../lib/runtime/progress";
+import type { PostBatch } from "../lib/sources/source";
+
+/** Writes results to stdout, and waits while a slow reader catches up, so that memory stays bounded. */
+export async function writeOut(text: string): Promise<void> {
+  if (text !== "" && !process.stdout.write(process.stdout.isTTY ? withVisibleControls(text) : text)) {
+    await once(process.stdout, "drain");
+  }
+}
+
+/** Shows how far a source has been read, unless the results themselves are going to the terminal. */
+export async function* withProgressBar<Batch extends PostBatch>(
+  title: string,
+  source: AsyncIterable<Batch>,
+): AsyncGenerator<Batch> {
+  let bar: ReturnType<typeof startProgress> | undefined;
+  try {
+    for await (const batch of source) {
+      if (batch.progress !== undefined && !process.stdout.isTTY) (bar ??= startProgress(title)).update(batch.progress);
+      yield batch;
+    }
+  } finally {
+    bar?.stop();
+  }
+}
+
+/** A post must not be able to command the terminal. */
+function withVisibleControls(text: string): string {
+  return text.replace(/(?!\r?\n|\t)\p{Cc}/gu, (control) => `\\u${control.charCodeAt(0).toString(16).padStart(4, "0")}`);
+}
