@@ -1,5 +1,6 @@
 import { featuresAt, type Corpus } from "../models/corpus";
 import { SectionReader, type Sections } from "../models/file/sections";
+import { bloomCode } from "./bloom";
 import { FeatureBag } from "./feature-bag";
 import type { Features } from "./features";
 import { GROUPS, type Extract } from "./groups";
@@ -10,12 +11,13 @@ import { openSelection, selectionSections } from "./selection";
 type Code = (id: number) => number;
 
 /** An encoding says which features are the same one: it maps an id to a well-mixed code, or leaves it as it is. */
-const CODES: Record<Recipe["encoding"], (recipe: Recipe) => Code | undefined> = {
+export const CODES: Record<Recipe["encoding"], (recipe: Recipe) => Code | undefined> = {
   vocabulary: () => undefined,
   hashing:
     ({ buckets }) =>
     (id) =>
       mix((mix(id) >>> 0) % buckets),
+  bloom: bloomCode,
 };
 
 /** Learns what the recipe's groups need before they can read a post. */

@@ -3,6 +3,7 @@ import { TokenKind } from "../text/tokens";
 import type { FeatureBag } from "./feature-bag";
 import { SURFACE_SIZE, type Features } from "./features";
 import { combine } from "./mix";
+import { patterns } from "./patterns";
 import type { FeatureGroupName, Recipe } from "./recipe";
 
 /** Adds one group's features of a post to the bag, each as a well-mixed 32-bit id. */
@@ -26,6 +27,15 @@ const SPACE = 32;
 
 function addWords({ hashes }: Features, bag: FeatureBag): void {
   for (let at = 0; at < hashes.length; at++) bag.add(hashes[at], 1);
+}
+
+/** Words as Nodarakis et al. have them: no placeholder, no hashtag, and punctuation only in runs. */
+function addPlainWords({ tokens, hashes, kinds }: Features, bag: FeatureBag): void {
+  const words = tokens.split(" ", hashes.length);
+  for (let at = 0; at < words.length; at++) {
+    const isLoneMark = kinds[at] === TokenKind.punctuation && words[at].length === 1;
+    if (kinds[at] < TokenKind.hashtag && !isLoneMark) bag.add(hashes[at], 1);
+  }
 }
 
 /** Runs of tokens, where the start and the end of the post count as tokens. */
@@ -74,8 +84,9 @@ function openSurface({ weighting }: Recipe): Extract {
 }
 
 export const GROUPS: Record<FeatureGroupName, FeatureGroup> = {
-  words: { open: () => addWords },
+  words: { open: ({ plainWords }) => (plainWords ? addPlainWords : addWords) },
   ngrams: { open: openNgrams },
   chars: { auxiliary: true, open: openChars },
+  patterns,
   surface: { auxiliary: true, open: openSurface },
 };

@@ -1,5 +1,6 @@
-export const FEATURE_GROUPS = ["words", "ngrams", "chars", "surface"] as const;
-export const ENCODINGS = ["vocabulary", "hashing"] as const;
+export const FEATURE_GROUPS = ["words", "ngrams", "chars", "patterns", "surface"] as const;
+export const ENCODINGS = ["vocabulary", "hashing", "bloom"] as const;
+export const PATTERN_OVERLAPS = ["midpoint", "high-frequency", "content"] as const;
 export const WEIGHTINGS = ["binary", "count", "tfidf"] as const;
 
 export type FeatureGroupName = (typeof FEATURE_GROUPS)[number];
@@ -17,8 +18,15 @@ export interface Recipe {
   removeUrls: boolean;
   removePunctuation: boolean;
   foldAccents: boolean;
+  plainWords: boolean;
+  /** This bound and the next are per million words. */
+  highFrequency: number;
+  contentFrequency: number;
+  patternOverlap: (typeof PATTERN_OVERLAPS)[number];
   encoding: (typeof ENCODINGS)[number];
   buckets: number;
+  bloomBits: number;
+  bloomHashes: number;
   /** 0 for no limit. */
   vocabularySize: number;
   minCount: number;
@@ -35,8 +43,14 @@ export const DEFAULT_RECIPE: Recipe = {
   removeUrls: false,
   removePunctuation: false,
   foldAccents: false,
+  plainWords: false,
+  highFrequency: 10,
+  contentFrequency: 1000,
+  patternOverlap: "midpoint",
   encoding: "vocabulary",
   buckets: 2 ** 18,
+  bloomBits: 999,
+  bloomHashes: 3,
   vocabularySize: 0,
   minCount: 1,
   weighting: "binary",

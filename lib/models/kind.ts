@@ -9,6 +9,9 @@ import type { TrainOptions } from "./train-options";
 /** The options of one fit: the user's, over the tuner's choice, over the kind's defaults, over the default recipe. */
 export type Settings = TrainOptions & Recipe & { seed: number };
 
+/** Settings in which a kind's defaults have given these options a value. */
+export type SettingsWith<Name extends keyof TrainOptions> = Settings & Required<Pick<TrainOptions, Name>>;
+
 export interface FitInput {
   corpus: Corpus;
   settings: Settings;
@@ -31,6 +34,8 @@ export interface Scorer {
    * Returns false when nothing in the post is known.
    */
   score(features: Features, scores: Float64Array): boolean;
+  /** From a neighbour model: scores the last post again with another k, without searching again. */
+  vote?(k: number, scores: Float64Array): boolean;
   /** The nearest training posts, from a model that kept their texts. */
   neighbours?(features: Features): Explanation["neighbours"];
 }

@@ -1,10 +1,18 @@
 import { InputError } from "../errors";
+import { bayes } from "./bayes/bayes";
+import { boosted } from "./boosted/boosted";
+import { forest } from "./forest/forest";
 import type { ModelKind } from "./kind";
+import { knn } from "./knn/knn";
 import { lsh } from "./lsh/lsh";
 import type { ModelKindName } from "./model";
 
 const KINDS: Partial<Record<ModelKindName, ModelKind>> = {
   lsh,
+  knn,
+  bayes,
+  forest,
+  boosted,
 };
 
 export function kindNamed(name: ModelKindName): ModelKind {

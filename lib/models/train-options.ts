@@ -1,5 +1,6 @@
 import { InputError } from "../errors";
-import { ENCODINGS, FEATURE_GROUPS, WEIGHTINGS } from "../features/recipe";
+import { ENCODINGS, FEATURE_GROUPS, PATTERN_OVERLAPS, WEIGHTINGS } from "../features/recipe";
+import { BAYES_TYPES } from "./bayes/estimate";
 import { MODEL_KINDS, type ModelKindName } from "./model";
 import { lengths, listOf, oneOf, onOrOff, realNumber, wholeNumber, word, type OptionType } from "./option-types";
 
@@ -31,8 +32,14 @@ export const TRAIN_OPTIONS = {
   removeUrls: option(onOrOff, "Remove the placeholder of each link"),
   removePunctuation: option(onOrOff, "Remove punctuation"),
   foldAccents: option(onOrOff, "Read accented letters as plain ones"),
+  plainWords: option(onOrOff, "Leave links, mentions, hashtags, RT and lone punctuation marks out of the words group"),
+  highFrequency: option(realNumber(0, 1e6), "Patterns: a word above this many per million is a high-frequency word"),
+  contentFrequency: option(realNumber(0.001, 1e6), "Patterns: a word below this many per million is a content word"),
+  patternOverlap: option(oneOf(PATTERN_OVERLAPS), `Patterns: the class of a word within both bounds: ${PATTERN_OVERLAPS.join(", ")}`),
   encoding: option(oneOf(ENCODINGS), `How features become columns: ${ENCODINGS.join(", ")}`),
   buckets: option(wholeNumber(1, 2 ** 30), "Buckets of the hashing encoding"),
+  bloomBits: option(wholeNumber(1, 2 ** 30), "Bits in each feature's filter, in the bloom encoding"),
+  bloomHashes: option(wholeNumber(1, 32), "Bits that each feature sets, in the bloom encoding"),
   vocabularySize: option(wholeNumber(0, 2 ** 30), "Keep only this many of the commonest features; 0 keeps all"),
   minCount: option(wholeNumber(1, 2 ** 30), "Ignore features found in fewer posts than this"),
   weighting: option(oneOf(WEIGHTINGS), `A feature's value: ${WEIGHTINGS.join(", ")}`),
@@ -45,11 +52,21 @@ export const TRAIN_OPTIONS = {
   cap: option(wholeNumber(0, 2 ** 30), "Most posts in a bucket; 0 for no cap", "lsh"),
   rank: option(oneOf(["collisions", "jaccard"]), "Rank candidates by collisions, or by exact jaccard similarity", "lsh"),
   labelPower: option(realNumber(0, 8), "How much a feature's lean towards a label adds to its weight; 0 for nothing", "lsh", "linear"),
-  classWeights: option(oneOf(["none", "balanced"]), "none, or balanced to give each class the same say", "lsh", "linear"),
+  classWeights: option(oneOf(["none", "balanced"]), "none, or balanced to give each class the same say", "lsh", "linear", "bayes", "forest", "boosted"),
   penalty: option(realNumber(0, 1e6), "Strength of regularisation, against the mean loss", "linear"),
   l1Ratio: option(realNumber(0, 1), "The penalty's mix: 0 is L2, 1 is L1, and between is an elastic net", "linear"),
   solver: option(oneOf(["lbfgs", "adagrad"]), "lbfgs runs to convergence; adagrad makes a few quick passes", "linear"),
   iterations: option(wholeNumber(1, 100_000), "Most steps of lbfgs, or passes of adagrad", "linear"),
+  minWeight: option(realNumber(0, 1), "Leave out a feature whose count in a post is less than this share of its count in the corpus", "knn"),
+  bayesType: option(oneOf(BAYES_TYPES), BAYES_TYPES.join(", "), "bayes"),
+  smoothing: option(realNumber(1e-9, 1e6), "Added to every count, by the multinomial and complement types", "bayes"),
+  varianceSmoothing: option(realNumber(1e-12, 1e6), "Share of the largest variance that the gaussian type adds to every variance", "bayes"),
+  trees: option(wholeNumber(1, 10_000), "Trees to grow", "forest", "boosted"),
+  depth: option(wholeNumber(1, 100_000), "Most questions from a tree's root to a leaf", "forest", "boosted"),
+  minGain: option(realNumber(0, 1e6), "Least drop in squared error that earns a split", "forest", "boosted"),
+  sampleShare: option(realNumber(1e-4, 1), "Share of the rows that each tree is grown on", "forest", "boosted"),
+  minLeaf: option(wholeNumber(1, 2 ** 30), "Fewest rows in a leaf", "forest"),
+  learningRate: option(realNumber(1e-4, 1), "Share of each tree's correction that is applied", "boosted"),
 };
 
 export type OptionName = keyof typeof TRAIN_OPTIONS;
