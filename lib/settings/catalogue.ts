@@ -1,4 +1,5 @@
 import { DATASET_SETTINGS } from "./dataset";
+import { FEED_SETTINGS } from "./feeds";
 import { HOME_SETTINGS } from "./home";
 import { LOCAL_SETTINGS } from "./local";
 import type { SettingGroup } from "./setting";
@@ -8,4 +9,5 @@ export const SETTING_GROUPS: Record<string, SettingGroup> = {
   Folders: HOME_SETTINGS,
   "The local broker": LOCAL_SETTINGS,
   "The demo's data": DATASET_SETTINGS,
+  "Live feeds": FEED_SETTINGS,
 };

@@ -1,0 +1,28 @@
+import type { Api } from "./feed";
+
+const TELLING_FIELDS = ["error", "title", "detail", "details", "message"];
+const LONGEST_EXPLANATION = 400;
+
+/** What a service's JSON says went wrong, safe to print: short, on one line and without the token. Empty if nothing. */
+export function explain(api: Api, json: string): string {
+  let answer: unknown;
+  try {
+    answer = JSON.parse(json);
+  } catch {
+    return "";
+  }
+  const problems = [fieldOf(answer, "errors") ?? [], answer].flat();
+  const sentences = problems.flatMap((problem) => TELLING_FIELDS.flatMap((name) => fieldOf(problem, name)));
+  return printable(api, [...new Set(sentences.filter((sentence) => typeof sentence === "string"))].join(": "));
+}
+
+function printable(api: Api, text: string): string {
+  return text
+    .replaceAll(api.token, "[token]")
+    .replace(/\p{Cc}+/gu, " ")
+    .slice(0, LONGEST_EXPLANATION);
+}
+
+function fieldOf(value: unknown, name: string): unknown {
+  return typeof value === "object" && value !== null ? Reflect.get(value, name) : undefined;
+}
