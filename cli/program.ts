@@ -9,6 +9,7 @@ interface CommandModule {
 
 // In the order of `--help`. Loaded on demand, so that `predict` does not pay for Kafka's client.
 const COMMANDS: Record<string, () => Promise<CommandModule>> = {
+  evaluate: () => import("./commands/evaluate"),
   predict: () => import("./commands/predict"),
   convert: () => import("./commands/convert"),
   local: () => import("./commands/local"),

@@ -1,5 +1,6 @@
 import type { SectionReader, Sections } from "../models/file/sections";
 import { TokenKind } from "../text/tokens";
+import { addSentimentCues } from "./cues";
 import type { FeatureBag } from "./feature-bag";
 import { SURFACE_SIZE, type Features } from "./features";
 import { combine } from "./mix";
@@ -89,4 +90,5 @@ export const GROUPS: Record<FeatureGroupName, FeatureGroup> = {
   chars: { auxiliary: true, open: openChars },
   patterns,
   surface: { auxiliary: true, open: openSurface },
+  lexicon: { open: () => addSentimentCues },
 };

@@ -1,4 +1,4 @@
-export const FEATURE_GROUPS = ["words", "ngrams", "chars", "patterns", "surface"] as const;
+export const FEATURE_GROUPS = ["words", "ngrams", "chars", "patterns", "surface", "lexicon"] as const;
 export const ENCODINGS = ["vocabulary", "hashing", "bloom"] as const;
 export const PATTERN_OVERLAPS = ["midpoint", "high-frequency", "content"] as const;
 export const WEIGHTINGS = ["binary", "count", "tfidf"] as const;

@@ -4,6 +4,7 @@ import { boosted } from "./boosted/boosted";
 import { forest } from "./forest/forest";
 import type { ModelKind } from "./kind";
 import { knn } from "./knn/knn";
+import { lexicon } from "./lexicon/lexicon";
 import { lsh } from "./lsh/lsh";
 import type { ModelKindName } from "./model";
 
@@ -13,6 +14,7 @@ const KINDS: Partial<Record<ModelKindName, ModelKind>> = {
   bayes,
   forest,
   boosted,
+  lexicon,
 };
 
 export function kindNamed(name: ModelKindName): ModelKind {

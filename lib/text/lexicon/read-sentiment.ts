@@ -4,9 +4,8 @@ import { getLexicon, phraseHash } from "./lexicon";
 
 /** A word, phrase or face of the lexicon, as found in a post. */
 export interface Hit {
-  /** Its first token, and how many it spans. */
+  /** The position of its first token. */
   token: number;
-  length: number;
   /** As listed. */
   valence: number;
   negated: boolean;
@@ -57,7 +56,7 @@ export function readSentiment({ hashes, kinds }: { hashes: Int32Array; kinds: Ui
     }
     const negation = valence > 0 ? NEGATED_PRAISE : NEGATED_BLAME;
     const weight = valence * (negated ? negation : intensity) * (kinds[token] === TokenKind.shouted ? SHOUTING : 1);
-    hits.push({ token, length: phraseValence === undefined ? 1 : 2, valence, negated, weight });
+    hits.push({ token, valence, negated, weight });
     if (phraseValence !== undefined) token++;
     intensity = 1;
   }

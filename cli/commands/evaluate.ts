@@ -1,0 +1,60 @@
+import type { Command } from "commander";
+import { InputError } from "../../lib/errors";
+import { formatEvaluation } from "../../lib/evaluation/format";
+import { Tally } from "../../lib/evaluation/tally";
+import { featuresOf } from "../../lib/features/featurize";
+import { readModel } from "../../lib/runtime/model-files";
+import { startProgress } from "../../lib/runtime/progress";
+import { fraction } from "../../lib/settings/parsers";
+import { counted } from "../../lib/sources/files/report";
+import { addExamples, parsedBy } from "../flags";
+import { addInputFlags, openInput, type InputFlags } from "../input-flags";
+
+interface EvaluateFlags extends InputFlags {
+  model?: string;
+  neutralBelow?: number;
+  json?: boolean;
+}
+
+export function define(command: Command): void {
+  command
+    .description("Score a model against labelled posts")
+    .argument("<file...>", "files of labelled posts, or - for standard input")
+    .option("--model <file>", "the model to score (default: the bundled starter model)")
+    .option("--neutral-below <p>", "answer neutral when the confidence is below this", parsedBy(fraction))
+    .option("--json", "print the figures as JSON")
+    .action(evaluate);
+  addInputFlags(command);
+  addExamples(
+    command,
+    "undertone evaluate test.csv --model tweets.model",
+    "undertone evaluate three-classes.csv --model two-classes.model --neutral-below 0.7 --json",
+  );
+}
+
+async function evaluate(paths: string[], flags: EvaluateFlags): Promise<void> {
+  const model = await readModel(flags.model);
+  const options = { neutralBelow: flags.neutralBelow };
+  const tally = new Tally(model.labels);
+  let unlabelled = 0;
+  const progress = startProgress("Evaluating");
+  try {
+    for await (const batch of openInput(paths, flags, { ignore: ["date"] })) {
+      for (const { text, label } of batch.posts) {
+        if (label === null) unlabelled++;
+        else tally.add(label, model.classify(featuresOf(text), options));
+      }
+      progress.update(batch.progress ?? 0);
+    }
+  } finally {
+    progress.stop();
+  }
+
+  const evaluation = tally.report();
+  if (evaluation.count === 0 && unlabelled === 0) throw new InputError("There are no posts to evaluate.");
+  if (evaluation.count === 0) {
+    throw new InputError("No post has a label. Name its column with --label-column, or classify with `undertone predict`.");
+  }
+  if (unlabelled > 0) process.stderr.write(`${counted(unlabelled, "post")} left out for having no label\n`);
+  process.stdout.write(flags.json ? `${JSON.stringify({ ...evaluation, model: model.id })}\n` : formatEvaluation(evaluation));
+}
