@@ -53,8 +53,12 @@ async function evaluate(paths: string[], flags: EvaluateFlags): Promise<void> {
   const evaluation = tally.report();
   if (evaluation.count === 0 && unlabelled === 0) throw new InputError("There are no posts to evaluate.");
   if (evaluation.count === 0) {
-    throw new InputError("No post has a label. Name its column with --label-column, or classify with `undertone predict`.");
+    throw new InputError(
+      "No post has a label. Name its column with --label-column, or classify with `undertone predict`.",
+    );
   }
   if (unlabelled > 0) process.stderr.write(`${counted(unlabelled, "post")} left out for having no label\n`);
-  process.stdout.write(flags.json ? `${JSON.stringify({ ...evaluation, model: model.id })}\n` : formatEvaluation(evaluation));
+  process.stdout.write(
+    flags.json ? `${JSON.stringify({ ...evaluation, model: model.id })}\n` : formatEvaluation(evaluation),
+  );
 }

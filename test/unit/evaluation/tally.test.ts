@@ -26,9 +26,26 @@ describe("Tally", () => {
 
   test("gives the figures of a table worked out from their formulas", () => {
     const report = evaluate(TWO, rows);
-    expect(report.confusion).toEqual({ negative: { negative: 1, positive: 1 }, positive: { negative: 1, positive: 3 } });
-    expect(report.perClass.positive).toEqual({ precision: 0.75, recall: 0.75, f1: 0.75, support: 4, predicted: 4, auc: 0.75 });
-    expect(report).toMatchObject({ count: 6, accuracy: 4 / 6, macroF1: 0.625, macroRecall: 0.625, auc: 0.75, noMatch: 0 });
+    expect(report.confusion).toEqual({
+      negative: { negative: 1, positive: 1 },
+      positive: { negative: 1, positive: 3 },
+    });
+    expect(report.perClass.positive).toEqual({
+      precision: 0.75,
+      recall: 0.75,
+      f1: 0.75,
+      support: 4,
+      predicted: 4,
+      auc: 0.75,
+    });
+    expect(report).toMatchObject({
+      count: 6,
+      accuracy: 4 / 6,
+      macroF1: 0.625,
+      macroRecall: 0.625,
+      auc: 0.75,
+      noMatch: 0,
+    });
     // Bins: 0.65 twice with one right; 0.75 wrong; 0.85 twice, both right; 0.95 right.
     expect(report.calibrationError).toBeCloseTo((0.3 + 0.75 + 0.3 + 0.05) / 6);
   });

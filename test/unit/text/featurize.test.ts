@@ -10,7 +10,9 @@ import { anyPost } from "./any-post";
 describe("featurize", () => {
   test("gives the hashes that saved models depend on", () => {
     // From a separate implementation of FNV-1a and MurmurHash3's finaliser, in Python.
-    expect([...featuresOf("@user_1 Good año 😂!!!").hashes]).toEqual([134085596, -596520093, 1863624495, -1222371816, -886595048]);
+    expect([...featuresOf("@user_1 Good año 😂!!!").hashes]).toEqual([
+      134085596, -596520093, 1863624495, -1222371816, -886595048,
+    ]);
   });
 
   test("hashes each token as hashToken does", () => {

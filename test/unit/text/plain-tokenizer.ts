@@ -60,7 +60,7 @@ function tokenAt(text: string, at: number): { source: string; token: string; kin
 export function plainTokenize(rawText: string) {
   const text = normalise(rawText);
   const found = [];
-  for (let at = 0; at < text.length; ) {
+  for (let at = 0; at < text.length;) {
     const next = tokenAt(text, at);
     if (next !== undefined) found.push(next);
     at += next?.source.length ?? String.fromCodePoint(text.codePointAt(at)!).length;
