@@ -1,0 +1,84 @@
+import Ajv from "ajv/dist/2019";
+import { DockerfileParser } from "dockerfile-ast";
+import { existsSync, readFileSync } from "node:fs";
+import { packagePath } from "../../../lib/runtime/package-path";
+import { SETTING_GROUPS } from "../../../lib/settings/catalogue";
+import { readCompose, readYaml } from "../../support/deployment/compose-file";
+
+const compose = readCompose({ UNDERTONE_TOKEN: "secret" });
+const services = Object.entries(compose.services).map(([name, service]) => ({ name, ...service }));
+const ours = services.filter(({ image }) => image === compose.services.setup.image);
+const dockerfile = DockerfileParser.parse(readFileSync(packagePath("infra/Dockerfile"), "utf8"));
+
+test("the file follows the Compose specification's schema", () => {
+  // The dclint package carries a copy of the schema.
+  const { $schema, ...schema } = readYaml("node_modules/dclint/schemas/compose.schema.json");
+  const validate = new Ajv({ strict: false, validateFormats: false }).compile(schema);
+  validate(compose);
+  expect(validate.errors).toBeNull();
+  expect(validate({ services: { kafka: { healthcheck: { tests: [] } } } })).toBe(false);
+});
+
+test("every image is pinned to a full version", () => {
+  const pulled = services.filter((service) => !ours.includes(service)).map(({ image }) => image);
+  const bases = dockerfile.getFROMs().map((from) => from.getImage());
+  for (const image of [...pulled, ...bases]) expect(image).toMatch(/:v?\d+\.\d+\.\d+/);
+});
+
+test("the image does not run as root", () => {
+  const instructions = dockerfile.getInstructions().map((instruction) => instruction.getTextContent());
+  expect(instructions.findLast((text) => /^(FROM|USER) /.test(text))).toMatch(/^USER [1-9]/);
+});
+
+test("ports are published on loopback only, each once", () => {
+  const ports = services.flatMap((service) => service.ports ?? []);
+  for (const port of ports) expect(port).toMatch(/^127\.0\.0\.1:\d+:\d+$/);
+  expect(new Set(ports.map((port) => port.split(":")[1])).size).toBe(5);
+});
+
+test("a container has a health check, or is a task that another waits for, as `up --wait` requires", () => {
+  const dependencies = services.flatMap((service) => Object.entries(service.depends_on ?? {}));
+  for (const { name, healthcheck } of services.filter(({ profiles }) => !profiles)) {
+    const conditions = dependencies.filter(([other]) => other === name).map(([, { condition }]) => condition);
+    expect([name, conditions.includes("service_completed_successfully")]).toEqual([name, !healthcheck]);
+  }
+  for (const [name] of dependencies) expect(compose.services).toHaveProperty([name]);
+});
+
+test("every mount is a declared volume, or a read-only folder of this repository", () => {
+  for (const [source, , mode] of services.flatMap(({ volumes = [] }) => volumes).map((mount) => mount.split(":"))) {
+    if (source.startsWith("."))
+      expect([source, existsSync(packagePath("infra", source)), mode]).toEqual([source, true, "ro"]);
+    else expect(compose.volumes).toHaveProperty([source]);
+  }
+});
+
+test.each(["clean", "featurize", "classify"])("nothing stops %s from being scaled", (name) => {
+  const { ports, container_name } = compose.services[name];
+  expect([ports, container_name]).toEqual([undefined, undefined]);
+});
+
+test("Prometheus looks up every service that serves metrics, on its port", () => {
+  const [discovery] = readYaml("infra/prometheus/prometheus.yml").scrape_configs[0].dns_sd_configs;
+  const scraped = ours.filter(({ healthcheck, profiles }) => healthcheck ?? profiles);
+  expect(new Set(discovery.names)).toEqual(new Set(scraped.map(({ name }) => name)));
+  for (const { environment } of scraped) {
+    expect(environment).toMatchObject({
+      UNDERTONE_METRICS_HOST: "0.0.0.0",
+      UNDERTONE_METRICS_PORT: `${discovery.port}`,
+    });
+  }
+});
+
+test("Grafana finds the dashboards where they are mounted", () => {
+  const [{ options }] = readYaml("grafana/provisioning/dashboards/undertone.yaml").providers;
+  expect(compose.services.grafana.volumes).toContain(`../grafana/dashboards:${options.path}:ro`);
+});
+
+test("every variable given to Undertone is one of its settings, with a value that it accepts", () => {
+  const settings = Object.values(SETTING_GROUPS).flatMap((group) => Object.values(group));
+  for (const [name, value] of ours.flatMap(({ environment }) => Object.entries(environment!))) {
+    expect(settings.map(({ env }) => env)).toContain(name);
+    settings.find(({ env }) => env === name)!.parse(value);
+  }
+});
