@@ -15,6 +15,9 @@ const DECODERS: Record<Compression, Decoder> = { gzip: fromGzip, snappy: fromSna
 /** How the Java client frames snappy: these bytes and two version numbers, then blocks that each follow their length. */
 const XERIAL_MAGIC = Buffer.from("\x82SNAPPY\0", "latin1");
 const XERIAL_HEADER_BYTES = 16;
+const ZSTD_MAGIC = 0xfd2fb528;
+const ZSTD_HAS_CHECKSUM = 0x04;
+const ZSTD_BLOCK_KIB = 128;
 
 /** Teaches kafkajs to read every compression that Kafka has. It still writes only gzip. Safe to repeat. */
 export function registerCompressionCodecs(): void {
@@ -86,6 +89,25 @@ async function fromZstd(input: Buffer, limit: number): Promise<Buffer> {
     size += block.length;
     if (size > limit) throw tooLarge(limit);
     blocks.push(block);
-  }).push(input, true);
+  }).push(withSmallWindow(input), true);
   return Buffer.concat(blocks);
+}
+
+/**
+ * A streaming producer declares a window of 2 to 128 MB however small its batch, and fzstd moves the whole window for
+ * each block: 1 to 200 ms a batch. No match reaches further back than the frame's blocks hold, so declare only that.
+ */
+function withSmallWindow(frame: Buffer): Buffer {
+  // With a content size or a dictionary, the header is laid out otherwise (RFC 8878, section 3.1.1.1).
+  if (frame.readUInt32LE() !== ZSTD_MAGIC || (frame.readUInt8(4) & ~ZSTD_HAS_CHECKSUM) !== 0) return frame;
+  let blocks = 0;
+  for (let at = 6, isLast = false; !isLast; blocks++) {
+    const header = frame.readUIntLE(at, 3);
+    const isOneRepeatedByte = (header & 6) === 2;
+    isLast = (header & 1) === 1;
+    at += 3 + (isOneRepeatedByte ? 1 : header >> 3);
+  }
+  const patched = Buffer.from(frame);
+  patched[5] = Math.min(frame[5], Math.ceil(Math.log2(blocks * ZSTD_BLOCK_KIB)) << 3);
+  return patched;
 }

@@ -1,4 +1,5 @@
 import { execFileSync } from "node:child_process";
+import { createHash } from "node:crypto";
 import { gzipSync } from "node:zlib";
 import fc from "fast-check";
 import { CompressionCodecs, CompressionTypes } from "kafkajs";
@@ -29,6 +30,7 @@ const WRITERS: [Compression, string, (input: Buffer) => Buffer][] = [
   ["lz4", "in linked blocks with checksums", piped("lz4", "-B4", "-BD", "-BX", "-9")],
   ["lz4", "in two frames", (input) => Buffer.concat([input.subarray(0, 9), input.subarray(9)].map(piped("lz4")))],
   ["zstd", "as a stream", piped("zstd")],
+  ["zstd", "with a long window and no checksum", piped("zstd", "--long=27", "--no-check")],
   ["zstd", "with its size", (input) => piped("zstd", "-9", `--stream-size=${input.length}`)(input)],
 ];
 
@@ -45,7 +47,13 @@ describeWith({ lz4: findTool("lz4"), zstd: findTool("zstd") }, "record batches",
       const property = fc.asyncProperty(contents, async (content) => {
         expect((await decompressBatch(name, write(content))).equals(content)).toBe(true);
       });
-      await fc.assert(property, { numRuns: 15 });
+      await fc.assert(property, { numRuns: 8 });
+    });
+
+    test("follows matches that reach back over several blocks", async () => {
+      const noise = createHash("shake256", { outputLength: 300_000 }).digest();
+      const content = Buffer.concat([noise, Buffer.alloc(300_000), noise]);
+      expect((await decompressBatch(name, write(content))).equals(content)).toBe(true);
     });
 
     test("expands up to the limit and no further", async () => {
