@@ -13,6 +13,7 @@ const COMMANDS: Record<string, () => Promise<CommandModule>> = {
   predict: () => import("./commands/predict"),
   convert: () => import("./commands/convert"),
   local: () => import("./commands/local"),
+  train: () => import("./commands/train"),
 };
 
 export async function createProgram(requested?: string): Promise<Command> {

@@ -12,6 +12,9 @@ export type Settings = TrainOptions & Recipe & { seed: number };
 /** Settings in which a kind's defaults have given these options a value. */
 export type SettingsWith<Name extends keyof TrainOptions> = Settings & Required<Pick<TrainOptions, Name>>;
 
+/** Changes to try, each by itself. They may depend on the best settings so far. */
+export type Round = TrainOptions[] | ((best: Settings) => TrainOptions[]);
+
 export interface FitInput {
   corpus: Corpus;
   settings: Settings;
@@ -45,9 +48,9 @@ export interface ModelKind {
   /** Set by a kind that learns nothing: it has these labels whatever the corpus, and needs no rows. */
   fixedLabels?: readonly string[];
   /** Where tuning starts for a corpus of this size. Whatever `open` reads from the settings needs a value here. */
-  defaults(rowCount: number): TrainOptions;
+  defaults(rowCount: number, given?: TrainOptions): TrainOptions;
   /** Rounds of changes to try on validation rows. The best of each round is kept, if it beats what came before. */
-  choices?(rowCount: number): TrainOptions[][];
+  choices?(rowCount: number): Round[];
   fit(input: FitInput): Sections | Promise<Sections>;
   /** Uses the sections in place. Throws `damaged(…)` for any that could make scoring hang or allocate without bound. */
   open(stored: StoredModel): Scorer;

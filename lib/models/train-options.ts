@@ -66,7 +66,8 @@ export const TRAIN_OPTIONS = {
   minGain: option(realNumber(0, 1e6), "Least drop in squared error that earns a split", "forest", "boosted"),
   sampleShare: option(realNumber(1e-4, 1), "Share of the rows that each tree is grown on", "forest", "boosted"),
   minLeaf: option(wholeNumber(1, 2 ** 30), "Fewest rows in a leaf", "forest"),
-  learningRate: option(realNumber(1e-4, 1), "Share of each tree's correction that is applied", "boosted"),
+  tolerance: option(realNumber(0, 1), "lbfgs stops when a step lowers the loss by less than this share", "linear"),
+  learningRate: option(realNumber(1e-6, 10), "The size of a step of adagrad, or the share of each tree's correction that is applied", "linear", "boosted"),
 };
 
 export type OptionName = keyof typeof TRAIN_OPTIONS;

@@ -1,7 +1,7 @@
 import { InputError } from "../errors";
 import { DEFAULT_RECIPE } from "../features/recipe";
 import { TOKENIZER_VERSION } from "../text/tokenize";
-import { fitCalibration, UNCALIBRATED } from "./calibration";
+import { UNCALIBRATED } from "./calibration";
 import { labelCounts, type Corpus } from "./corpus";
 import type { Header } from "./file/header";
 import { encodeModelFile } from "./file/model-file";
@@ -9,9 +9,15 @@ import type { Settings } from "./kind";
 import { kindNamed } from "./kinds";
 import type { ModelKindName } from "./model";
 import { withPreset } from "./presets";
-import { holdOut } from "./split";
 import { parseTrainOptions, type TrainOptions } from "./train-options";
+import { tune, validationSplits, type Tuned } from "./tuning";
 import { fitterOf, validatorOf, type Validation } from "./validation";
+
+export const DEFAULT_KIND = "lsh";
+export const DEFAULT_SEED = 1;
+const FEWEST_ROWS = 10;
+/** Above this, fitting again with the validation rows would take as long again, and add next to nothing. */
+const MOST_ROWS_TO_REFIT = 400_000;
 
 export type OnProgress = (fraction: number, step: string) => void;
 
@@ -22,8 +28,8 @@ export interface TrainReport {
   classes: { label: string; count: number }[];
   /** Every option, given or chosen. */
   settings: TrainOptions;
-  /** Null when no rows were held out to tune or calibrate. */
-  validation: Validation | null;
+  /** How the chosen settings did, of those `tried`. Null when no rows were held out to tune or calibrate. */
+  validation: (Validation & { tried: number }) | null;
 }
 
 export interface Trained {
@@ -32,42 +38,85 @@ export interface Trained {
   report: TrainReport;
 }
 
+/** Chooses on validation rows whatever `options` leave open, fits the model, and calibrates its confidence. */
 export async function trainModel(
   corpus: Corpus,
   options: TrainOptions = {},
-  onProgress: OnProgress = () => {},
+  onProgress: OnProgress = () => undefined,
 ): Promise<Trained> {
-  const given = withPreset(parseTrainOptions(options));
-  const name = given.kind ?? "lsh";
-  const kind = kindNamed(name);
-  if (!kind.fixedLabels && corpus.labels.length < 2)
-    throw new InputError("Training needs posts of two or more labels.");
-  const settings = parseTrainOptions({
-    ...DEFAULT_RECIPE,
-    seed: 1,
-    ...kind.defaults(corpus.rowCount),
-    ...given,
-  }) as Settings;
-  const trial =
-    kind.fixedLabels || given.calibrate === false
-      ? undefined
-      : await validatorOf(kind, [holdOut(corpus, Math.min(0.2, 16000 / corpus.rowCount), 1)])(settings, (fraction) =>
-          onProgress(fraction, "training"),
-        );
-  const sections =
-    trial && corpus.rowCount > 200_000 ? trial.sections : await fitterOf(kind, corpus)(settings, () => {});
+  const given = { kind: DEFAULT_KIND, ...withPreset(parseTrainOptions(options)) } satisfies TrainOptions;
+  const kind = kindNamed(given.kind);
+  if (kind.fixedLabels === undefined) checkCorpus(corpus);
+
+  const refits = corpus.rowCount <= MOST_ROWS_TO_REFIT;
+  const tuned = await validate(corpus, given, (fraction) => onProgress(refits ? 0.8 * fraction : fraction, "tuning"));
+  const settings = tuned?.settings ?? settle(corpus, given, {});
+  const onFit = (fraction: number): void => onProgress(tuned ? 0.8 + 0.2 * fraction : fraction, "fitting");
+  const sections = tuned && !refits ? tuned.sections : await fitterOf(kind, corpus)(settings, onFit);
+
   const header: Header = {
-    kind: name,
+    kind: given.kind,
     tokenizer: TOKENIZER_VERSION,
     labels: kind.fixedLabels ?? corpus.labels,
     trainedOn: kind.fixedLabels ? 0 : corpus.rowCount,
     settings,
-    calibration: trial ? fitCalibration(trial.scores) : UNCALIBRATED,
+    calibration: tuned && given.calibrate !== false ? tuned.calibration : UNCALIBRATED,
   };
+  const bytes = encodeModelFile(header, sections);
+  onProgress(1, "done");
+  return { bytes, report: reportOf(header, corpus, tuned) };
+}
+
+type Given = TrainOptions & { kind: ModelKindName };
+
+function settle(corpus: Corpus, given: Given, changes: TrainOptions): Settings {
+  const defaults = { ...DEFAULT_RECIPE, seed: DEFAULT_SEED, ...kindNamed(given.kind).defaults(corpus.rowCount, given) };
+  return parseTrainOptions({ ...defaults, ...changes, ...given }) as Settings;
+}
+
+async function validate(
+  corpus: Corpus,
+  given: Given,
+  onProgress: (fraction: number) => void,
+): Promise<Tuned | undefined> {
+  const kind = kindNamed(given.kind);
+  if (kind.fixedLabels || (given.tune === false && given.calibrate === false)) return undefined;
+  const splits = validationSplits(corpus, given.seed ?? DEFAULT_SEED);
+  if (splits.length === 0) return undefined;
+  const rounds = given.tune === false ? [] : (kind.choices?.(corpus.rowCount) ?? []);
+  return tune({
+    settle: (changes) => settle(corpus, given, changes),
+    rounds,
+    validate: validatorOf(kind, splits),
+    onProgress,
+  });
+}
+
+function checkCorpus(corpus: Corpus): void {
+  const { rowCount } = corpus;
+  const labels = corpus.labels.filter((_, at) => corpus.labelOf.includes(at));
+  if (rowCount === 0) throw new InputError("There are no labelled posts to train on.");
+  if (labels.length === 1) {
+    throw new InputError(
+      `There is only one class: every post is labelled ${JSON.stringify(labels[0].slice(0, 60))}. ` +
+        "Training needs two or more. If the file is sorted by label, read all of it.",
+    );
+  }
+  if (rowCount < FEWEST_ROWS) {
+    throw new InputError(
+      `Too few rows: training needs at least ${FEWEST_ROWS} labelled posts, and there are ${rowCount}.`,
+    );
+  }
+  if (labels.length > rowCount / 2) {
+    throw new InputError(
+      `Too few rows: ${rowCount} posts have ${labels.length} different labels. Is the right column the label?`,
+    );
+  }
+}
+
+function reportOf({ kind, trainedOn, settings }: Header, corpus: Corpus, tuned?: Tuned): TrainReport {
   const classes = labelCounts(corpus).map((count, at) => ({ label: corpus.labels[at], count }));
-  const validation = trial ? { count: trial.count, accuracy: trial.accuracy, macroRecall: trial.macroRecall } : null;
-  return {
-    bytes: encodeModelFile(header, sections),
-    report: { kind: name, trainedOn: header.trainedOn, classes, settings, validation },
-  };
+  if (tuned === undefined) return { kind, trainedOn, classes, settings, validation: null };
+  const { count, accuracy, macroRecall, tried } = tuned;
+  return { kind, trainedOn, classes, settings, validation: { count, accuracy, macroRecall, tried } };
 }

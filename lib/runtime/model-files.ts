@@ -28,6 +28,15 @@ export async function readModel(path: string = STARTER_MODEL): Promise<Model> {
   }
 }
 
+/** Refuses, before minutes are spent on training, a path that is a folder or one of the `inputs`. */
+export async function checkModelDestination(path: string, inputs: string[]): Promise<void> {
+  const [target, ...sources] = await Promise.all([path, ...inputs].map((name) => stat(name).catch(() => undefined)));
+  if (target?.isDirectory()) throw new InputError(`${path} is a folder. Name a file for the model.`);
+  if (target?.isFile() && sources.some((source) => source?.ino === target.ino && source.dev === target.dev)) {
+    throw new InputError(`${path} holds the posts to train on. Name another file for the model.`);
+  }
+}
+
 /** A reader of `path` finds the old model or the new one, never a part of either. */
 export async function writeModel(path: string, bytes: Uint8Array): Promise<void> {
   const partial = `${path}.${process.pid}.partial`;

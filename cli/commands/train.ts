@@ -1,0 +1,92 @@
+import type { Command } from "commander";
+import { InputError } from "../../lib/errors";
+import { CorpusBuilder, type Corpus } from "../../lib/models/corpus";
+import { evaluateOnCorpus } from "../../lib/models/evaluate-corpus";
+import { kindNamed } from "../../lib/models/kinds";
+import { loadModel } from "../../lib/models/load";
+import { holdOut, type Split } from "../../lib/models/split";
+import { DEFAULT_KIND, DEFAULT_SEED, trainModel, type Trained } from "../../lib/models/train";
+import type { TrainOptions } from "../../lib/models/train-options";
+import { checkModelDestination, writeModel } from "../../lib/runtime/model-files";
+import { startProgress } from "../../lib/runtime/progress";
+import { counted } from "../../lib/sources/files/report";
+import { readCorpus } from "../../lib/sources/read-corpus";
+import { addExamples, parsedBy } from "../flags";
+import { addInputFlags, openInput, type InputFlags } from "../input-flags";
+import { addLabelByFlags, withDistantLabels, type LabelByFlags } from "../label-by-flag";
+import { addModelFlags, trainOptionsFrom } from "../model-flags";
+import { formatTrainResult, type TrainResult } from "../train-summary";
+
+interface TrainFlags extends InputFlags, LabelByFlags {
+  out: string;
+  holdout?: number;
+  json?: boolean;
+}
+
+export function define(command: Command): void {
+  command
+    .description("Train a model on labelled posts, with no broker")
+    .argument("[files...]", "files of labelled posts, or - for stdin; a lexicon model needs none")
+    .requiredOption("--out <model>", "where to write the model")
+    .option("--holdout <share>", "train without this share of the posts, and evaluate on it", parsedBy(share))
+    .option("--json", "print the report as JSON")
+    .action(train);
+  addModelFlags(addInputFlags(addLabelByFlags(command)));
+  addExamples(
+    command,
+    "undertone train tweets.csv --out tweets.model",
+    "undertone train tweets.csv --kind linear --holdout 0.2 --out tweets.model",
+    "undertone train unlabelled.txt --label-by emoticons --keep-texts --out faces.model",
+  );
+}
+
+async function train(files: string[], flags: TrainFlags): Promise<void> {
+  const options = trainOptionsFrom(flags);
+  await checkModelDestination(flags.out, files);
+  const { corpus, unlabelled } = await read(files, flags, options);
+  if (unlabelled > 0) process.stderr.write(`Left out ${counted(unlabelled, "post")} with no label.\n`);
+  const split = flags.holdout === undefined ? undefined : splitOff(corpus, flags.holdout, options);
+  const { bytes, report } = await fit(split?.training ?? corpus, options);
+  const model = loadModel(bytes);
+  await writeModel(flags.out, bytes);
+
+  const result: TrainResult = {
+    model: model.id,
+    path: flags.out,
+    size: model.size,
+    seconds: Number(process.uptime().toFixed(2)),
+    ...report,
+    unlabelled,
+    holdout: split && evaluateOnCorpus(model, split.heldOut),
+  };
+  process.stdout.write(flags.json ? `${JSON.stringify(result)}\n` : formatTrainResult(result));
+}
+
+async function read(files: string[], flags: TrainFlags, options: TrainOptions): ReturnType<typeof readCorpus> {
+  const learns = kindNamed(options.kind ?? DEFAULT_KIND).fixedLabels === undefined;
+  if (!learns && flags.holdout === undefined) return { corpus: new CorpusBuilder().finish(), unlabelled: 0 };
+  if (files.length === 0) throw new InputError("Name a file of labelled posts, or - to read them from stdin.");
+  const source = withDistantLabels(
+    openInput(files, flags, { ignore: flags.labelBy ? ["date", "label"] : ["date"] }),
+    flags,
+  );
+  const progress = startProgress("Reading");
+  const onProgress = (fraction = 0, count: number): void => progress.update(fraction, counted(count, "post"));
+  return readCorpus(source, { keepTexts: options.keepTexts, onProgress }).finally(progress.stop);
+}
+
+function splitOff(corpus: Corpus, holdout: number, { seed = DEFAULT_SEED }: TrainOptions): Split {
+  const split = holdOut(corpus, holdout, seed);
+  if (split.heldOut.rowCount > 0) return split;
+  throw new InputError(`Too few rows: --holdout ${holdout} of ${counted(corpus.rowCount, "post")} holds out none.`);
+}
+
+function fit(corpus: Corpus, options: TrainOptions): Promise<Trained> {
+  const progress = startProgress("Training");
+  return trainModel(corpus, options, progress.update).finally(progress.stop);
+}
+
+function share(value: string): number {
+  if (Number(value) > 0 && Number(value) < 1) return Number(value);
+  throw new Error("must be a number between 0 and 1, such as 0.2");
+}

@@ -1,0 +1,63 @@
+import type { Evaluation } from "../lib/evaluation/evaluation";
+import { formatEvaluation, formatPercent, printableLabel } from "../lib/evaluation/format";
+import { DEFAULT_RECIPE } from "../lib/features/recipe";
+import type { TrainReport } from "../lib/models/train";
+import { flagName } from "../lib/settings/setting";
+import { counted } from "../lib/sources/files/report";
+
+/** What `train --json` prints. */
+export interface TrainResult extends TrainReport {
+  /** The model's id. */
+  model: string;
+  path: string;
+  /** Of the file, in bytes. */
+  size: number;
+  seconds: number;
+  /** Posts that were left out for having no label. */
+  unlabelled: number;
+  holdout?: Evaluation;
+}
+
+const CLASSES_SHOWN = 12;
+
+export function formatTrainResult(result: TrainResult): string {
+  const { kind, trainedOn, validation, holdout } = result;
+  const size = result.size < 1e6 ? `${Math.ceil(result.size / 1e3)} kB` : `${(result.size / 1e6).toFixed(1)} MB`;
+  const lines = [`Wrote ${result.path}: ${kind} model ${result.model}, ${size}, in ${result.seconds.toFixed(1)} s.`];
+  if (trainedOn > 0)
+    lines.push(`Trained on  ${counted(trainedOn, "post")}: ${formatClasses(result)}`, `Settings    ${asFlags(result)}`);
+  if (validation !== null) {
+    const choice = validation.tried > 1 ? `; the best of ${validation.tried} settings tried` : "";
+    const figures = `accuracy ${formatPercent(validation.accuracy)}, macro recall ${formatPercent(validation.macroRecall)}`;
+    lines.push(`Validation  ${figures}, on ${counted(validation.count, "post")}${choice}`);
+  }
+  if (holdout !== undefined)
+    lines.push("", "On the held-out posts, which had no part in training:", formatEvaluation(holdout).trimEnd());
+  return `${lines.join("\n")}\n`;
+}
+
+function formatClasses({ classes }: TrainReport): string {
+  const shown = classes
+    .slice(0, CLASSES_SHOWN)
+    .map(({ label, count }) => `${count.toLocaleString("en-US")} ${printableLabel(label)}`);
+  return (
+    shown.join(", ") + (classes.length > CLASSES_SHOWN ? ` and ${classes.length - CLASSES_SHOWN} more classes` : "")
+  );
+}
+
+/** The settings as the flags that would ask for them again, without those that are off or not in use. */
+function asFlags({ settings }: TrainReport): string {
+  const { kind: _kind, seed: _seed, features = [], ngrams, charNgrams, ...rest } = settings;
+  const isPlain = ([name, value]: [string, unknown]): boolean =>
+    value === false || JSON.stringify(value) === JSON.stringify(Reflect.get(DEFAULT_RECIPE, name));
+  const shown: [string, unknown][] = [
+    ["features", features],
+    ["ngrams", features.includes("ngrams") ? ngrams?.join("-") : undefined],
+    ["charNgrams", features.includes("chars") ? charNgrams?.join("-") : undefined],
+    ...Object.entries(rest).filter((entry) => !isPlain(entry)),
+  ];
+  return shown
+    .filter(([, value]) => value !== undefined)
+    .map(([name, value]) => (value === true ? flagName(name) : `${flagName(name)} ${String(value)}`))
+    .join(" ");
+}

@@ -1,0 +1,58 @@
+import { Vectorizer } from "../../features/vectorizer";
+import { labelCounts } from "../corpus";
+import type { Sections } from "../file/sections";
+import type { FitInput, ModelKind, Scorer, StoredModel } from "../kind";
+import { classWeightsOf, labelLeans } from "../label-lean";
+import { softmax } from "../shares";
+import { solveInPasses } from "./adagrad";
+import { solveToConvergence } from "./converged";
+import { outputsFor, type Problem } from "./problem";
+import { linearDefaults, type LinearSettings } from "./settings";
+
+const WEIGHTS = "linear.weights";
+const SMOOTHING = 1;
+/** A feature with no lean of its own may still correct others. */
+const LEAST_LEAN = 0.25;
+
+/** Logistic regression, binary or multinomial. Features that lean towards a label are penalised less. */
+export const linear: ModelKind = { defaults: linearDefaults, fit, open };
+
+function fit({ corpus, settings, vectorize, onProgress }: FitInput): Sections {
+  const { penalty, l1Ratio, labelPower, classWeights, solver, iterations, tolerance, learningRate, seed } =
+    settings as LinearSettings;
+  const { matrix, documentCounts, sections } = vectorize();
+  const problem: Problem = {
+    matrix,
+    labelOf: corpus.labelOf,
+    classWeights: classWeightsOf(labelCounts(corpus), classWeights),
+    scales: labelLeans(matrix, corpus, SMOOTHING).map((lean) => (lean + LEAST_LEAN) ** labelPower),
+    l1: penalty * l1Ratio,
+    l2: penalty * (1 - l1Ratio),
+  };
+  const onIteration = (done: number): void => onProgress(done / iterations);
+  const weights =
+    solver === "lbfgs"
+      ? solveToConvergence(problem, { iterations, tolerance, onIteration })
+      : solveInPasses(problem, { iterations, learningRate, seed, documentCounts, onIteration });
+  return { ...sections, [WEIGHTS]: weights };
+}
+
+function open({ labels, settings, sections }: StoredModel): Scorer {
+  const vectorizer = new Vectorizer(settings, sections);
+  const outputs = outputsFor(labels.length);
+  const intercepts = vectorizer.columnCount * outputs;
+  const weights = sections.get(WEIGHTS, "f32", intercepts + outputs);
+  return {
+    score(features, scores) {
+      const { size, columns, values } = vectorizer.vectorize(features);
+      for (let output = 0; output < outputs; output++) {
+        let margin = weights[intercepts + output];
+        for (let at = 0; at < size; at++) margin += weights[columns[at] * outputs + output] * values[at];
+        // With one output, the first class keeps a margin of 0.
+        scores[scores.length - outputs + output] = margin;
+      }
+      softmax(scores);
+      return size > 0;
+    },
+  };
+}
