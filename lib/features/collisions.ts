@@ -17,7 +17,7 @@ export interface Collisions {
 
 export function countCollisions(corpus: Corpus, recipe: Recipe): Collisions {
   const extractor = new Extractor(
-    { ...recipe, encoding: "vocabulary" },
+    { ...recipe, featureEncoding: "vocabulary" },
     new SectionReader(fitExtractor(corpus, recipe)),
   );
   let found = new Int32Array(4096);
@@ -28,7 +28,7 @@ export function countCollisions(corpus: Corpus, recipe: Recipe): Collisions {
     for (let at = 0; at < bag.size; at++) found[size++] = bag.ids[at];
   }
   const { ids } = countIds(found.subarray(0, size), 1);
-  const code = CODES[recipe.encoding](recipe);
+  const code = CODES[recipe.featureEncoding](recipe);
   const { counts } = countIds(code === undefined ? ids : ids.map(code), 1);
   const colliding = counts.reduce((sum, count) => sum + (count > 1 ? count : 0), 0);
   return { features: ids.length, codes: counts.length, colliding };

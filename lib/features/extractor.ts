@@ -11,7 +11,7 @@ import { openSelection, selectionSections } from "./selection";
 type Code = (id: number) => number;
 
 /** An encoding says which features are the same one: it maps an id to a well-mixed code, or leaves it as it is. */
-export const CODES: Record<Recipe["encoding"], (recipe: Recipe) => Code | undefined> = {
+export const CODES: Record<Recipe["featureEncoding"], (recipe: Recipe) => Code | undefined> = {
   vocabulary: () => undefined,
   hashing:
     ({ buckets }) =>
@@ -48,7 +48,7 @@ export class Extractor {
     this.select = openSelection(recipe, sections);
     this.decisive = groups.filter((group) => !auxiliary.includes(group)).map((group) => group.open(recipe, sections));
     this.auxiliary = auxiliary.map((group) => group.open(recipe, sections));
-    this.code = CODES[recipe.encoding](recipe);
+    this.code = CODES[recipe.featureEncoding](recipe);
   }
 
   /** The bag is reused by the next call. */

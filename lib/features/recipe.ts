@@ -23,7 +23,7 @@ export interface Recipe {
   highFrequency: number;
   contentFrequency: number;
   patternOverlap: (typeof PATTERN_OVERLAPS)[number];
-  encoding: (typeof ENCODINGS)[number];
+  featureEncoding: (typeof ENCODINGS)[number];
   buckets: number;
   bloomBits: number;
   bloomHashes: number;
@@ -47,7 +47,7 @@ export const DEFAULT_RECIPE: Recipe = {
   highFrequency: 10,
   contentFrequency: 1000,
   patternOverlap: "midpoint",
-  encoding: "vocabulary",
+  featureEncoding: "vocabulary",
   buckets: 2 ** 18,
   bloomBits: 999,
   bloomHashes: 3,

@@ -36,7 +36,7 @@ export const TRAIN_OPTIONS = {
   highFrequency: option(realNumber(0, 1e6), "Patterns: a word above this many per million is a high-frequency word"),
   contentFrequency: option(realNumber(0.001, 1e6), "Patterns: a word below this many per million is a content word"),
   patternOverlap: option(oneOf(PATTERN_OVERLAPS), `Patterns: the class of a word within both bounds: ${PATTERN_OVERLAPS.join(", ")}`),
-  encoding: option(oneOf(ENCODINGS), `How features become columns: ${ENCODINGS.join(", ")}`),
+  featureEncoding: option(oneOf(ENCODINGS), `How features become columns: ${ENCODINGS.join(", ")}`),
   buckets: option(wholeNumber(1, 2 ** 30), "Buckets of the hashing encoding"),
   bloomBits: option(wholeNumber(1, 2 ** 30), "Bits in each feature's filter, in the bloom encoding"),
   bloomHashes: option(wholeNumber(1, 32), "Bits that each feature sets, in the bloom encoding"),

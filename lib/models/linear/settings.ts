@@ -1,13 +1,9 @@
-import type { Settings } from "../kind";
+import type { SettingsWith } from "../kind";
 import type { TrainOptions } from "../train-options";
 
-export type LinearSettings = Settings &
-  Required<
-    Pick<
-      TrainOptions,
-      "penalty" | "l1Ratio" | "solver" | "iterations" | "tolerance" | "learningRate" | "labelPower" | "classWeights"
-    >
-  >;
+export type LinearSettings = SettingsWith<
+  "penalty" | "l1Ratio" | "solver" | "iterations" | "tolerance" | "learningRate" | "labelPower" | "classWeights"
+>;
 
 export function linearDefaults(rowCount: number): TrainOptions {
   const shared = {

@@ -1,8 +1,9 @@
-import type { Settings } from "../kind";
+import type { SettingsWith } from "../kind";
 import type { TrainOptions } from "../train-options";
 
-export type LshSettings = Settings &
-  Required<Pick<TrainOptions, "bands" | "rows" | "cap" | "k" | "rank" | "labelPower" | "classWeights" | "keepTexts">>;
+export type LshSettings = SettingsWith<
+  "bands" | "rows" | "cap" | "k" | "rank" | "labelPower" | "classWeights" | "keepTexts"
+>;
 
 export function lshDefaults(rowCount: number): TrainOptions {
   const common = {
