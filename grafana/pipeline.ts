@@ -30,7 +30,7 @@ export const PIPELINE: DashboardSpec = {
         title: "Dropped",
         description: "Live posts left out for a reason, such as having no text.",
         unit: "count",
-        queries: { dropped: orZero(sum(records('outcome="dropped"', 'lane="live"'))) },
+        queries: { dropped: orZero(sum(records('outcome="dropped"', 'lane="live"', 'stage!="ingest"'))) },
       }),
       figure({
         title: "Dead letters",

@@ -4,7 +4,7 @@ COPY package.json package-lock.json ./
 RUN npm ci --ignore-scripts --no-audit --no-fund
 COPY . .
 # The image holds what the npm package holds, with the locked versions of its dependencies. Packing also compiles.
-RUN npm pack --loglevel=error && tar -xzf undertone-*.tgz && cp package-lock.json package/
+RUN rm -f undertone-*.tgz && npm pack --loglevel=error && tar -xzf undertone-*.tgz && cp package-lock.json package/
 RUN cd package && npm ci --omit=dev --ignore-scripts --no-audit --no-fund
 
 FROM node:22.20.0-bookworm-slim
