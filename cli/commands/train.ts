@@ -43,8 +43,9 @@ export function define(command: Command): void {
 async function train(files: string[], flags: TrainFlags): Promise<void> {
   const options = trainOptionsFrom(flags);
   await checkModelDestination(flags.out, files);
-  const { corpus, unlabelled } = await read(files, flags, options);
+  const { corpus, unlabelled, blank } = await read(files, flags, options);
   if (unlabelled > 0) process.stderr.write(`Left out ${counted(unlabelled, "post")} with no label.\n`);
+  if (blank > 0) process.stderr.write(`Left out ${counted(blank, "post")} with no text.\n`);
   const split = flags.holdout === undefined ? undefined : splitOff(corpus, flags.holdout, options);
   const { bytes, report } = await fit(split?.training ?? corpus, options);
   const model = loadModel(bytes);
@@ -64,7 +65,7 @@ async function train(files: string[], flags: TrainFlags): Promise<void> {
 
 async function read(files: string[], flags: TrainFlags, options: TrainOptions): ReturnType<typeof readCorpus> {
   const learns = kindNamed(options.kind ?? DEFAULT_KIND).fixedLabels === undefined;
-  if (!learns && flags.holdout === undefined) return { corpus: new CorpusBuilder().finish(), unlabelled: 0 };
+  if (!learns && flags.holdout === undefined) return { corpus: new CorpusBuilder().finish(), unlabelled: 0, blank: 0 };
   if (files.length === 0) throw new InputError("Name a file of labelled posts, or - to read them from stdin.");
   const source = withDistantLabels(
     openInput(files, flags, { ignore: flags.labelBy ? ["date", "label"] : ["date"] }),

@@ -46,8 +46,12 @@ export class CorpusBuilder {
   private readonly tokens = new StringsBuilder();
   private readonly texts = new StringsBuilder();
 
-  /** Only a model trained with `keepTexts` reads `text`: leave it out otherwise, to save memory. */
+  /**
+   * Ignores a post with no tokens, as the pipeline does. Only a model trained with `keepTexts` reads `text`: leave it
+   * out otherwise, to save memory.
+   */
   add(features: Features, label: string, text = ""): void {
+    if (features.hashes.length === 0) return;
     const labelId = this.labelIds.get(label) ?? this.addLabel(label);
     const post = this.count++;
     const start = this.tokenStart[post];

@@ -55,6 +55,7 @@ export const TRAIN_OPTIONS = {
   classWeights: option(oneOf(["none", "balanced"]), "none, or balanced to give each class the same say", "lsh", "linear", "bayes", "forest", "boosted"),
   penalty: option(realNumber(0, 1e6), "Strength of regularisation, against the mean loss", "linear"),
   l1Ratio: option(realNumber(0, 1), "The penalty's mix: 0 is L2, 1 is L1, and between is an elastic net", "linear"),
+  standardize: option(onOrOff, "Penalise each weight as if its feature had a standard deviation of 1, as Spark does", "linear"),
   solver: option(oneOf(["lbfgs", "adagrad"]), "lbfgs runs to convergence; adagrad makes a few quick passes", "linear"),
   iterations: option(wholeNumber(1, 100_000), "Most steps of lbfgs, or passes of adagrad", "linear"),
   minWeight: option(realNumber(0, 1), "Leave out a feature whose count in a post is less than this share of its count in the corpus", "knn"),

@@ -9,11 +9,16 @@ export interface ReadCorpusOptions {
   onProgress?(fraction: number | undefined, count: number): void;
 }
 
+export interface ReadCorpus {
+  corpus: Corpus;
+  /** Posts left out for having no label. */
+  unlabelled: number;
+  /** Posts left out for having no text. */
+  blank: number;
+}
+
 /** Featurizes a source's labelled posts, and counts the others. */
-export async function readCorpus(
-  source: PostSource,
-  options: ReadCorpusOptions = {},
-): Promise<{ corpus: Corpus; unlabelled: number }> {
+export async function readCorpus(source: PostSource, options: ReadCorpusOptions = {}): Promise<ReadCorpus> {
   const builder = new CorpusBuilder();
   let count = 0;
   let unlabelled = 0;
@@ -30,5 +35,6 @@ export async function readCorpus(
         "or make labels with --label-by emoticons, hashtags or lexicon.",
     );
   }
-  return { corpus: builder.finish(), unlabelled };
+  const corpus = builder.finish();
+  return { corpus, unlabelled, blank: count - unlabelled - corpus.rowCount };
 }

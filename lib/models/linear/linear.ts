@@ -1,3 +1,4 @@
+import type { SparseMatrix } from "../../features/sparse";
 import { Vectorizer } from "../../features/vectorizer";
 import { labelCounts } from "../corpus";
 import type { Sections } from "../file/sections";
@@ -21,11 +22,13 @@ function fit({ corpus, settings, vectorize, onProgress }: FitInput): Sections {
   const { penalty, l1Ratio, labelPower, classWeights, solver, iterations, tolerance, learningRate, seed } =
     settings as LinearSettings;
   const { matrix, documentCounts, sections } = vectorize();
+  const scales = labelLeans(matrix, corpus, SMOOTHING).map((lean) => (lean + LEAST_LEAN) ** labelPower);
+  if (settings.standardize) divideByDeviations(scales, matrix);
   const problem: Problem = {
     matrix,
     labelOf: corpus.labelOf,
     classWeights: classWeightsOf(labelCounts(corpus), classWeights),
-    scales: labelLeans(matrix, corpus, SMOOTHING).map((lean) => (lean + LEAST_LEAN) ** labelPower),
+    scales,
     l1: penalty * l1Ratio,
     l2: penalty * (1 - l1Ratio),
   };
@@ -35,6 +38,21 @@ function fit({ corpus, settings, vectorize, onProgress }: FitInput): Sections {
       ? solveToConvergence(problem, { iterations, tolerance, onIteration })
       : solveInPasses(problem, { iterations, learningRate, seed, documentCounts, onIteration });
   return { ...sections, [WEIGHTS]: weights };
+}
+
+/** A column that never varies keeps its scale. */
+function divideByDeviations(scales: Float32Array, { rowCount, columns, values }: SparseMatrix): void {
+  const sums = new Float64Array(scales.length);
+  const squares = new Float64Array(scales.length);
+  for (let at = 0; at < columns.length; at++) {
+    const value = values === null ? 1 : values[at];
+    sums[columns[at]] += value;
+    squares[columns[at]] += value * value;
+  }
+  for (let column = 0; column < scales.length; column++) {
+    const variance = (squares[column] - sums[column] ** 2 / rowCount) / (rowCount - 1);
+    if (variance > 1e-12) scales[column] /= Math.sqrt(variance);
+  }
 }
 
 function open({ labels, settings, sections }: StoredModel): Scorer {

@@ -84,18 +84,23 @@ export class LshIndex implements Scorer {
   }
 
   score(features: Features, scores: Float64Array): boolean {
-    const { ids, amounts, size } = this.search(features);
+    this.search(features);
+    return this.vote(this.settings.k, scores);
+  }
+
+  vote(k: number, scores: Float64Array): boolean {
+    const { ids, amounts, size } = this.candidates;
     if (size === 0) return false;
     const { labelOf, classWeights } = this;
     const isPlainMajority = this.sets !== undefined;
-    const cutoff = this.cutoff(amounts, size);
+    const cutoff = this.cutoff(k);
     let [above, tied] = [0, 0];
     for (let at = 0; at < size; at++) {
       above += Number(amounts[at] > cutoff);
       tied += Number(amounts[at] === cutoff);
     }
     // Rows that tie for the last places share them, so the order in which they were found has no say.
-    const tiedShare = Math.min(1, (this.settings.k - above) / tied);
+    const tiedShare = Math.min(1, (k - above) / tied);
     for (let at = 0; at < size; at++) {
       if (amounts[at] < cutoff) continue;
       scores[labelOf[ids[at]]] += (amounts[at] > cutoff ? 1 : tiedShare) * (isPlainMajority ? 1 : amounts[at]);
@@ -151,8 +156,9 @@ export class LshIndex implements Scorer {
   }
 
   /** The k-th largest amount, or 0 when all candidates vote. */
-  private cutoff(amounts: Float32Array, size: number): number {
-    const { k, bands } = this.settings;
+  private cutoff(k: number): number {
+    const { amounts, size } = this.candidates;
+    const { bands } = this.settings;
     if (size <= k) return 0;
     if (this.sets !== undefined) {
       this.ranked = withRoom(this.ranked, size);
