@@ -14,6 +14,7 @@ const COMMANDS: Record<string, () => Promise<CommandModule>> = {
   convert: () => import("./commands/convert"),
   local: () => import("./commands/local"),
   train: () => import("./commands/train"),
+  label: () => import("./commands/label"),
 };
 
 export async function createProgram(requested?: string): Promise<Command> {

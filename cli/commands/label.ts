@@ -1,0 +1,78 @@
+import { basename } from "node:path";
+import type { Command } from "commander";
+import { InputError } from "../../lib/errors";
+import { interruptSignal } from "../../lib/runtime/interrupt";
+import { createLogger } from "../../lib/runtime/log";
+import { readModel } from "../../lib/runtime/model-files";
+import { untilAborted } from "../../lib/runtime/waiting";
+import { MONITOR_SETTINGS } from "../../lib/settings/monitor";
+import { list } from "../../lib/settings/parsers";
+import { resolveSettings } from "../../lib/settings/setting";
+import { serveSite } from "../../services/monitor/http/serve";
+import { exportRows } from "../../services/monitor/labelling/export";
+import { readLabelFile } from "../../services/monitor/labelling/label-file";
+import { createLabellingSite } from "../../services/monitor/labelling/labelling-site";
+import { openSitting } from "../../services/monitor/labelling/open-sitting";
+import { addExamples, addSettingFlags, parsedBy } from "../flags";
+import { addInputFlags, openInput, type InputFlags } from "../input-flags";
+
+interface LabelFlags extends InputFlags {
+  classes?: string[];
+  leastConfident?: boolean;
+  model?: string;
+  saveTo?: string;
+  export?: boolean;
+  balanced?: boolean;
+}
+
+export function define(command: Command): void {
+  command
+    .description("Label a file's posts by keyboard, in a browser")
+    .argument("<file>", "The posts, or - for standard input")
+    .option("--classes <names>", "The labels to choose from (default negative,neutral,positive)", parsedBy(classNames))
+    .option("--least-confident", "Begin with the posts that the model is least sure of")
+    .option("--model <file>", "The model for --least-confident, which it implies (default the starter model)")
+    .option("--save-to <file>", "Where the labels are kept (default the file's name + .labels.jsonl)")
+    .option("--export", "Print the labelled posts in Sentiment140's layout, and serve no page")
+    .option("--balanced", "With --export, keep as many posts of each class as the smallest has")
+    .action(label);
+  addSettingFlags(command, MONITOR_SETTINGS);
+  addInputFlags(command);
+  addExamples(
+    command,
+    "undertone label posts.csv --least-confident",
+    "undertone label posts.csv --export --balanced > labelled.csv",
+  );
+}
+
+async function label(file: string, flags: LabelFlags): Promise<void> {
+  if (file === "-" && flags.saveTo === undefined)
+    throw new InputError("Standard input needs --save-to for its labels.");
+  const saveTo = flags.saveTo ?? `${file}.labels.jsonl`;
+  if (flags.export) return printExport(saveTo, flags.balanced === true);
+  if (flags.balanced) throw new InputError("--balanced goes with --export. The page has a box to tick for it.");
+
+  const settings = resolveSettings(MONITOR_SETTINGS, flags);
+  const model = flags.leastConfident || flags.model !== undefined ? await readModel(flags.model) : undefined;
+  const options = { file: file === "-" ? "stdin" : basename(file), saveTo, classes: flags.classes, model };
+  const sitting = await openSitting(openInput([file], flags, { ignore: ["label"] }), options);
+  const server = await serveSite(createLabellingSite(sitting), settings, createLogger());
+  const interrupted = interruptSignal();
+  process.stdout.write(`${server.url}\n`);
+  process.stderr.write(`Open that address to label. Labels are saved in ${saveTo}. Ctrl-C stops.\n`);
+  await untilAborted(interrupted);
+  await server.stop();
+}
+
+function printExport(saveTo: string, balanced: boolean): void {
+  const rows = exportRows(readLabelFile(saveTo).decisions, balanced);
+  if (rows.length === 0) throw new InputError(`There are no labels in ${saveTo}. Run this without --export first.`);
+  process.stdout.write(rows.join(""));
+}
+
+function classNames(value: string): string[] {
+  const names = list(value);
+  // In the exported file a number would be read as a polarity: 2 as neutral, 4 as positive.
+  if (names.some((name) => Number.isFinite(Number(name)))) throw new Error("must list names, not numbers");
+  return names;
+}

@@ -1,0 +1,15 @@
+/** Gets `path`, or posts `body` to it. A failure's message is fit to show. */
+export async function callApi<Answer>(path: string, body?: object): Promise<Answer> {
+  const post = { method: "POST", headers: { "Content-Type": "application/json" }, body: JSON.stringify(body) };
+  const response = await fetch(path, { ...(body && post), signal: AbortSignal.timeout(15_000) }).catch(() => {
+    throw new Error("The server does not answer. Check that Undertone is still running.");
+  });
+  if (response.ok) return (await response.json()) as Answer;
+  throw new Error(await reasonFor(response));
+}
+
+export async function reasonFor(refusal: Response): Promise<string> {
+  if (refusal.status === 401) return "You are signed out. Reload the page to sign in.";
+  const { error } = (await refusal.json().catch(() => ({}))) as { error?: string };
+  return error ?? `The server answered with status ${refusal.status}.`;
+}

@@ -1,0 +1,52 @@
+import { byId, element, setChildren, setText, show } from "../dom.js";
+import { counted, dateTime, fileSize, percent, rate, sum, whole } from "../format.js";
+import type { ModelSummary, Snapshot } from "../messages.js";
+import { renderConfusion } from "./confusion.js";
+import { Connection } from "./connection.js";
+import { Feed } from "./feed.js";
+import { renderPipeline } from "./pipeline.js";
+import { renderTopics } from "./topics.js";
+import { Trend } from "./trend.js";
+
+const trend = new Trend();
+const feed = new Feed((query) => connection.open(query));
+const connection: Connection = new Connection({
+  onPosts: (posts, first) => feed.add(posts, first),
+  onSnapshot(snapshot) {
+    renderFigures(snapshot);
+    renderModel(snapshot.model);
+    renderPipeline(snapshot.stages);
+    renderTopics(snapshot);
+    renderConfusion(snapshot);
+    trend.update(snapshot);
+    feed.update(snapshot);
+  },
+});
+
+function renderFigures({ total, since, postsPerSecond, meanConfidence, history }: Snapshot): void {
+  const { times, rates } = history.minutes;
+  const peak = Math.max(0, ...times.map((_, step) => sum(rates.map((row) => row[step]))));
+  setText("total", whole(total));
+  setText("since", `since ${dateTime(since)}`);
+  setText("rate", rate(postsPerSecond));
+  setText("peak", `2-minute peak ${whole(peak)}`);
+  setText("confidence", meanConfidence === null ? "–" : percent(meanConfidence, 1));
+}
+
+function renderModel(model: ModelSummary | null): void {
+  show("model-empty", model === null);
+  const facts = model && {
+    Id: model.id,
+    Kind: model.kind,
+    "Trained on": counted(model.trainedOn, "post"),
+    Size: fileSize(model.size),
+    Labels: model.labels.join(", "),
+  };
+  const rows = Object.entries(facts ?? {}).map(([name, value]) =>
+    element("div", "", element("dt", "", name), element("dd", "", value)),
+  );
+  setChildren(byId("model"), rows);
+}
+
+renderPipeline([]);
+connection.open(feed.query());

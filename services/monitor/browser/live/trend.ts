@@ -1,0 +1,119 @@
+import { byId, element, setChildren, show } from "../dom.js";
+import { compact, percent, rate, sum, time } from "../format.js";
+import { displayOrder, labelTag, toneOf } from "../label-parts.js";
+import type { RangeName, Snapshot } from "../messages.js";
+
+const RANGE_SECONDS: Record<RangeName, number> = { minutes: 120, hour: 3600, day: 86_400 };
+const SHORTEST_SPAN_SECONDS = 20;
+/** Lines differ by more than their colour: solid, dotted, dashed, as in the legend. */
+const DASHES = [[], [2, 4], [8, 4]];
+
+/** The chart of sentiment over time, and its legend, which reads out the point under the cursor or the latest. */
+export class Trend {
+  private readonly frame = byId("chart");
+  private readonly controls = byId<HTMLFormElement>("chart-controls");
+  private chart?: uPlot;
+  private snapshot?: Snapshot;
+  private labels: string[] = [];
+
+  constructor() {
+    this.controls.addEventListener("change", () => this.render());
+    addEventListener("themechange", () => this.chart?.redraw());
+    new ResizeObserver(() => this.chart?.setSize(this.size())).observe(this.frame);
+  }
+
+  update(snapshot: Snapshot): void {
+    this.snapshot = snapshot;
+    this.render();
+  }
+
+  private get showsShare(): boolean {
+    return new FormData(this.controls).get("measure") === "share";
+  }
+
+  private get range(): RangeName {
+    return new FormData(this.controls).get("range") as RangeName;
+  }
+
+  private size(): { width: number; height: number } {
+    return { width: this.frame.clientWidth, height: this.frame.clientHeight };
+  }
+
+  private render(): void {
+    if (!this.snapshot) return;
+    const { times, rates } = this.snapshot.history[this.range];
+    const names = this.snapshot.labels.map(({ label }) => label);
+    const order = displayOrder(names);
+    const totals = times.map((_, step) => sum(rates.map((row) => row[step])));
+    const shares = (row: number[]): (number | null)[] => row.map((n, step) => (totals[step] ? n / totals[step] : null));
+    const rows = order.map((slot) => (this.showsShare ? shares(rates[slot]) : rates[slot]));
+    const hasPosts = sum(totals) > 0;
+    show("chart-empty", !hasPosts);
+    show("chart", hasPosts);
+    if (!this.chart || names.length !== this.labels.length || order.some((slot, n) => names[slot] !== this.labels[n])) {
+      this.labels = order.map((slot) => names[slot]);
+      this.chart?.destroy();
+      this.chart = new uPlot(this.options(), [times, ...rows], this.frame);
+    } else this.chart.setData([times, ...rows]);
+    this.renderLegend(this.chart);
+  }
+
+  private renderLegend({ cursor, data: [times, ...rows] }: uPlot): void {
+    const step = cursor.idx ?? times.length - 1;
+    const entries = this.labels.map((label, place) => {
+      const value = rows[place][step] ?? null;
+      const text = value === null ? "–" : this.showsShare ? percent(value) : `${rate(value)}/s`;
+      return element("li", toneOf(label), element("span", "stroke"), labelTag(label), element("b", "", text));
+    });
+    if (entries.length > 0 && step >= 0) entries.push(element("li", "note", `at ${time(times[step] * 1000)}`));
+    setChildren(byId("legend"), entries);
+  }
+
+  private options(): uPlot.Options {
+    // A canvas cannot read the theme, so colours are taken from elements that can.
+    const axis: uPlot.Axis = {
+      font: "12px Inter, system-ui, sans-serif",
+      stroke: () => getComputedStyle(this.frame).color,
+      grid: { stroke: () => getComputedStyle(this.frame).borderColor, width: 1 },
+      ticks: { show: false },
+    };
+    const clock = (seconds: number): string => time(seconds * 1000).slice(0, this.range === "minutes" ? 8 : 5);
+    return {
+      ...this.size(),
+      padding: [10, 26, 0, 0],
+      legend: { show: false },
+      cursor: { y: false, drag: { x: false, y: false }, points: { show: false } },
+      hooks: { setCursor: [(chart) => this.renderLegend(chart)] },
+      scales: {
+        x: { range: (_chart, first, last) => [Math.min(first, last - this.shortestSpan()), last] },
+        y: { range: (_chart, _least, most) => [0, this.showsShare ? Math.min(1, most + 0.15) : (most || 1) * 1.1] },
+      },
+      axes: [
+        { ...axis, grid: { show: false }, size: 30, gap: 10, space: 90, values: (_chart, ticks) => ticks.map(clock) },
+        { ...axis, size: 56, gap: 10, space: 40, values: (_chart, ticks) => ticks.map((tick) => this.tickText(tick)) },
+      ],
+      series: [{}, ...this.labels.map((_label, place) => line(place))],
+    };
+  }
+
+  /** A young stream fills the width of the shortest range, and grows into it. */
+  private shortestSpan(): number {
+    return this.range === "minutes" ? SHORTEST_SPAN_SECONDS : RANGE_SECONDS[this.range];
+  }
+
+  private tickText(value: number): string {
+    return this.showsShare ? percent(value) : `${compact(value)}/s`;
+  }
+}
+
+function line(place: number): uPlot.Series {
+  const stroke = (): string => getComputedStyle(byId("legend").querySelectorAll(".tag")[place]).color;
+  const dash = DASHES[place % DASHES.length].map((length) => length * devicePixelRatio);
+  return { stroke, dash, width: 2, points: { show: false, filter: lonePoints, size: 5, fill: stroke } };
+}
+
+/** A value with no neighbour makes no line, so it is drawn as a dot. */
+function lonePoints({ data }: uPlot, series: number): number[] {
+  const has = (step: number): boolean => typeof data[series][step] === "number";
+  return [...data[0].keys()].filter((step) => has(step) && !has(step - 1) && !has(step + 1));
+}

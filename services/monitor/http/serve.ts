@@ -1,0 +1,49 @@
+import { once } from "node:events";
+import { createServer, type Server } from "node:http";
+import { isIPv6, type AddressInfo } from "node:net";
+import { InputError, messageOf } from "../../../lib/errors";
+import type { Logger } from "../../../lib/runtime/log";
+import { USUAL_PAGE_PORT, type MonitorSettings } from "../../../lib/settings/monitor";
+import { isLoopback } from "./guards";
+import { createListener, type Site } from "./site";
+
+export interface RunningSite {
+  url: string;
+  stop(): Promise<void>;
+}
+
+const MAX_CONNECTIONS = 512;
+
+export async function serveSite(site: Site, settings: MonitorSettings, log: Logger): Promise<RunningSite> {
+  const { host, token } = settings;
+  if (token === undefined && !isLoopback(host)) {
+    throw new InputError(`Other machines could reach ${host}. Set UNDERTONE_TOKEN to a secret, or use 127.0.0.1.`);
+  }
+  const server = createServer({ requestTimeout: 30_000, headersTimeout: 10_000 }, createListener(site, token, log));
+  server.maxConnections = MAX_CONNECTIONS;
+  const port = await listen(server, host, settings.port === undefined ? [USUAL_PAGE_PORT, 0] : [settings.port]);
+  server.on("error", (error) => log.warn({ error: error.message }, "A connection could not be accepted"));
+  const name = host === "0.0.0.0" || host === "::" ? "127.0.0.1" : host;
+  return {
+    url: `http://${isIPv6(name) ? `[${name}]` : name}:${port}`,
+    stop: () =>
+      new Promise((resolve) => {
+        server.close(() => resolve());
+        server.closeAllConnections();
+      }),
+  };
+}
+
+/** Listens on the first of `ports` that is free, and gives its number. */
+export async function listen(server: Server, host: string, [port, ...others]: number[]): Promise<number> {
+  try {
+    await once(server.listen(port, host), "listening");
+    return (server.address() as AddressInfo).port;
+  } catch (error) {
+    if ((error as NodeJS.ErrnoException).code !== "EADDRINUSE") {
+      throw new InputError(`Cannot listen on ${host}, port ${port} (${messageOf(error)}). Check --host and --port.`);
+    }
+    if (others.length > 0) return listen(server, host, others);
+    throw new InputError(`Port ${port} is in use. Choose another with --port, or --port 0 for any free one.`);
+  }
+}

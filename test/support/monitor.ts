@@ -1,0 +1,97 @@
+import { request, type IncomingHttpHeaders, type IncomingMessage, type OutgoingHttpHeaders } from "node:http";
+import { featuresOf } from "../../lib/features/featurize";
+import { CorpusBuilder } from "../../lib/models/corpus";
+import { loadModel } from "../../lib/models/load";
+import type { Model } from "../../lib/models/model";
+import { trainModel } from "../../lib/models/train";
+import { createLogger } from "../../lib/runtime/log";
+import { packagePath } from "../../lib/runtime/package-path";
+import { readPosts } from "../../lib/sources/files/read-posts";
+import type { Prediction } from "../../services/monitor/prediction";
+import type { StageSummary } from "../../services/monitor/browser/messages";
+import { serveSite } from "../../services/monitor/http/serve";
+import { createMonitorSite } from "../../services/monitor/monitor-site";
+
+export function prediction(fields: Partial<Prediction> = {}): Prediction {
+  return {
+    id: "1",
+    text: "a fine morning",
+    createdAt: null,
+    source: "file",
+    label: "positive",
+    confidence: 0.75,
+    scores: { negative: 0.25, positive: 0.75 },
+    model: "0123456789ab",
+    trueLabel: null,
+    classifiedAt: Date.UTC(2026, 0, 2),
+    ...fields,
+  };
+}
+
+interface MonitorOptions {
+  model?: Model;
+  token?: string;
+  port?: number;
+}
+
+/** The monitor's server on a free loopback port. The test plays the pipeline, through `pipeline` and `record`. */
+export async function serveMonitor({ model, token, port = 0 }: MonitorOptions = {}) {
+  const pipeline = { model: () => model, stages: async (): Promise<StageSummary[]> => [] };
+  const log = createLogger("silent");
+  const site = createMonitorSite(pipeline, log);
+  const server = await serveSite(site, { host: "127.0.0.1", port, token }, log);
+  return { ...server, port: Number(new URL(server.url).port), pipeline, record: site.record };
+}
+
+export type TestMonitor = Awaited<ReturnType<typeof serveMonitor>>;
+
+export interface CallOptions {
+  method?: string;
+  headers?: OutgoingHttpHeaders;
+  body?: string | Buffer;
+}
+
+/** Unlike `fetch`, this sends any header and any path just as given. */
+export function call(url: string, path: string, { method, headers, body }: CallOptions = {}) {
+  return new Promise<{ status: number; headers: IncomingHttpHeaders; text: string }>((resolve, reject) => {
+    const options = { path, method: method ?? (body === undefined ? "GET" : "POST"), headers };
+    const outgoing = request(url, options, async (response) => {
+      const text = Buffer.concat(await response.toArray()).toString();
+      resolve({ status: response.statusCode!, headers: response.headers, text });
+    });
+    outgoing.on("error", reject).end(body);
+  });
+}
+
+export async function postJson(url: string, path: string, value: unknown) {
+  const headers = { "Content-Type": "application/json" };
+  const { status, text } = await call(url, path, { headers, body: JSON.stringify(value) });
+  return { status, json: JSON.parse(text) };
+}
+
+/** Opens a stream of server-sent events. `events` fills as they come. */
+export async function followEvents(url: string) {
+  const response = await new Promise<IncomingMessage>((resolve) => request(url, resolve).end());
+  const events: { name: string; data: ReturnType<typeof JSON.parse> }[] = [];
+  let unread = "";
+  response.setEncoding("utf8").on("error", () => undefined);
+  response.on("data", (text) => {
+    const blocks = (unread + text).split("\n\n");
+    unread = blocks.pop()!;
+    for (const block of blocks) {
+      const [, name = "message", data] = /^(?:event: (\w+)\n)?data: ([^\r\n]*)$/.exec(block) ?? [];
+      if (data) events.push({ name, data: JSON.parse(data) });
+    }
+  });
+  return { response, events };
+}
+
+/** A neighbour model of the bundled sample that keeps its texts. */
+export async function sampleModel(extraPosts: { label: string; text: string }[] = []) {
+  const corpus = new CorpusBuilder();
+  for await (const { posts } of readPosts([packagePath("assets/sample.csv")])) {
+    for (const { text, label } of posts) corpus.add(featuresOf(text), label!, text);
+  }
+  for (const { text, label } of extraPosts) corpus.add(featuresOf(text), label, text);
+  return loadModel((await trainModel(corpus.finish(), { kind: "lsh", keepTexts: true })).bytes);
+}

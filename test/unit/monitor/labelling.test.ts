@@ -1,0 +1,145 @@
+import fs from "node:fs";
+import { join } from "node:path";
+import fc from "fast-check";
+import { featuresOf } from "../../../lib/features/featurize";
+import { Decisions } from "../../../services/monitor/labelling/entries";
+import { exportRows } from "../../../services/monitor/labelling/export";
+import { readLabelFile } from "../../../services/monitor/labelling/label-file";
+import { openSitting } from "../../../services/monitor/labelling/open-sitting";
+import { loadQueue } from "../../../services/monitor/labelling/queue";
+import type { Sitting } from "../../../services/monitor/labelling/sitting";
+import { scratchFolder } from "../../support/cli";
+import { sampleModel } from "../../support/monitor";
+
+const folder = scratchFolder();
+const TEXTS = ["one 😂", 'two "quoted"\nlines', "three", "four", "five"];
+let files = 0;
+
+async function* source(texts: string[]) {
+  for (const text of texts) {
+    yield { posts: [{ id: "7", text, label: null, createdAt: null, author: null, source: "file", lang: null }] };
+  }
+}
+
+const newPath = () => join(folder, `${++files}.jsonl`);
+const open = (saveTo: string, classes?: string[]) => openSitting(source(TEXTS), { file: "posts.csv", saveTo, classes });
+
+function decide(sitting: Sitting, ...labels: (string | null)[]) {
+  for (const label of labels) sitting.decide(sitting.state().current!.key, label);
+}
+
+afterEach(() => jest.restoreAllMocks());
+
+describe("the label file", () => {
+  test("a restart finds any run of labels, skips and undos as it was left", () =>
+    fc.assert(
+      fc.asyncProperty(fc.array(fc.constantFrom("negative", "positive", null, "undo", "revisit")), async (steps) => {
+        const path = newPath();
+        const sitting = await open(path);
+        for (const step of steps) {
+          const { current, recent } = sitting.state();
+          if (step === "revisit") sitting.revisit();
+          else if (step !== "undo" && current) decide(sitting, step);
+          else if (recent.length > 0) sitting.undo(recent[0].key);
+        }
+        const { current: _current, ...expected } = sitting.state();
+        expect((await open(path)).state()).toMatchObject(expected);
+      }),
+      { numRuns: 20 },
+    ));
+
+  test("cut at any byte, it keeps every whole line and takes new ones", async () => {
+    const path = newPath();
+    decide(await open(path), "positive", "negative");
+    const bytes = fs.readFileSync(path);
+    jest.spyOn(fs, "fsyncSync").mockImplementation();
+    for (let length = 0; length <= bytes.length; length++) {
+      fs.writeFileSync(path, bytes.subarray(0, length));
+      // A line that lacks only its line end is whole.
+      const whole = Math.max(0, bytes.subarray(0, length + 1).filter((byte) => byte === 10).length - 1);
+      decide(await open(path), "neutral");
+      const labels = [...readLabelFile(path).decisions.values()].map(({ label }) => label);
+      expect(labels).toEqual([...["positive", "negative"].slice(0, whole), "neutral"]);
+    }
+  });
+
+  test("a label that cannot be flushed to disk does not count, and leaves no trace", async () => {
+    const path = newPath();
+    const sitting = await open(path);
+    const before = [sitting.state(), fs.readFileSync(path, "utf8")];
+    jest.spyOn(fs, "fsyncSync").mockImplementationOnce(() => {
+      throw new Error("no space left on device");
+    });
+    expect(() => decide(sitting, "positive")).toThrow("no space");
+    expect([sitting.state(), fs.readFileSync(path, "utf8")]).toEqual(before);
+    decide(sitting, "negative");
+    expect(readLabelFile(path).decisions.size).toBe(1);
+  });
+
+  test("of two commands on one file, the one that is behind is refused", async () => {
+    const path = newPath();
+    const [first, second] = [await open(path), await open(path)];
+    decide(first, "positive");
+    expect(() => decide(second, "negative")).toThrow(/Another program/);
+  });
+
+  const header = '{"format":"undertone-labels","version":1,"classes":["a","b"]}\n';
+  test.each([
+    ["label,text\n0,hello\n", /not a label file/],
+    ["a note with no line end", /not a label file/],
+    [header.replace("1", "2"), /another version/],
+    [`${header}{"action":"dec\n{"action":"revisit"}\n`, /Line 2 .* is damaged/],
+    [`${header}{"action":"decide","label":"a","post":{}}\n`, /Line 2 .* is damaged/],
+  ])("%j is refused and left alone", async (content, cause) => {
+    const path = newPath();
+    fs.writeFileSync(path, content);
+    await expect(open(path)).rejects.toThrow(cause);
+    expect(fs.readFileSync(path, "utf8")).toBe(content);
+  });
+
+  test("it remembers its classes, and no class that is in use is lost", async () => {
+    const path = newPath();
+    const names = (sitting: Sitting) => sitting.state().classes.map(({ name }) => name);
+    decide(await open(path, ["joy", "__proto__"]), "__proto__");
+    expect(names(await open(path))).toEqual(["joy", "__proto__"]);
+    expect(names(await open(path, ["fear"]))).toEqual(["fear", "__proto__"]);
+  });
+});
+
+test("a change that is meant for another post, or names no class, is refused", async () => {
+  const sitting = await open(newPath());
+  const { key } = sitting.state().current!;
+  expect(() => sitting.undo(key)).toThrow(/out of date/);
+  expect(() => sitting.decide(key, "happy")).toThrow(/one of: negative, neutral, positive/);
+  sitting.decide(key, "positive");
+  expect(() => sitting.decide(key, "negative")).toThrow(/out of date/);
+});
+
+describe("the queue", () => {
+  test("holds each text once, in the file's order, up to its limit", async () => {
+    const queue = await loadQueue(source(["a", "b", "a", "c", "d"]), new Decisions(), { limit: 3 });
+    expect(queue).toMatchObject({ posts: [{ text: "a" }, { text: "b" }, { text: "c" }], moreInFile: true });
+  });
+
+  test("with a model, holds the least confident posts of the whole file", async () => {
+    const model = await sampleModel();
+    const words = ["love", "hate", "great", "worst", "today", "train", "so happy"];
+    const texts = words.flatMap((first) => words.map((second) => `${first} ${second}`));
+    const confidence = (text: string) => model.classify(featuresOf(text)).confidence;
+    const { posts } = await loadQueue(source(texts), new Decisions(), { model, limit: 5 });
+    expect(posts.map(({ text }) => text)).toEqual(texts.sort((a, b) => confidence(a) - confidence(b)).slice(0, 5));
+  });
+});
+
+test("the export leaves out skips, and is balanced when asked", async () => {
+  const sitting = await open(newPath());
+  decide(sitting, "positive", "negative", null, "positive", "positive");
+  const { decisions } = sitting.parts;
+  expect(exportRows(decisions, false).map((row) => row[1])).toEqual(["4", "0", "4", "4"]);
+  expect(exportRows(decisions, false)[1]).toBe('"0","7","","NO_QUERY","","two ""quoted""\nlines"\n');
+  expect(
+    exportRows(decisions, true)
+      .map((row) => row[1])
+      .sort(),
+  ).toEqual(["0", "4"]);
+});
