@@ -25,17 +25,18 @@ docs: build
 	node dist/scripts/write-reference.js
 
 COMPOSE ?= docker compose --file infra/compose.yaml
-.PHONY: dashboards up down replay check-image
+.PHONY: dashboards token up down replay check-image
 
 # Rewrites grafana/dashboards from the TypeScript beside it.
 dashboards: build
 	node dist/scripts/write-dashboards.js
 
 # The secret that opens the monitor's page and Grafana's admin account.
-infra/.env:
-	@umask 077 && echo "UNDERTONE_TOKEN=$$(od -An -N16 -tx1 /dev/urandom | tr -d ' \n')" > $@
+token:
+	@umask 077; grep -qs '^UNDERTONE_TOKEN=.' infra/.env || \
+	  printf '\nUNDERTONE_TOKEN=%s\n' "$$(od -An -N16 -tx1 /dev/urandom | tr -d ' \n')" >> infra/.env
 
-up: infra/.env
+up: token
 	@$(COMPOSE) version > /dev/null 2>&1 || { echo "make up needs Docker with Compose 2. Without it, try make demo." >&2; exit 1; }
 	$(COMPOSE) build
 	$(COMPOSE) up --detach --wait $(ARGS)
@@ -44,7 +45,7 @@ up: infra/.env
 	@echo "Live page   http://$$($(COMPOSE) port monitor 4140)  (its token is in infra/.env)"
 	@echo "Next, make replay fills the dashboards."
 
-down: infra/.env
+down: token
 	$(COMPOSE) --profile on-demand down --remove-orphans $(ARGS)
 
 # Into the compose stack while that runs; else into the cluster that KAFKA_BROKERS or `undertone local up` gives.
@@ -52,7 +53,7 @@ replay:
 	@if [ -z "$$KAFKA_BROKERS" ] && [ -f infra/.env ] && [ -n "$$($(COMPOSE) ps --quiet kafka 2> /dev/null)" ]; then \
 	  $(COMPOSE) run --rm --use-aliases \
 	    $(if $(UNDERTONE_DATA),--volume "$$(realpath "$(UNDERTONE_DATA)"):/data:ro" --env UNDERTONE_DATA=/data) \
-	    ingest dist/scripts/replay.js $(ARGS); \
+	    replay $(ARGS); \
 	else \
 	  $(MAKE) --no-print-directory build && node dist/scripts/replay.js $(ARGS); \
 	fi

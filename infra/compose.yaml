@@ -4,10 +4,15 @@ name: undertone
 x-environment: &environment
   KAFKA_BROKERS: kafka:19092
   SCHEMA_REGISTRY_URL: http://registry:8081
-  UNDERTONE_PREFIX: ${UNDERTONE_PREFIX:-undertone.}
   UNDERTONE_KEYWORDS: ${UNDERTONE_KEYWORDS:-work,school,weekend,music,rain}
   UNDERTONE_METRICS_HOST: 0.0.0.0
   UNDERTONE_METRICS_PORT: "9464"
+  # Passed on from the shell or infra/.env. An empty setting keeps its default.
+  UNDERTONE_PREFIX: ${UNDERTONE_PREFIX:-}
+  UNDERTONE_PARTITIONS: ${UNDERTONE_PARTITIONS:-}
+  UNDERTONE_RETENTION: ${UNDERTONE_RETENTION:-}
+  UNDERTONE_LOG_LEVEL: ${UNDERTONE_LOG_LEVEL:-}
+  UNDERTONE_OFFLINE: ${UNDERTONE_OFFLINE:-}
 
 x-logging: &logging
   driver: json-file
@@ -137,16 +142,19 @@ services:
       UNDERTONE_TOKEN: ${UNDERTONE_TOKEN:?make up writes one to infra/.env}
     ports: ["127.0.0.1:${MONITOR_PORT:-4140}:4140"]
 
-  # Started on demand, by `make replay` or `docker compose run --use-aliases ingest …`.
-  ingest:
+  # On demand, such as `docker compose run --rm --use-aliases ingest bluesky`.
+  ingest: &ingest
     <<: *task
     profiles: [on-demand]
-    entrypoint: [node]
-    command: [dist/scripts/replay.js]
-    environment:
-      <<: *environment
-      UNDERTONE_OFFLINE: ${UNDERTONE_OFFLINE:-0}
-    volumes: ["downloads:/home/node"]
+    entrypoint: [node, bin/undertone.js, ingest]
+    command: ["-"]
+    volumes: ["home:/home/node"]
+
+  # What `make replay` runs.
+  replay:
+    <<: *ingest
+    entrypoint: [node, dist/scripts/replay.js]
+    command: []
 
   prometheus:
     image: prom/prometheus:v3.5.0
@@ -194,4 +202,4 @@ volumes:
   kafka:
   prometheus:
   grafana:
-  downloads:
+  home:
