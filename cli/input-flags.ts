@@ -23,7 +23,7 @@ const DAY = 86_400_000;
 
 /** The flags of every command that reads posts from files. */
 export function addInputFlags(command: Command): Command {
-  return command
+  command
     .optionsGroup("Reading files (detected unless given):")
     .option("--text-column <column>", "the column that holds the text, by name or by number from 1")
     .option("--label-column <column>", "the column that holds the label, or none")
@@ -42,7 +42,12 @@ export function addInputFlags(command: Command): Command {
     .option("--header", "the table has a header")
     .option("--no-header", "the table has no header")
     .option("--member <name>", "the file to read from a zip, or the sheet from a workbook; * matches anything")
-    .option("--strict", "fail on an unreadable row, instead of skipping it")
+    .option("--strict", "fail on an unreadable row, instead of skipping it");
+  return addFilterFlags(command);
+}
+
+export function addFilterFlags(command: Command): Command {
+  return command
     .optionsGroup("Filters:")
     .option("--dedupe", "drop a post whose text has been seen before")
     .option("--since <date>", "keep posts from this date or time on (UTC)", parsedBy(moment))

@@ -6,6 +6,7 @@ import { BYTE_ORDER_MARK, spreadsheetRow } from "../../lib/sources/files/spreads
 import { sortByDate } from "../../lib/sources/sort-by-date";
 import { addExamples, parsedBy } from "../flags";
 import { addInputFlags, openInput, pathsOrStdin, type InputFlags } from "../input-flags";
+import { addLabelByFlags, withDistantLabels, type LabelByFlags } from "../label-by-flag";
 import { withProgressBar, writeOut } from "../write-out";
 
 const FIELDS = ["id", "text", "label", "createdAt", "author"] as const;
@@ -17,7 +18,7 @@ const WRITERS = {
 };
 type Format = keyof typeof WRITERS;
 
-interface ConvertFlags extends InputFlags {
+interface ConvertFlags extends InputFlags, LabelByFlags {
   format: Format;
   sort?: "date";
 }
@@ -30,6 +31,7 @@ export function define(command: Command): void {
     .option("--format <format>", "jsonl, sentiment140, or csv for a spreadsheet", parsedBy(oneOf(formats)), "jsonl")
     .option("--sort <key>", "date: merge all the files, oldest post first", parsedBy(oneOf(["date"])))
     .action(convert);
+  addLabelByFlags(command);
   addInputFlags(command);
   addExamples(
     command,
@@ -39,7 +41,8 @@ export function define(command: Command): void {
 }
 
 async function convert(files: string[], flags: ConvertFlags): Promise<void> {
-  const source = withProgressBar("Reading", openInput(pathsOrStdin(files), flags));
+  const input = openInput(pathsOrStdin(files), flags, { ignore: flags.labelBy ? ["label"] : [] });
+  const source = withDistantLabels(withProgressBar("Reading", input), flags);
   let heading = flags.format === "csv" ? BYTE_ORDER_MARK + spreadsheetRow(FIELDS) : "";
   for await (const { posts } of flags.sort ? sortByDate(source) : source) {
     await writeOut(heading + posts.map(WRITERS[flags.format]).join(""));

@@ -7,6 +7,9 @@ export class DateReading {
   private firstOpen?: { date: string; line: number };
   private proof?: { date: string; line: number };
 
+  /** The last date that was parsed in full, less its clock. */
+  private day?: { before: string; after: string; midnight: number };
+
   constructor(private order?: DateOrder) {}
 
   get undecided(): boolean {
@@ -31,13 +34,41 @@ export class DateReading {
     throw new InputError(`the date ${quoted(date)} on line ${line} is ambiguous, and no other date settles it. ${FIX}`);
   }
 
+  /** Rows in a file mostly share their day with the row before, and then only the clock needs reading. */
   read(date: string): number {
-    return parseDate(date, this.order);
+    const { day } = this;
+    if (
+      day &&
+      date.length === day.before.length + 8 + day.after.length &&
+      date.startsWith(day.before) &&
+      date.endsWith(day.after)
+    ) {
+      const clock = clockAt(date, day.before.length);
+      if (clock >= 0) return day.midnight + clock;
+    }
+    const time = parseDate(date, this.order);
+    const at = date.indexOf(":") - 2;
+    if (at > 0 && clockAt(date, at) >= 0 && !/[ap]\.?\s?m/i.test(date)) {
+      this.day = { before: date.slice(0, at), after: date.slice(at + 8), midnight: time - clockAt(date, at) };
+    }
+    return time;
   }
 
   describe(): string | undefined {
     return this.order && (this.order === "dmy" ? "day before month" : "month before day");
   }
+}
+
+/** The milliseconds of a valid hh:mm:ss at `at`, else NaN. */
+function clockAt(date: string, at: number): number {
+  if (date.charCodeAt(at + 2) !== 0x3a || date.charCodeAt(at + 5) !== 0x3a) return NaN;
+  return (pairAt(date, at, 23) * 3600 + pairAt(date, at + 3, 59) * 60 + pairAt(date, at + 6, 59)) * 1000;
+}
+
+function pairAt(date: string, at: number, most: number): number {
+  const tens = date.charCodeAt(at) - 0x30;
+  const ones = date.charCodeAt(at + 1) - 0x30;
+  return tens >= 0 && ones >= 0 && ones <= 9 && tens * 10 + ones <= most ? tens * 10 + ones : NaN;
 }
 
 const FIX = "Give --date-order dmy (day first) or --date-order mdy (month first).";

@@ -1,6 +1,6 @@
 import { InputError } from "../../errors";
 import { NEGATIVE } from "../../post";
-import { quoted } from "./draft";
+
 import { isWholeNumber, labelKey, scaleOf, sentimentNamed, type LabelMeanings } from "./labels";
 
 const SENTIMENT140 = scaleOf(["0", "2", "4"]);
@@ -88,9 +88,10 @@ export class LabelReading {
   private ambiguity(): InputError {
     const values = this.values().slice(0, 5);
     if (values.length === 1) {
-      const [value] = values;
-      const fix = `--labels ${value}=${value === 0 ? "negative" : "positive"} or --labels ${value}=neutral`;
-      return new InputError(`every label is ${quoted(String(value))}, which is ambiguous. Give ${fix}.`);
+      return new InputError(
+        `every label is ${values[0]}, which is ambiguous. Name its scale, from negative to positive: ` +
+          "--labels 0/2/4, --labels 0/1, --labels -1/0/1 or --labels 0/1/2.",
+      );
     }
     const example = [...scaleOf(values.slice(0, 3).map(String))].map((pair) => pair.join("=")).join(",");
     return new InputError(

@@ -24,10 +24,11 @@ export async function chooseCodePage(bytes: Buffer, amidUtf8: boolean): Promise<
   // Western languages have an accent here and there; other scripts have whole words of high bytes.
   const inWords = (latin.match(/[\x80-\xff]{3,}/g) ?? []).join("").length;
   if (!mostlyUtf8 && high >= 12 && inWords * 3 > high) {
-    const name = (await import("chardet")).detect(bytes);
-    if (name && !/^utf/i.test(name) && iconv.encodingExists(name)) {
-      return { name, decode: (chunk) => iconv.decode(chunk, name) };
-    }
+    const fits = (page: string): boolean => iconv.encodingExists(page) && !iconv.decode(bytes, page).includes("\uFFFD");
+    const name = (await import("chardet"))
+      .analyse(bytes)
+      .find((guess) => !/^utf/i.test(guess.name) && fits(guess.name))?.name;
+    if (name) return { name, decode: (chunk) => iconv.decode(chunk, name) };
   }
   function score(page: string): number {
     const usual = iconv.decode(Buffer.from(strays, "latin1"), page).match(USUAL_IN_WESTERN_TEXT)?.length ?? 0;

@@ -75,13 +75,14 @@ function refuseBinary(start: Buffer): void {
   }
 }
 
-/** Cuts after a byte below "0", which is never inside a character in UTF-8 or in any code page. */
+/** Cuts after a line, or else after a byte below "0", which is never inside a character in any code page. */
 async function* inWholeCharacters(bytes: AsyncIterable<Buffer>): AsyncGenerator<Buffer> {
   let held: Buffer = Buffer.alloc(0);
   for await (const chunk of bytes) {
     const all = held.length === 0 ? chunk : Buffer.concat([held, chunk]);
-    let end = all.findLastIndex((byte) => byte < 0x30) + 1;
-    if (all.length - end > 4096) end = all.length - 4 + Math.max(0, all.subarray(-4).findLastIndex(startsCharacter));
+    let end = all.lastIndexOf(0x0a) + 1 || all.findLastIndex((byte) => byte < 0x30) + 1;
+    if (end === 0 && all.length > 4096)
+      end = all.length - 4 + Math.max(0, all.subarray(-4).findLastIndex(startsCharacter));
     held = all.subarray(end);
     if (end > 0) yield all.subarray(0, end);
   }

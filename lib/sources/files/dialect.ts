@@ -32,7 +32,8 @@ export function describeDialect({ separator, quoting }: Dialect): string {
 }
 
 function sampleRows(sample: string, dialect: Dialect): string[][] {
-  return parseRows(sample, dialect)
+  const start = sample.split("\n", 2 * SAMPLE_ROWS).join("\n");
+  return parseRows(start, dialect)
     .slice(0, SAMPLE_ROWS)
     .map((row) => row.cells);
 }
@@ -53,8 +54,9 @@ function dialectFor(sample: string, separator: string): Dialect {
 function tabQuoting(sample: string): Dialect["quoting"] {
   const rows = sampleRows(sample, { separator: "\t", quoting: "none" }).filter((cells) => cells.length > 1);
   if (shareOf(rows, (cells) => cells.filter((cell) => WELL_QUOTED.test(cell)).length > 1) > 0.5) return "full";
-  // A backslash before a quote is the mark of a writer that escapes instead.
-  const mark = (field: string): string => (field.includes('\\""') ? '"' : /""|\n/.test(field) ? "\0" : "");
+  // `\"` marks a writer that escapes instead, and a field with both tabs and lines is two stray quotes.
+  const isStray = (field: string): boolean => field.includes('\\""') || (field.includes("\t") && field.includes("\n"));
+  const mark = (field: string): string => (isStray(field) ? '"' : /""|\n/.test(field) ? "\0" : "");
   const rest = sample.replace(/(?<=^|[\t\n])"[^"]*(?:""[^"]*)*"(?=[\t\n]|$)/g, mark);
   const [bare, needed] = [/^[^"\n]*"/gm, /\0/g].map((pattern) => rest.match(pattern)?.length ?? 0);
   if (shareOf(rows, (cells) => cells.some((cell) => WELL_QUOTED.test(cell))) > 0.6 && bare <= 1) return "full";

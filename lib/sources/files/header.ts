@@ -1,6 +1,6 @@
 import { ROLES } from "../fields/draft";
 import { isUsualName, rankNames, sameName } from "../fields/names";
-import { isBlank, looksLikeData, looksLikeDate, looksLikeNumber, shareOf, usualWidth, valuesIn } from "./cell-kinds";
+import { isBlank, looksLikeData, shareOf, usualWidth, valuesIn } from "./cell-kinds";
 import type { ReadOptions } from "./options";
 
 const MOST_TITLE_ROWS = 30;
@@ -31,23 +31,24 @@ export function findStart(rows: string[][], options: ReadOptions): TableStart {
   return { data: rows.slice(0, first).some((cells) => /^"?\d/.test(cells[0] ?? "")) ? 0 : first };
 }
 
-/** The first row that names a text column, or several columns of other kinds, above rows of about its width. */
+/** Of the first rows that could head those below them, the one with the most names that we know. */
 export function findNamedHeader(rows: string[][], options: ReadOptions): number | undefined {
   const chosen = Object.values(options.columns ?? {}).filter((name) => name && !/^\d+$/.test(name));
   const width = usualWidth(rows.filter((cells) => !isBlank(cells)));
-  for (const [position, row] of rows.slice(0, MOST_TITLE_ROWS).entries()) {
+  function score(row: string[], position: number): number {
     const cells = row.map((cell) => cell.trim());
-    const below = rows.slice(position + 1).filter((each) => !isBlank(each));
     const names = cells.filter((cell) => isUsualName(cell) || chosen.some((name) => sameName(name, cell)));
-    const hasData = cells.some((cell) => looksLikeNumber(cell) || looksLikeDate(cell));
-    if (hasData && names.length < 2) continue;
-    if (cells.length === 1 ? !headsOneColumn(rows, position, width) : !headsTable(cells, below)) continue;
-    if (names.some((name) => isUsualName(name, "text") || !isUsualName(name)) || names.length >= 2) {
-      // In `positive,tweet` the post is the word "tweet".
-      if (names.length >= 2 || !cells.some(looksLikeData)) return position;
-    } else if (!cells.some(looksLikeData) && hasLooserNames(cells, position)) return position;
+    const namesText = names.some((name) => isUsualName(name, "text") || !isUsualName(name));
+    // One name is weak evidence: in `positive,tweet` the post is the word "tweet", and `Tweets, May` is a title.
+    const isAlone = cells.length >= width && !cells.some(looksLikeData);
+    if (names.length < 2 && !(isAlone && (namesText || hasLooserNames(cells, position)))) return 0;
+    const below = rows.slice(position + 1).filter((each) => !isBlank(each));
+    return (cells.length === 1 ? headsOneColumn(rows, position, width) : headsTable(cells, below))
+      ? names.length || 1
+      : 0;
   }
-  return undefined;
+  const scores = rows.slice(0, MOST_TITLE_ROWS).map(score);
+  return scores.some((each) => each > 0) ? scores.indexOf(Math.max(...scores)) : undefined;
 }
 
 function headsOneColumn(rows: string[][], position: number, width: number): boolean {

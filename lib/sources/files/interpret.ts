@@ -61,7 +61,7 @@ export class Interpreter {
   postOf(entry: Entry): Post | null {
     const { text, line } = entry;
     if (entry.fault !== undefined) return this.unreadable(line, entry.fault);
-    if (text.trim() === "") {
+    if (isBlankText(text)) {
       this.report.blank.add(line);
       return null;
     }
@@ -129,4 +129,9 @@ export class Interpreter {
     this.labels?.conclude();
     this.dates?.conclude();
   }
+}
+
+/** Most texts start with a visible ASCII character, and trimming those would only make garbage. */
+function isBlankText(text: string): boolean {
+  return !(text !== "" && text.charCodeAt(0) > 0x20 && text.charCodeAt(0) < 0x7f) && text.trim() === "";
 }

@@ -1,5 +1,5 @@
 import { InputError } from "../../errors";
-import { isMissing, NO_COLUMN, quoted, UnreadableError, type Draft } from "../fields/draft";
+import { isMissing, quoted, UnreadableError, type Draft } from "../fields/draft";
 import { isObject, parseJson, TOO_DEEP, type JsonObject } from "../shapes/json";
 import { itemsOf, recognise } from "../shapes/recognise";
 import { RecordReader } from "../shapes/record";
@@ -32,7 +32,11 @@ export function readJson(sample: string, rest: AsyncIterable<string>, options: R
   const reader = new ValueReader(options);
   async function* batches(): AsyncGenerator<Entry[]> {
     const start = sample.replace(ASSIGNMENT, "");
-    for await (const chunk of prepend(start, rest)) yield splitter.push(chunk).flatMap((row) => reader.read(row));
+    for await (const chunk of prepend(start, rest)) {
+      const entries = splitter.push(chunk).flatMap((row) => reader.read(row));
+      // The first batch is when the shape is announced, so it should have shown one.
+      if (entries.length > 0) yield entries;
+    }
     yield splitter.end().flatMap((row) => reader.read(row));
   }
   const describe = (): string[] => [[inLines ? "JSON Lines" : "JSON", ...reader.shapes].join(", ")];
@@ -79,7 +83,7 @@ class ValueReader {
       /\S \S/.test(stringOrEmpty(pair[1])),
     );
     const key = prose.sort((one, other) => other[1].length - one[1].length).at(0)?.[0];
-    if (key === undefined || key === NO_COLUMN || /^(error|status|detail)/i.test(key)) return false;
+    if (key === undefined || /^(error|status|detail)/i.test(key)) return false;
     this.records = new RecordReader({ ...this.records.chosen, text: key });
     this.shapes.add(`text in ${quoted(key)}`);
     return true;

@@ -17,6 +17,9 @@ export const WHOLE_LINES: Dialect = { separator: "\n", quoting: "none" };
 export const UNFINISHED = "unfinished";
 export const UNCLOSED = "a quote is never closed";
 
+/** How far a malformed field is searched for its end, so that a line of many takes linear time. */
+const CARELESS_REACH = 8192;
+
 interface Field {
   value: string;
   /** Where the separator or line end after it is. */
@@ -56,7 +59,7 @@ function fieldEnd(text: string, close: number, { separator }: Dialect): number {
 
 /** A field on one line whose inner quotes were escaped with a backslash, or not at all. */
 function readCarelessField(text: string, start: number, lineEnd: number, dialect: Dialect): Field | undefined {
-  const reach = Math.min(lineEnd, start + 65_536);
+  const reach = Math.min(lineEnd, start + CARELESS_REACH);
   for (let close = text.indexOf('"', start + 1); close >= 0 && close < reach; close = text.indexOf('"', close + 1)) {
     const end = text[close - 1] === "\\" ? -1 : fieldEnd(text, close, dialect);
     if (end >= 0) return { value: text.slice(start + 1, close).replace(/[\\"]"/g, '"'), end };
@@ -65,15 +68,18 @@ function readCarelessField(text: string, start: number, lineEnd: number, dialect
 }
 
 /**
- * Two stray quotes make a well-formed field of every row between them. The sign is that each of its lines has
- * a number or a label in the same column, which the lines of one post do not.
+ * Two stray quotes make a well-formed field of every row between them. The sign is that each of its lines is as wide
+ * as a row, with a number or a label in the same column, which the lines of one post are not.
  */
 function swallowsRows(text: string, start: number, close: number, { separator }: Dialect): boolean {
   if (separator === "\n") return false;
-  const whole = text.slice(text.lastIndexOf("\n", start) + 1, text.indexOf("\n", close));
-  const lines = whole.split("\n").filter((line) => line !== "");
-  const rows = lines.map((line) => line.split(separator));
-  if (rows.length < 2 || rows.some((cells) => cells.length < 2)) return false;
+  const [from, to] = [text.lastIndexOf("\n", start) + 1, text.indexOf("\n", close)];
+  const width = Math.max(2, (text.slice(from, start) + text.slice(close, to)).split(separator).length);
+  const rows = text
+    .slice(from, to)
+    .split(/\n+/)
+    .map((line) => line.split(separator));
+  if (rows.some((cells) => cells.length < width)) return false;
   const isTyped = (cell = ""): boolean => looksLikeLabel(cell.trim()) || /^\d+$/.test(cell);
   return [0, 1, 2, -1, -2].some((column) => rows.every((cells) => isTyped(cells.at(column))));
 }

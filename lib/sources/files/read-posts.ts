@@ -7,7 +7,7 @@ import { inspectInputs } from "./input";
 import { Interpreter } from "./interpret";
 import type { ReadOptions } from "./options";
 import type { Part } from "./part";
-import { describeTrouble, FileReport } from "./report";
+import { FileReport } from "./report";
 import { openParts } from "./unpack";
 
 export type { ReadOptions } from "./options";
@@ -45,39 +45,30 @@ async function* readPart(part: Part, options: ReadOptions): AsyncGenerator<FileB
   const report = new FileReport(printable(part.name));
   const interpreter = new Interpreter(options, report, contents.inSentiment140Layout);
   const reread = part.rereadable ? async () => (await part.open()).contents.batches : undefined;
+  const header = options.keepRows ? contents.header : undefined;
   let announced: string[] | undefined;
-  function announce(): string[] {
-    const detected = [...contents.describe(), ...interpreter.describe(), ...(part.note ? [part.note] : [])];
-    options.onDetected?.(printable(`${part.name}: ${detected.join("; ")}`));
-    return detected;
-  }
   try {
     for await (const entries of interpreter.whenDecided(contents.batches, reread)) {
-      if (entries.length === 0) continue;
-      announced ??= announce();
+      if (announced === undefined) {
+        announced = [...contents.describe(), ...interpreter.describe(), ...(part.note ? [part.note] : [])];
+        options.onDetected?.(printable(`${part.name}: ${announced.join("; ")}`));
+      }
       const posts = entries.map((entry) => interpreter.postOf(entry));
       const batch: FileBatch = { posts: posts.filter((post) => post !== null), progress: progress() };
-      if (options.keepRows && contents.header) batch.table = { header: contents.header, rows: rowsOf(entries, posts) };
+      if (header) batch.table = { header, rows: rowsOf(entries, posts) };
       yield batch;
     }
-    announced ??= announce();
-    if (options.keepRows && contents.header)
-      yield { posts: [], progress: progress(), table: { header: contents.header, rows: [] } };
-    if (report.posts === 0 && report.unreadable.count > 0) {
-      announced = undefined;
-      throw new InputError(
-        `no post could be read: ${describeTrouble(report).join("; ").replaceAll(`${report.name}: `, "")}`,
-      );
-    }
+    if (report.posts === 0) report.notes.push("no posts");
   } finally {
     if (announced) {
-      const late = contents
-        .describe()
-        .slice(1)
-        .filter((detail) => !announced?.includes(detail));
-      report.notes.push(...late, ...(contents.notes ?? []));
+      const learnedSince = contents.describe().filter((detail, index) => index > 0 && !announced?.includes(detail));
+      report.notes.push(...learnedSince, ...(contents.notes ?? []));
       options.onFinished?.(report);
     }
+  }
+  if (report.posts === 0 && report.unreadable.count > 0) {
+    const [{ line, reason }] = report.unreadable.first;
+    throw new InputError(`no post could be read (line ${line}: ${reason}).`);
   }
 }
 

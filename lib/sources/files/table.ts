@@ -44,7 +44,10 @@ export function readTable({ format, sample, rows, bareSeparator }: TableSource, 
   const reader = new RowReader(table, columns, splitsText ? bareSeparator : undefined, options.keepRows);
   const lastSkipped = start.data === 0 ? 0 : (sound.at(start.data - 1)?.line ?? 0);
   async function* batches(): AsyncGenerator<Entry[]> {
-    for await (const batch of rows) yield batch.filter((row) => row.line > lastSkipped).map((row) => reader.read(row));
+    for await (const batch of rows) {
+      const isPastStart = batch.length === 0 || batch[0].line > lastSkipped;
+      yield (isPastStart ? batch : batch.filter((row) => row.line > lastSkipped)).map((row) => reader.read(row));
+    }
   }
   const inSentiment140Layout = isSentiment140(table);
   const description = [
@@ -148,6 +151,7 @@ class RowReader {
   }
 
   private idOf(id: string): string {
+    if (id.length < 3) return id;
     // pandas writes whole numbers with ".0" once one of them is missing.
     if (id.endsWith(".0") && /^\d+\.0$/.test(id)) return id.slice(0, -2);
     if ((id[1] !== "." && id[1] !== ",") || !ROUNDED_ID.test(id)) return id;
@@ -157,7 +161,7 @@ class RowReader {
 }
 
 function valueAt(cells: string[], column: number): string {
-  if (column < 0 || column >= cells.length) return "";
+  if (column < 0 || column >= cells.length || cells[column] === "") return "";
   const value = cells[column].trim();
   return value.length > 1 && isMissing(value) ? "" : value;
 }

@@ -8,7 +8,7 @@ import { parseJson } from "./json";
 import { itemsOf, recognise } from "./recognise";
 import { RecordReader } from "./record";
 
-const RECORDS = new RecordReader();
+const RECORDS = new RecordReader({}, true);
 /** The only numbers that mean the same on every scale that has them. */
 const CERTAIN_NUMBERS = scaleOf(["-1", "4"]);
 

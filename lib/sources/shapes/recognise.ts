@@ -1,6 +1,6 @@
 import type { Draft } from "../fields/draft";
 import { JETSTREAM } from "./bluesky";
-import { isObject, objectOf, type JsonObject } from "./json";
+import { isObject, type JsonObject } from "./json";
 import { MASTODON } from "./mastodon";
 import type { RecordReader } from "./record";
 import { REDDIT } from "./reddit";
@@ -32,5 +32,5 @@ export function itemsOf(value: unknown): unknown[] | undefined {
   if (isObject(value.data)) return itemsOf(value.data) ?? [value.data];
   const lists = Object.values(value).filter((each): each is JsonObject[] => Array.isArray(each) && isObject(each[0]));
   const longest = lists.sort((one, other) => other.length - one.length).at(0);
-  return longest ?? (Array.isArray(objectOf(value).data) ? (value.data as unknown[]) : undefined);
+  return longest ?? (Array.isArray(value.data) ? value.data : undefined);
 }

@@ -1,5 +1,5 @@
 import { NO_COLUMN, ROLES, type ChosenColumns, type Draft, type Role } from "../fields/draft";
-import { rankNames, sameName } from "../fields/names";
+import { isUsualName, rankNames, sameName } from "../fields/names";
 import { isObject, objectOf, stringOf, type JsonObject } from "./json";
 
 type RankedKeys = Record<Role, string[]>;
@@ -9,12 +9,17 @@ export class RecordReader {
   // Ranking names is slow, and a file's records mostly have the same ones.
   private readonly ranked = new Map<string, RankedKeys>();
 
-  constructor(readonly chosen: ChosenColumns = {}) {}
+  constructor(
+    readonly chosen: ChosenColumns = {},
+    /** Demands a string under one of the usual names, where no user is at hand to see what was guessed. */
+    private readonly strict = false,
+  ) {}
 
   read(record: JsonObject): Draft | undefined {
     const keys = this.keysOf(record);
     const text = this.valueOf(record, "text", keys);
-    if (text === undefined || (typeof text === "object" && text !== null)) return undefined;
+    const isScalar = text === null || typeof text === "number";
+    if (typeof text !== "string" && (this.strict || !isScalar)) return undefined;
     const field = (role: Role): string => stringOf(this.valueOf(record, role, keys)).trim();
     const user = objectOf(this.valueOf(record, "author", keys));
     const author = stringOf(user.screen_name, user.username, user.handle, user.name, field("author"));
@@ -55,6 +60,8 @@ export class RecordReader {
   private rank(names: string[], role: Role): string[] {
     const chosen = this.chosen[role];
     if (chosen !== undefined) return names.filter((name) => sameName(name, chosen));
-    return rankNames(names, role).map((position) => names[position]);
+    return rankNames(names, role)
+      .map((position) => names[position])
+      .filter((name) => !this.strict || isUsualName(name, role));
   }
 }

@@ -1,0 +1,68 @@
+import { writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { gzipSync } from "node:zlib";
+import type { Post } from "../../lib/post";
+import { readPosts, type ReadOptions } from "../../lib/sources/files/read-posts";
+import { describeTrouble } from "../../lib/sources/files/report";
+import type { PostSource } from "../../lib/sources/source";
+import { scratchFolder } from "./cli";
+
+export async function postsOf(source: PostSource) {
+  const posts: Post[] = [];
+  for await (const batch of source) for (const post of batch.posts) posts.push(post);
+  return posts;
+}
+
+export async function* sourceOf(...batches: Partial<Post>[][]): PostSource {
+  const blank = { id: "", text: "", label: null, createdAt: null, author: null, source: "file", lang: null };
+  for (const posts of batches) yield { posts: posts.map((post) => ({ ...blank, ...post })) };
+}
+
+/** Gives a function that reads content as a file with no telling name. Call it where tests are declared. */
+export function fileReader() {
+  const path = join(scratchFolder(), "input");
+  return async function read(content: string | Buffer, options: ReadOptions = {}) {
+    writeFileSync(path, content);
+    const lines: string[] = [];
+    const posts = await postsOf(
+      readPosts([path], {
+        ...options,
+        onDetected: (line) => lines.push(line),
+        onFinished: (report) => lines.push(...describeTrouble(report)),
+      }),
+    );
+    const [texts, labels] = [posts.map((post) => post.text), posts.map((post) => post.label)];
+    return { posts, texts, labels, said: lines.join("\n").replaceAll(path, "input") };
+  };
+}
+
+/** A zip archive of these files. A gzip file holds the same deflate data and checksum as a member does. */
+export function zipOf(files: Record<string, string | Buffer>) {
+  const [members, directory]: Buffer[][] = [[], []];
+  let offset = 0;
+  for (const [path, content] of Object.entries(files)) {
+    const [name, gzip] = [Buffer.from(path), gzipSync(content)];
+    const data = gzip.subarray(10, -8);
+    const facts = Buffer.concat([
+      numbers(2, 20, 0x800, 8, 0, 0x21),
+      numbers(4, gzip.readUInt32LE(gzip.length - 8), data.length, Buffer.byteLength(content)),
+      numbers(2, name.length, 0),
+    ]);
+    members.push(Buffer.concat([numbers(4, 0x04034b50), facts, name, data]));
+    directory.push(numbers(4, 0x02014b50), numbers(2, 20), facts, numbers(2, 0, 0, 0), numbers(4, 0, offset), name);
+    offset += members[members.length - 1].length;
+  }
+  const listing = Buffer.concat(directory);
+  const end = [
+    numbers(4, 0x06054b50, 0),
+    numbers(2, members.length, members.length),
+    numbers(4, listing.length, offset),
+  ];
+  return Buffer.concat([...members, listing, ...end, numbers(2, 0)]);
+}
+
+function numbers(width: number, ...values: number[]) {
+  const bytes = Buffer.alloc(width * values.length);
+  values.forEach((value, index) => bytes.writeUIntLE(value, index * width, width));
+  return bytes;
+}
