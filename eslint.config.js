@@ -32,7 +32,7 @@ module.exports = typescript.config(
     [...ABOVE_LIB, ...IMPURE_FOLDERS],
     IMPURE_PACKAGES,
   ),
-  forbid(["services/*.ts", "studies/**"], ["cli", "bench"]),
+  forbid(["services/*.ts", "services/launch/**", "studies/**"], ["cli", "bench"]),
   SERVICES.map((service) =>
     forbid([`services/${service}/**`], ["cli", "studies", "bench", ...SERVICES.filter((other) => other !== service)]),
   ),

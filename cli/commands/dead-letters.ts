@@ -1,0 +1,90 @@
+import { isUtf8 } from "node:buffer";
+import { once } from "node:events";
+import type { Command } from "commander";
+import { CLUSTER_SETTINGS } from "../../lib/settings/cluster";
+import { oneOf, wholeNumber } from "../../lib/settings/parsers";
+import { counted } from "../../lib/sources/files/report";
+import { requireCluster, withCluster } from "../../lib/stream/connect";
+import {
+  readDeadLetters,
+  replayDeadLetters,
+  type LetterFilter,
+  type StoredLetter,
+} from "../../lib/stream/dead-letters/replay";
+import { STAGES } from "../../lib/stream/topology";
+import { addExamples, addSettingFlags, parsedBy } from "../flags";
+import { endMoment, moment } from "../input-flags";
+import { isoTime, printable } from "../prediction-line";
+
+const PREVIEW_BYTES = 100;
+
+interface LetterFlags extends LetterFilter {
+  json?: boolean;
+  limit?: number;
+  again?: boolean;
+}
+
+export function define(command: Command): void {
+  command.description("Inspect and retry the records that a stage could not process.");
+  addExamples(command, "undertone dead-letters list --stage clean");
+  const list = command
+    .command("list")
+    .description("List dead letters. With --json, each holds its original bytes in base64.")
+    .option("--limit <count>", "stop after this many", parsedBy(wholeNumber(1)))
+    .action(listLetters);
+  const replay = command
+    .command("replay")
+    .description("Send each dead letter's original record back to its topic, once.")
+    .option("--again", "also retry those that failed again after a replay")
+    .action(replayLetters);
+  addExamples(addFilters(list), "undertone dead-letters list --reason invalid-json --since 2026-01-31");
+  addExamples(addFilters(replay), "undertone dead-letters replay --reason unknown-schema");
+}
+
+function addFilters(command: Command): Command {
+  command
+    .option("--stage <stage>", "only those of this stage", parsedBy(oneOf(STAGES)))
+    .option("--reason <code>", "only those with this reason")
+    .option("--id <id>", "only those with this id")
+    .option("--since <date>", "only those that failed from this date or time on (UTC)", parsedBy(moment))
+    .option("--until <date>", "only those that failed before this time, or by this date's end", parsedBy(endMoment))
+    .option("--json", "print JSON");
+  return addSettingFlags(command, CLUSTER_SETTINGS);
+}
+
+async function listLetters(flags: LetterFlags): Promise<void> {
+  const { limit = Infinity } = flags;
+  let listed = 0;
+  await withCluster(requireCluster(flags), "dead-letters", async ({ transport }) => {
+    for await (const letters of readDeadLetters(transport, flags)) {
+      for (const stored of letters.slice(0, limit - listed)) {
+        listed++;
+        if (!process.stdout.write(`${flags.json ? asJson(stored) : asText(stored)}\n`)) await once(process.stdout, "drain");
+      }
+      if (listed === limit) break;
+    }
+  });
+  if (listed === 0) console.error("No dead letters.");
+}
+
+async function replayLetters(flags: LetterFlags): Promise<void> {
+  const counts = await withCluster(requireCluster(flags), "dead-letters", ({ transport }) =>
+    replayDeadLetters(transport, flags, flags.again),
+  );
+  if (flags.json) return console.log(JSON.stringify(counts));
+  console.log(`Replayed ${counted(counts.replayed, "dead letter")}.`);
+  if (counts.skipped > 0) console.log(`Left ${counts.skipped} replayed before; --again retries those that came back.`);
+  if (counts.unavailable > 0) console.log(`Left ${counts.unavailable} whose original is gone, or too large to send.`);
+}
+
+function asJson({ letter, state }: StoredLetter): string {
+  const [key, value] = [letter.key, letter.value].map((bytes) => bytes?.toString("base64") ?? null);
+  return JSON.stringify({ ...letter, key, value, failedAt: isoTime(letter.failedAt), state });
+}
+
+function asText({ letter, state }: StoredLetter): string {
+  const { failedAt, stage, reason, id, topic, partition, offset, detail, value } = letter;
+  const preview = value?.toString(isUtf8(value) ? "utf8" : "hex", 0, PREVIEW_BYTES) ?? "(no value)";
+  const heading = `${isoTime(failedAt)}  ${stage}  ${reason}  ${state}  id ${id}  ${topic}/${partition}@${offset}`;
+  return [heading, `  ${detail}`, `  ${preview}`].map(printable).join("\n");
+}

@@ -1,0 +1,71 @@
+import type { Command } from "commander";
+import { interruptSignal } from "../../lib/runtime/interrupt";
+import { CLUSTER_SETTINGS } from "../../lib/settings/cluster";
+import { DATASET_SETTINGS } from "../../lib/settings/dataset";
+import { wholeNumber } from "../../lib/settings/parsers";
+import { atRate } from "../../lib/sources/pace";
+import { ingest } from "../../services/ingest";
+import { withTemporaryPipeline, type Pipeline } from "../../services/launch/temporary-pipeline";
+import { findDemoData, type DataFlags, type DemoData } from "../demo/data";
+import { runJob } from "../demo/job";
+import { summaryAsJson, summaryAsText } from "../demo/summary";
+import { addExamples, addSettingFlags, parsedBy } from "../flags";
+import { addInputFlags } from "../input-flags";
+import { addModelFlags, trainOptionsFrom } from "../model-flags";
+
+const STREAMING_RATE = 40;
+const INTERRUPTED = 130;
+
+interface DemoFlags extends DataFlags {
+  inProcess?: boolean;
+  json?: boolean;
+  stay?: boolean;
+}
+
+export function define(command: Command): void {
+  const { brokers, registry } = CLUSTER_SETTINGS;
+  command
+    .description("Replay Sentiment140 through the pipeline, build a model from the stream, and classify a test set.")
+    .option("--train <file>", "train on this file instead")
+    .option("--test <file>", "test on this file; by default a fifth of --train is held out")
+    .option("--limit <count>", "use at most this many posts of each, sampled evenly", parsedBy(wholeNumber(1)))
+    .option("--in-process", "run without Kafka")
+    .option("--json", "print the result as JSON")
+    .option("--stay", "go on streaming posts to the live page until Ctrl-C; the default at a terminal")
+    .option("--no-stay", "end with the result")
+    .action(demo);
+  addModelFlags(addInputFlags(addSettingFlags(command, DATASET_SETTINGS, { brokers, registry })));
+  addExamples(command, "undertone demo", "undertone demo --train my-posts.csv --kind linear --in-process");
+}
+
+async function demo(flags: DemoFlags): Promise<void> {
+  const signal = interruptSignal();
+  const options = trainOptionsFrom(flags);
+  const stay = flags.stay ?? (process.stdout.isTTY && !flags.json);
+  process.exitCode = INTERRUPTED;
+  const data = await findDemoData(flags, signal).catch((error) => (signal.aborted ? undefined : Promise.reject(error)));
+  if (data === undefined) return;
+  console.error(data.description);
+  await withTemporaryPipeline(
+    {
+      name: "demo",
+      services: ["clean", "featurize", "lsh-index", "classify"],
+      transport: flags.inProcess ? "in-process" : undefined,
+      flags,
+      signal,
+      say: console.error,
+    },
+    async (pipeline) => {
+      const result = await runJob(pipeline, data, options);
+      const run = { ...result, transport: pipeline.transport.name, isSample: data.isSample, seconds: process.uptime() };
+      console.log(flags.json ? summaryAsJson(run) : summaryAsText(run));
+      process.exitCode = 0;
+      if (stay && result.posts > 0) await streamForever(pipeline, data);
+    },
+  );
+}
+
+async function streamForever(pipeline: Pipeline, data: DemoData): Promise<void> {
+  const { signal } = pipeline;
+  await ingest(pipeline, atRate(data.endless(), STREAMING_RATE, signal), { signal });
+}

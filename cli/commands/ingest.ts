@@ -1,0 +1,112 @@
+import { Option, type Command } from "commander";
+import { InputError } from "../../lib/errors";
+import { interruptSignal } from "../../lib/runtime/interrupt";
+import { startProgress } from "../../lib/runtime/progress";
+import { CLUSTER_SETTINGS, type ClusterSettings } from "../../lib/settings/cluster";
+import { positiveNumber } from "../../lib/settings/parsers";
+import { METRICS_SETTINGS } from "../../lib/settings/service";
+import { resolveSettings } from "../../lib/settings/setting";
+import { counted } from "../../lib/sources/files/report";
+import { atRate, atSpeed } from "../../lib/sources/pace";
+import { endingOn, type PostSource } from "../../lib/sources/source";
+import { configuredLogger, requireCluster, withCluster } from "../../lib/stream/connect";
+import { serveMetrics } from "../../lib/stream/metrics-server";
+import { ingest, type IngestOptions, type IngestResult } from "../../services/ingest";
+import { addFeedFlags, checkFeedFlags, FEED_NAMES, isFeed, openFeed, type FeedFlags } from "../feed-flags";
+import { addExamples, addSettingFlags, parsedBy } from "../flags";
+import { addInputFlags, openInput, type InputFlags } from "../input-flags";
+import { addLabelByFlags, withDistantLabels, type LabelByFlags } from "../label-by-flag";
+import { addModelFlags, trainOptionsFrom } from "../model-flags";
+import { addXActionFlags, runXAction } from "../x-actions";
+
+interface IngestFlags extends InputFlags, FeedFlags, LabelByFlags {
+  corpus?: string;
+  rate?: number;
+  speed?: number;
+}
+
+export function define(command: Command): void {
+  command
+    .description("Send posts from files or a live feed to be classified, or with --corpus, to train a model.")
+    .argument("[sources...]", `files, - for standard input, or a feed: ${FEED_NAMES.join(", ")}`, ["bluesky"])
+    .option("--corpus <name>", "train on these posts: the builder makes a model of them and broadcasts it")
+    .option("--rate <posts>", "posts a second; by default, as fast as Kafka takes them", parsedBy(positiveNumber))
+    .addOption(
+      new Option("--speed <factor>", "replay at this many times the pace of the posts' dates")
+        .argParser(parsedBy(positiveNumber))
+        .conflicts("rate"),
+    )
+    .action(run);
+  addSettingFlags(addLabelByFlags(command), METRICS_SETTINGS, CLUSTER_SETTINGS);
+  for (const addFlags of [addInputFlags, addFeedFlags, addXActionFlags, addModelFlags]) addFlags(command);
+  addExamples(
+    command,
+    "undertone ingest train.csv.gz --corpus sentiment140",
+    "undertone ingest posts.csv --rate 500",
+    "undertone ingest bluesky --lang en --match coffee",
+  );
+}
+
+async function run(sources: string[], flags: IngestFlags): Promise<void> {
+  const signal = interruptSignal();
+  if (sources.length > 1 && sources.some(isFeed)) throw new InputError("a live feed must be the only source.");
+  if (await runXAction(sources[0], flags, { signal, log: configuredLogger() })) return;
+  const corpus = corpusOf(sources, flags);
+  const metricsSettings = resolveSettings(METRICS_SETTINGS, flags);
+  const cluster = requireCluster(flags);
+  const source = paced(withDistantLabels(open(sources, flags, cluster, signal), flags), flags, signal);
+
+  const result = await withCluster(cluster, "ingest", async (context) => {
+    const server = await serveMetrics(context, metricsSettings, () => true);
+    const progress = startProgress("Ingesting");
+    try {
+      const onProgress: IngestOptions["onProgress"] = (sent, fraction) =>
+        progress.update(fraction ?? 0, counted(sent, "post"));
+      return await ingest(context, endingOn(source, signal), { corpus, signal, onProgress });
+    } finally {
+      progress.stop();
+      server.close();
+    }
+  });
+  report(result, cluster.prefix, corpus?.name);
+  // Standard input may still be open, and would keep the process alive.
+  if (signal.aborted) process.stdin.destroy();
+}
+
+function corpusOf([first]: string[], flags: IngestFlags): IngestOptions["corpus"] {
+  const options = trainOptionsFrom(flags);
+  if (flags.corpus === undefined) {
+    if (Object.values(options).every((value) => value === undefined)) return undefined;
+    throw new InputError("model options apply only to a corpus. Add --corpus NAME.");
+  }
+  if (!/^.{1,200}$/u.test(flags.corpus)) throw new InputError("--corpus needs a name of 1 to 200 characters.");
+  if (isFeed(first) && first !== "x-search") throw new InputError(`a corpus must end, and ${first} never does.`);
+  return { name: flags.corpus, options };
+}
+
+function open(sources: string[], flags: IngestFlags, cluster: ClusterSettings, signal: AbortSignal): PostSource {
+  const [first] = sources;
+  const cursorScope = `${cluster.brokers.join(",")} ${cluster.prefix}`;
+  // A corpus is whole or nothing, so it never resumes from a cursor.
+  const fresh = flags.fresh || flags.corpus !== undefined;
+  if (isFeed(first)) return openFeed(first, { ...flags, fresh }, { signal, log: configuredLogger(), cursorScope });
+  checkFeedFlags(first, flags);
+  return openInput(sources, flags, flags.corpus !== undefined && flags.speed === undefined ? { ignore: ["date"] } : {});
+}
+
+function paced(source: PostSource, { rate, speed }: IngestFlags, signal: AbortSignal): PostSource {
+  if (rate !== undefined) return atRate(source, rate, signal);
+  return speed === undefined ? source : atSpeed(source, speed, signal);
+}
+
+function report({ sent, unlabelled, tooLarge, sealedRun }: IngestResult, prefix: string, corpus?: string): void {
+  const sealed = sealedRun === undefined ? "" : `, and sealed the corpus ${JSON.stringify(corpus)}`;
+  console.log(`Sent ${counted(sent, "post")} to ${prefix}${corpus === undefined ? "posts" : "training"}${sealed}.`);
+  if (unlabelled > 0) console.error(`Left out ${counted(unlabelled, "post")} without a label.`);
+  if (corpus !== undefined && sealedRun === undefined) {
+    throw new Error("stopped before the corpus's end, so no model will be built. Run the command again.");
+  }
+  if (tooLarge.length === 0) return;
+  const ids = tooLarge.slice(0, 5).map((id) => JSON.stringify(id.slice(0, 80)));
+  throw new InputError(`Kafka refused ${counted(tooLarge.length, "post")} as too large, such as ${ids.join(", ")}.`);
+}

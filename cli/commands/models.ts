@@ -1,0 +1,73 @@
+import type { Command } from "commander";
+import type { Manifest } from "../../schemas/records";
+import { readModel, readModelBytes } from "../../lib/runtime/model-files";
+import { CLUSTER_SETTINGS } from "../../lib/settings/cluster";
+import { BROADCAST_SETTINGS } from "../../lib/settings/service";
+import { resolveSettings } from "../../lib/settings/setting";
+import { Catalogue } from "../../lib/stream/broadcast/catalogue";
+import { activateModel, publishModel } from "../../lib/stream/broadcast/publish";
+import { requireCluster, withCluster } from "../../lib/stream/connect";
+import { addExamples, addSettingFlags } from "../flags";
+import { describeModel, modelJson } from "../model-summary";
+import { isoTime } from "../prediction-line";
+import { megabytes, table } from "../table";
+
+interface ModelsFlags {
+  json?: boolean;
+  ifNone?: boolean;
+}
+
+export function define(command: Command): void {
+  command.description("See and change what the classifiers serve, without a restart.");
+  addExamples(command, "undertone models publish tweets.model", "undertone models activate 3fa9");
+  const subcommand = (name: string, description: string, example: string): Command => {
+    const created = command.command(name).description(description).option("--json", "print JSON");
+    return addExamples(addSettingFlags(created, CLUSTER_SETTINGS), example);
+  };
+  subcommand("list", "List the models on the topic, newest first.", "undertone models list").action(list);
+  subcommand("publish", "Broadcast a model and make it the active one.", "undertone models publish tweets.model")
+    .argument("[model]", "a model file; by default the starter model")
+    .option("--if-none", "do nothing if a model is active already")
+    .action(publish);
+  subcommand("activate", "Roll forward or back to a model on the topic.", "undertone models activate 3fa9")
+    .argument("<id>", "a model's id, or the start of it")
+    .action(activate);
+}
+
+async function list(flags: ModelsFlags): Promise<void> {
+  const catalogue = await withCluster(requireCluster(flags), "models", ({ transport }) => Catalogue.read(transport));
+  const isActive = ({ model }: Manifest): boolean => model === catalogue.activation?.model;
+  const models = catalogue.models();
+  if (flags.json) return console.log(JSON.stringify(models.map((model) => modelJson(model, isActive(model)))));
+  if (models.length === 0) return console.log("No model is published. `undertone models publish` sends the starter.");
+  const rows = models.map((manifest) => [
+    manifest.model,
+    isActive(manifest) ? "active" : "",
+    manifest.kind,
+    manifest.trainedOn,
+    megabytes(manifest.size),
+    isoTime(manifest.publishedAt) ?? "",
+    manifest.corpus ?? "",
+  ]);
+  console.log(table(["Model", "", "Kind", "Posts", "Size", "Published", "Corpus"], rows));
+}
+
+async function publish(path: string | undefined, flags: ModelsFlags): Promise<void> {
+  const options = resolveSettings(BROADCAST_SETTINGS);
+  // A bad file is reported by its name, before anything connects.
+  await readModel(path);
+  const manifest = await withCluster(requireCluster(flags), "models", async ({ transport }) => {
+    const catalogue = flags.ifNone ? await Catalogue.read(transport) : undefined;
+    const active = catalogue?.manifestOf(catalogue.history()[0]);
+    return active ?? publishModel(transport, await readModelBytes(path), options);
+  });
+  announce(manifest, flags);
+}
+
+async function activate(id: string, flags: ModelsFlags): Promise<void> {
+  announce(await withCluster(requireCluster(flags), "models", ({ transport }) => activateModel(transport, id)), flags);
+}
+
+function announce(manifest: Manifest, { json }: ModelsFlags): void {
+  console.log(json ? JSON.stringify(modelJson(manifest, true)) : `Active model: ${describeModel(manifest)}`);
+}

@@ -1,0 +1,33 @@
+import type { Command } from "commander";
+import { CLUSTER_SETTINGS } from "../../lib/settings/cluster";
+import { requireCluster, withCluster } from "../../lib/stream/connect";
+import { readStatus, type PipelineStatus } from "../../lib/stream/status";
+import { addExamples, addSettingFlags } from "../flags";
+import { describeModel, modelJson } from "../model-summary";
+import { table } from "../table";
+
+export function define(command: Command): void {
+  command.description("Show topics, groups, members, lag and the active model.").option("--json", "print JSON");
+  addExamples(addSettingFlags(command, CLUSTER_SETTINGS), "undertone status").action(status);
+}
+
+async function status(flags: { json?: boolean }): Promise<void> {
+  const cluster = requireCluster(flags);
+  const { brokers, prefix } = cluster;
+  const found = await withCluster(cluster, "status", ({ transport }) => readStatus(transport, prefix));
+  const activeModel = found.activeModel && modelJson(found.activeModel, true);
+  console.log(flags.json ? JSON.stringify({ brokers, prefix, ...found, activeModel }) : describe(brokers, found));
+}
+
+function describe(brokers: string[], { topics, groups, activeModel, classifiers }: PipelineStatus): string {
+  const topicRows = topics.map(({ name, partitions, records }) => [name, partitions, records]);
+  const groupRows = groups.map(({ name, members, lag, topic }) => [name, members, lag, topic]);
+  const classifierRows = classifiers.map(({ member, model }) => [member, model ?? "none yet"]);
+  return [
+    `Kafka at ${brokers.join(",")}`,
+    table(["Topic", "Partitions", "Records"], topicRows),
+    table(["Group", "Members", "Lag", "Reads"], groupRows),
+    `Active model: ${activeModel ? describeModel(activeModel) : "none. `undertone models publish` sends the starter."}`,
+    ...(classifiers.length > 0 ? [table(["Classifier", "Model"], classifierRows)] : []),
+  ].join("\n\n");
+}

@@ -1,0 +1,20 @@
+import type { Prediction } from "../lib/stream/predictions";
+
+/** One line, with nothing in it that could steer a terminal. */
+export function printable(text: string): string {
+  return text.replace(/[\p{Cc}\u2028\u2029\u202a-\u202e\u2066-\u2069]+/gu, " ");
+}
+
+export function isoTime(milliseconds: number | null): string | null {
+  // Gives null for a time that a Date cannot hold, where toISOString would throw.
+  return milliseconds === null ? null : new Date(milliseconds).toJSON();
+}
+
+export function readablePrediction({ label, confidence, text }: Prediction): string {
+  return printable(`${label.padEnd(8)} ${`${Math.round(confidence * 100)}%`.padStart(4)}  ${text}`);
+}
+
+export function jsonPrediction(prediction: Prediction): string {
+  const { createdAt, classifiedAt } = prediction;
+  return JSON.stringify({ ...prediction, createdAt: isoTime(createdAt), classifiedAt: isoTime(classifiedAt) });
+}

@@ -1,0 +1,129 @@
+import { randomBytes } from "node:crypto";
+import { hostname } from "node:os";
+import type { StageReport } from "../../schemas/records";
+import { withDeadline } from "../runtime/waiting";
+import { AvroCodec } from "./codecs/avro";
+import { createFailure } from "./failure";
+import { followTopic, readTopic } from "./reading";
+import type { ServiceContext } from "./service";
+import { hopsOf, STAGES, type StageName } from "./topology";
+import type { Subscription, Transport } from "./transport";
+
+const REPORT_INTERVAL_MS = 1000;
+/** A member with nothing new to say still reports this often. */
+const IDLE_INTERVAL_MS = 10_000;
+const FORGOTTEN_AFTER_MS = 25_000;
+const RATE_WINDOW_MS = 3000;
+const RECENT_REPORTS = 500;
+
+export interface StageStatus {
+  stage: StageName;
+  postsPerSecond: number;
+  /** Posts handled by the members that have reported since the watch began. */
+  total: number;
+  /** Records waiting. On inner topics a record is a batch. */
+  lag: number;
+  members: number;
+  buildProgress: number | null;
+}
+
+type ReportDetails = Partial<Pick<StageReport, "model" | "buildProgress">>;
+
+/** Tells the `activity` topic what this member has done, which is how `monitor` and `status` know without Prometheus. */
+export async function reportActivity(
+  { transport, metrics }: ServiceContext,
+  stage: StageName,
+  details: () => ReportDetails = () => ({}),
+): Promise<Subscription> {
+  const avro = await AvroCodec.open(transport.registry, "activity");
+  const member = `${hostname()}-${process.pid}-${randomBytes(2).toString("hex")}`;
+  let last = { news: "", at: 0 };
+  let sending: Promise<void> | undefined;
+
+  async function report(running: boolean): Promise<void> {
+    const state = { running, model: null, buildProgress: null, ...details(), ...(await metrics.totals(stage)) };
+    const now = { news: JSON.stringify(state), at: Date.now() };
+    if (now.news === last.news && now.at - last.at < IDLE_INTERVAL_MS) return;
+    last = now;
+    const value = avro.encode({ stage, member, at: now.at, peakMemory: process.resourceUsage().maxRSS * 1024, ...state });
+    // Nothing depends on a report, so one that fails is only missed.
+    await transport.send("activity", [{ partition: 0, key: member, value }]).catch(() => undefined);
+  }
+
+  await report(true);
+  const timer = setInterval(() => (sending ??= report(true).finally(() => (sending = undefined))), REPORT_INTERVAL_MS);
+  return {
+    failed: createFailure().failed,
+    async stop() {
+      clearInterval(timer);
+      await withDeadline(report(false), REPORT_INTERVAL_MS, "no answer").catch(() => undefined);
+    },
+  };
+}
+
+/** The latest report of each member that is running now. */
+export async function readMembers(transport: Transport): Promise<StageReport[]> {
+  const avro = await AvroCodec.open(transport.registry, "activity");
+  const [{ start, end }] = await transport.offsets("activity");
+  const latest = new Map<string, StageReport>();
+  const recent = [{ start: Math.max(start, end - RECENT_REPORTS), end }];
+  for await (const { records } of readTopic(transport, "activity", recent)) {
+    for (const { value } of await avro.decodeReadable(records)) latest.set(value.member, value);
+  }
+  return [...latest.values()].filter((report) => report.running && Date.now() - report.at < FORGOTTEN_AFTER_MS);
+}
+
+/** Hands over every member's reports from now on. */
+export async function followReports(
+  transport: Transport,
+  onReport: (report: StageReport) => void,
+): Promise<Subscription> {
+  const avro = await AvroCodec.open(transport.registry, "activity");
+  return followTopic(transport, "activity", { from: "end" }, async ({ records }) => {
+    for (const { value } of await avro.decodeReadable(records)) onReport(value);
+  });
+}
+
+interface Sighting {
+  report: StageReport;
+  /** By our own clock, as members' clocks may differ. */
+  seenAt: number;
+  postsPerSecond: number;
+}
+
+/** Keeps each stage's rate, lag and members at hand. */
+export async function watchStages(transport: Transport): Promise<Subscription & { snapshot(): Promise<StageStatus[]> }> {
+  const sightings = new Map<string, Sighting>();
+  const totals = new Map<string, number>();
+
+  function note(report: StageReport): void {
+    const before = sightings.get(report.member)?.report;
+    const added = report.posts - (before?.posts ?? 0);
+    // A member that was idle reports its first posts within one interval of handling them.
+    const elapsed = before === undefined ? Infinity : Math.min(report.at - before.at, 2 * REPORT_INTERVAL_MS);
+    totals.set(report.stage, (totals.get(report.stage) ?? 0) + added);
+    sightings.set(report.member, { report, seenAt: Date.now(), postsPerSecond: (1000 * added) / Math.max(elapsed, 250) });
+  }
+
+  async function statusOf(stage: StageName): Promise<StageStatus> {
+    const seenWithin = (milliseconds: number): Sighting[] =>
+      [...sightings.values()].filter(({ report, seenAt }) => report.stage === stage && Date.now() - seenAt < milliseconds);
+    const running = seenWithin(FORGOTTEN_AFTER_MS).filter(({ report }) => report.running);
+    const groups = await Promise.all(hopsOf(stage).map((hop) => transport.describeGroup(hop)));
+    return {
+      stage,
+      postsPerSecond: seenWithin(RATE_WINDOW_MS).reduce((sum, sighting) => sum + sighting.postsPerSecond, 0),
+      total: totals.get(stage) ?? 0,
+      lag: groups.reduce((sum, group) => sum + group.lag, 0),
+      members: groups.length > 0 ? groups[0].members : running.length,
+      buildProgress: running.map(({ report }) => report.buildProgress).find((progress) => progress !== null) ?? null,
+    };
+  }
+
+  for (const report of await readMembers(transport)) note(report);
+  const following = await followReports(transport, (report) => {
+    note(report);
+    for (const [member, { seenAt }] of sightings) if (Date.now() - seenAt > 20 * FORGOTTEN_AFTER_MS) sightings.delete(member);
+  });
+  return { ...following, snapshot: () => Promise.all(STAGES.map(statusOf)) };
+}

@@ -1,0 +1,55 @@
+import type { Marker, Row } from "../../../schemas/records";
+import type { Features } from "../../features/features";
+import type { Post } from "../../post";
+import type { Tokens } from "../../text/tokens";
+import type { IncomingRecord } from "../transport";
+
+export interface CleanPost {
+  post: Post;
+  tokens: Tokens;
+}
+
+export interface FeaturizedPost {
+  post: Post;
+  features: Features;
+}
+
+/** A post in one of its forms, with what the pipeline carries beside it and no stage needs to see. */
+export interface Parcel<Item> {
+  item: Item;
+  /** When the post was written to its public topic. */
+  enteredAt: number;
+  /** Its place in a corpus, on the training lane. */
+  row: Row | null;
+}
+
+/** What one record holds. A marker follows the posts. */
+export interface Contents<Item> {
+  parcels: Parcel<Item>[];
+  marker: Marker | null;
+}
+
+/** A record's key and value, and how many of the parcels that were packed it holds. */
+export interface Packed {
+  key: string | null;
+  value: Buffer;
+  count: number;
+}
+
+/** Reads the topic that a stage consumes. */
+export interface Inlet<Item> {
+  /** Call before `unpack`: it may have to wait for the registry. */
+  prepare(records: IncomingRecord[]): Promise<void>;
+  /** Throws `BadRecordError` for a record that can never be read. */
+  unpack(record: IncomingRecord, partition: number): Contents<Item>;
+  idOf(item: Item): string;
+  /** Where records hold batches: a record with just this parcel, for its dead letter. */
+  isolate?(parcel: Parcel<Item>): Buffer;
+}
+
+/** Writes the topic that a stage produces. */
+export interface Outlet<Item> {
+  pack(parcels: Parcel<Item>[]): Packed[];
+  /** Absent where a lane ends. */
+  packMarker?(marker: Marker): Packed;
+}

@@ -1,0 +1,72 @@
+// The only file that reaches into kafkajs, which is why package.json pins its exact version.
+import { createRequire } from "node:module";
+import type { Cluster, Kafka } from "kafkajs";
+
+interface Encoder {
+  writeInt16(value: number): Encoder;
+  writeInt32(value: number): Encoder;
+  writeString(value: string | null): Encoder;
+  writeBytes(value: Buffer): Encoder;
+}
+
+interface ProduceResponse {
+  topics: { topicName: string; partitions: { partition: number; errorCode: number }[] }[];
+}
+
+interface RequestQueue {
+  pending: unknown[];
+  scheduleCheckPendingRequests(): void;
+}
+
+export type Broker = Awaited<ReturnType<Cluster["findBroker"]>>;
+
+const load = createRequire(__filename);
+const Encoder = load("kafkajs/src/protocol/encoder") as new (size: number) => Encoder;
+const produceResponse = load("kafkajs/src/protocol/requests/produce/v7/response") as { decode: unknown };
+const RequestQueue = load("kafkajs/src/network/requestQueue") as { prototype: RequestQueue };
+
+export const { createErrorFromCode } = load("kafkajs/src/protocol/error") as {
+  createErrorFromCode(code: number): Error & { type: string };
+};
+
+// kafkajs re-arms this timer every millisecond on an idle connection, which costs several percent of a core.
+const { scheduleCheckPendingRequests } = RequestQueue.prototype;
+RequestQueue.prototype.scheduleCheckPendingRequests = function (this: RequestQueue): void {
+  if (this.pending.length > 0) scheduleCheckPendingRequests.call(this);
+};
+
+/** The connections and metadata that kafkajs puts under a producer or a consumer, without either on top. */
+export function createCluster(kafka: Kafka, metadataMaxAge: number): Cluster {
+  const key = Object.getOwnPropertySymbols(kafka).find((symbol) => symbol.description?.endsWith(":createCluster"));
+  const create = Reflect.get(kafka, key as symbol) as (options: object) => Cluster;
+  return create({ metadataMaxAge, allowAutoTopicCreation: false });
+}
+
+const ALL_REPLICAS = -1;
+const PRODUCE_TIMEOUT_MS = 15_000;
+
+/** Sends one encoded record batch per partition, with acks=all, and gives each partition's error code. */
+export async function produce(
+  broker: Broker,
+  batches: { topic: string; partition: number; bytes: Buffer }[],
+): Promise<number[]> {
+  const topics = [...new Set(batches.map((batch) => batch.topic))];
+  const body = new Encoder(batches.reduce((size, batch) => size + batch.bytes.length + 300, 0));
+  body.writeString(null).writeInt16(ALL_REPLICAS).writeInt32(PRODUCE_TIMEOUT_MS).writeInt32(topics.length);
+  for (const topic of topics) {
+    const own = batches.filter((batch) => batch.topic === topic);
+    body.writeString(topic).writeInt32(own.length);
+    for (const { partition, bytes } of own) body.writeInt32(partition).writeBytes(bytes);
+  }
+  const { connectionPool } = broker as unknown as { connectionPool: { send(call: object): Promise<ProduceResponse> } };
+  const response = await connectionPool.send({
+    request: { apiKey: 0, apiVersion: 7, apiName: "Produce", encode: async () => body },
+    response: { decode: produceResponse.decode, parse: async (decoded: ProduceResponse) => decoded },
+  });
+  return batches.map(({ topic, partition }) => {
+    const answers = response.topics.find(({ topicName }) => topicName === topic)?.partitions;
+    const answer = answers?.find((candidate) => candidate.partition === partition);
+    if (answer === undefined) throw new Error(`the broker did not answer for ${topic}/${partition}`);
+    return answer.errorCode;
+  });
+}

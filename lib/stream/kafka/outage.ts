@@ -1,0 +1,70 @@
+import { messageOf } from "../../errors";
+import type { Logger } from "../../runtime/log";
+import { sleep } from "../../runtime/waiting";
+
+const FIRST_PAUSE_MS = 50;
+const LONGEST_PAUSE_MS = 1000;
+
+/** What no amount of waiting will mend: credentials, permissions, and records that a topic's rules refuse. */
+const LASTING_TYPES = /AUTHORIZATION_FAILED|SASL|UNSUPPORTED|INVALID_(TOPIC|RECORD|REQUIRED_ACKS|SESSION|TIMESTAMP)/;
+
+/** An error that is not worth another try. */
+export class LastingError extends Error {}
+
+/** kafkajs wraps the error that matters in others that say only how often it tried. */
+export function rootCause(error: unknown): Error & { type?: string; code?: string } {
+  if (!(error instanceof Error)) return new Error(messageOf(error));
+  return error.cause instanceof Error ? rootCause(error.cause) : error;
+}
+
+export function isLasting(error: unknown): boolean {
+  const cause = rootCause(error);
+  const type = cause.type === "ILLEGAL_SASL_STATE" ? "" : (cause.type ?? "");
+  return cause instanceof LastingError || cause.name === "KafkaJSSASLAuthenticationError" || LASTING_TYPES.test(type);
+}
+
+/** Decides, failure by failure, whether to go on waiting for a server. */
+export class Outage {
+  private waited = 0;
+  private since: number | undefined;
+
+  constructor(
+    private readonly what: string,
+    private readonly timeout: number,
+    private readonly log: Logger,
+  ) {}
+
+  /** Pauses before the next try, or throws if there is to be none. */
+  async endure(error: unknown, signal?: AbortSignal): Promise<void> {
+    const cause = rootCause(error).message;
+    if (isLasting(error)) throw new LastingError(`cannot ${this.what}: ${cause}`);
+    if (this.since === undefined) this.log.warn({ cause }, `cannot ${this.what}; trying again`);
+    this.since ??= Date.now();
+    if (Date.now() - this.since > this.timeout) {
+      throw new Error(`could not ${this.what} for ${this.timeout / 1000} s: ${cause}`);
+    }
+    this.waited = Math.min(this.waited * 2 || FIRST_PAUSE_MS, LONGEST_PAUSE_MS);
+    await sleep(this.waited, signal);
+    signal?.throwIfAborted();
+  }
+
+  end(): void {
+    if (this.since !== undefined) this.log.info(`can ${this.what} again`);
+    this.since = undefined;
+    this.waited = 0;
+  }
+
+  /** Tries `action` until it works. */
+  async outlast<T>(action: () => Promise<T>, signal?: AbortSignal): Promise<T> {
+    for (;;) {
+      try {
+        const result = await action();
+        this.end();
+        return result;
+      } catch (error) {
+        signal?.throwIfAborted();
+        await this.endure(error, signal);
+      }
+    }
+  }
+}

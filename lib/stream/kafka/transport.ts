@@ -1,0 +1,79 @@
+import { setMaxListeners } from "node:events";
+import type { Cluster } from "kafkajs";
+import type { Logger } from "../../runtime/log";
+import type { ClusterSettings } from "../../settings/cluster";
+import { TOPIC_NAMES, type Topic } from "../topology";
+import type { GroupStatus, Transport } from "../transport";
+import { connectClient, type Client } from "./client";
+import { Link } from "./link";
+import { joinGroup } from "./member";
+import { Producer } from "./producer";
+import { fetchOffsets, openReader } from "./reader";
+import { RemoteRegistry } from "./registry";
+import { withAdmin } from "./topics";
+
+/** Connects to a cluster on which `undertone setup` has run. Fails within seconds, saying why, where it cannot. */
+export async function connectKafka(settings: ClusterSettings, log: Logger): Promise<Transport> {
+  const client = await connectClient(settings, log);
+  const closing = new AbortController();
+  setMaxListeners(0, closing.signal);
+  const registry = new RemoteRegistry(client, closing.signal);
+  await registry.check();
+  await requireTopics(client);
+
+  const named = (name: string): string => settings.prefix + name;
+  const producer = new Producer(client, closing.signal);
+  const link = new Link(client);
+
+  function inspect<T>(topic: Topic, action: (cluster: Cluster, name: string) => Promise<T>): Promise<T> {
+    const attempt = (): Promise<T> => link.use([named(topic)], (cluster) => action(cluster, named(topic)));
+    return client.outage(`look up ${named(topic)}`).outlast(attempt, closing.signal);
+  }
+
+  return {
+    name: "kafka",
+    registry,
+    partitionCount: (topic, expected = 1) =>
+      inspect(topic, async (cluster, name) => {
+        if (cluster.findTopicPartitionMetadata(name).length < expected) await cluster.refreshMetadata();
+        return cluster.findTopicPartitionMetadata(name).length;
+      }),
+    send: (topic, records) => producer.send(named(topic), records),
+    join: (hop, handler) => joinGroup(client, named(hop.group), named(hop.from), handler),
+    openReader: (topic) => openReader(client, named(topic)),
+    offsets: (topic) => inspect(topic, fetchOffsets),
+    // Not retried: it is asked often, and a stale answer is of no use.
+    describeGroup: ({ group, from }) =>
+      link.use([named(from)], (cluster) => describeGroup(cluster, named(group), named(from))),
+    async close() {
+      closing.abort(new Error("the connection to Kafka was closed"));
+      await Promise.all([producer.close(), link.close()]);
+    },
+  };
+}
+
+async function requireTopics(client: Client): Promise<void> {
+  const { prefix, brokers } = client.settings;
+  const existing = await withAdmin(client, (admin) => admin.listTopics());
+  const missing = TOPIC_NAMES.find((topic) => !existing.includes(prefix + topic));
+  if (missing === undefined) return;
+  throw new Error(`Kafka at ${brokers.join(",")} has no topic ${prefix}${missing}: run \`undertone setup\` first`);
+}
+
+/** Calls that kafkajs's brokers have, and its types leave out. */
+interface Coordinator {
+  describeGroups(request: { groupIds: string[] }): Promise<{ groups: { members: unknown[] }[] }>;
+}
+
+async function describeGroup(cluster: Cluster, groupId: string, topic: string): Promise<GroupStatus> {
+  const coordinator = await cluster.findGroupCoordinator({ groupId });
+  const partitions = cluster.findTopicPartitionMetadata(topic).map(({ partitionId }) => ({ partition: partitionId }));
+  const { responses } = await coordinator.offsetFetch({ groupId, topics: [{ topic, partitions }] });
+  const { groups } = await (coordinator as unknown as Coordinator).describeGroups({ groupIds: [groupId] });
+  const ranges = await fetchOffsets(cluster, topic);
+  const lags = responses[0].partitions.map(({ partition, offset }) => {
+    const { start, end } = ranges[partition];
+    return Math.max(end - Math.max(Number(offset), start), 0);
+  });
+  return { members: groups[0].members.length, lag: lags.reduce((sum, lag) => sum + lag, 0) };
+}

@@ -1,0 +1,21 @@
+export type Outcome<Output> =
+  | { type: "ok"; output: Output }
+  | { type: "drop"; reason: string }
+  | { type: "dead-letter"; reason: string; detail: string };
+
+/** All that a service does to one post. The runner owns topics, metrics, commits and shutdown. */
+export type Stage<Input, Output> = (input: Input) => Outcome<Output>;
+
+export function ok<Output>(output: Output): Outcome<Output> {
+  return { type: "ok", output };
+}
+
+/** The post needs no answer. `reason` becomes a metric's label, so it is one of a few fixed codes. */
+export function drop(reason: string): Outcome<never> {
+  return { type: "drop", reason };
+}
+
+/** The post cannot be processed, and is kept for someone to look at. */
+export function deadLetter(reason: string, detail: string): Outcome<never> {
+  return { type: "dead-letter", reason, detail };
+}

@@ -1,0 +1,56 @@
+import type { ClassifyOptions, Model } from "../../lib/models/model";
+import { reportActivity } from "../../lib/stream/activity";
+import { followModels } from "../../lib/stream/broadcast/follow-models";
+import { openFeatureCodec } from "../../lib/stream/codecs/batches";
+import { createFailure } from "../../lib/stream/failure";
+import { openPredictionsOutlet } from "../../lib/stream/predictions";
+import { runStage } from "../../lib/stream/runner";
+import { combine, type Service, type ServiceContext } from "../../lib/stream/service";
+import { HOP } from "../../lib/stream/topology";
+import { createClassifyMetrics } from "./metrics";
+import { createClassifyStage } from "./stage";
+
+export interface ClassifySettings extends ClassifyOptions {
+  keywords?: string[];
+}
+
+/** Joins its group only once it has a model, so that until then its partitions wait, or go to members that have one. */
+export async function startClassify(context: ServiceContext, settings: ClassifySettings = {}): Promise<Service> {
+  const { transport, log } = context;
+  const metrics = createClassifyMetrics(context.metrics, settings.keywords ?? []);
+  const inlet = await openFeatureCodec(transport.registry, "posts.features");
+  const outlet = await openPredictionsOutlet(transport.registry);
+  const { failed, fail } = createFailure();
+  let model: Model | undefined;
+  let joining: Promise<void> | undefined;
+  let member: Service | undefined;
+  let stopping = false;
+
+  async function join(): Promise<void> {
+    const stage = (): ReturnType<typeof createClassifyStage> => createClassifyStage(model as Model, settings);
+    member = await runStage(context, { hop: HOP.classify, inlet, outlet, stage, onDelivered: metrics.onDelivered });
+    member.failed.catch(fail);
+  }
+
+  const models = await followModels(context, {
+    onRejected: metrics.onRejected,
+    onModel(loaded) {
+      model = loaded;
+      metrics.onModel(loaded);
+      if (!stopping) joining ??= join().catch(fail);
+    },
+  });
+  if (model === undefined) log.info("waiting for a model: `undertone models publish`, or `undertone ingest --corpus`");
+
+  const work: Service = {
+    failed,
+    ready: () => member?.ready() ?? false,
+    async stop() {
+      stopping = true;
+      await joining;
+      await member?.stop();
+    },
+  };
+  const activity = await reportActivity(context, "classify", () => ({ model: model?.id ?? null }));
+  return combine([work, { ...models, ready: () => true }], activity);
+}

@@ -1,0 +1,79 @@
+import type { Model } from "../../lib/models/model";
+import type { Parcel } from "../../lib/stream/codecs/lane";
+import { boundedLabel, type Metrics } from "../../lib/stream/metrics";
+import { tokenize } from "../../lib/text/tokenize";
+import type { Classified } from "./stage";
+
+const MOST_SOURCES = 20;
+const MOST_LABELS = 50;
+const CONFIDENCE_BUCKETS = [0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 0.95, 1];
+
+export interface ClassifyMetrics {
+  onModel(model: Model): void;
+  onRejected(): void;
+  onDelivered(parcels: Parcel<Classified>[]): void;
+}
+
+export function createClassifyMetrics(metrics: Metrics, keywords: string[]): ClassifyMetrics {
+  const predictions = metrics.counter("predictions_total", "Predictions", "label", "source");
+  const mentions = metrics.counter("keyword_predictions_total", "Predictions with a keyword", "keyword", "label");
+  const answers = metrics.counter("answers_total", "Predictions whose true label is known", "result");
+  const unmatched = metrics.counter("unmatched_total", "Posts in which the model knew nothing");
+  const confidence = metrics.histogram("confidence", "Confidence of predictions", CONFIDENCE_BUCKETS);
+  const latency = metrics.histogram("latency_seconds", "From the posts topic to the acknowledged prediction");
+  const info = metrics.gauge("model_info", "The model in use", "model", "kind");
+  const loaded = metrics.gauge("model_loaded", "1 once there is a model");
+  const size = metrics.gauge("model_bytes", "Size of the model in use");
+  const rejections = metrics.counter("model_rejections_total", "Broadcast models that could not be used");
+  const [labelName, sourceName] = [boundedLabel(MOST_LABELS), boundedLabel(MOST_SOURCES)];
+  const matchers = keywords.map((keyword) => ({ keyword, isIn: keywordMatcher(keyword) }));
+
+  function count(own: Classified[], label: string): void {
+    for (const [source, from] of groupBy(own, (item) => sourceName(item.source))) {
+      predictions.inc({ label, source }, from.length);
+    }
+    for (const { keyword, isIn } of matchers) mentions.inc({ keyword, label }, own.filter(isIn).length);
+    answers.inc({ result: "right" }, own.filter((item) => item.trueLabel === item.label).length);
+    answers.inc({ result: "wrong" }, own.filter((item) => item.trueLabel !== null && item.trueLabel !== item.label).length);
+    unmatched.inc(own.filter((item) => !item.matched).length);
+  }
+
+  return {
+    onModel(model) {
+      info.reset();
+      info.set({ model: model.id, kind: model.kind }, 1);
+      loaded.set(1);
+      size.set(model.size);
+      // Starts these series at zero.
+      for (const label of model.labels) count([], labelName(label));
+    },
+    onRejected: () => rejections.inc(),
+    onDelivered(parcels) {
+      const now = Date.now();
+      for (const { item, enteredAt } of parcels) {
+        confidence.observe(item.confidence);
+        latency.observe(Math.max(now - enteredAt, 0) / 1000);
+      }
+      // A labelled counter is slow to find, so each is raised once a batch.
+      const items = parcels.map(({ item }) => item);
+      for (const [label, own] of groupBy(items, (item) => labelName(item.label))) count(own, label);
+    },
+  };
+}
+
+/** Whole tokens only. A plain word also matches its hashtag. */
+function keywordMatcher(keyword: string): (item: Classified) => boolean {
+  const escaped = tokenize(keyword).tokens.replace(/[\\^$.*+?()[\]{}|]/g, "\\$&");
+  const pattern = new RegExp(`(?:^| )#?${escaped}(?: |$)`);
+  return (item) => pattern.test(item.tokens);
+}
+
+function groupBy<Item>(items: Item[], keyOf: (item: Item) => string): Map<string, Item[]> {
+  const groups = new Map<string, Item[]>();
+  for (const item of items) {
+    const group = groups.get(keyOf(item));
+    if (group === undefined) groups.set(keyOf(item), [item]);
+    else group.push(item);
+  }
+  return groups;
+}

@@ -1,0 +1,25 @@
+import { featurize } from "../../lib/features/featurize";
+import { reportActivity } from "../../lib/stream/activity";
+import { openCleanCodec, openFeatureCodec } from "../../lib/stream/codecs/batches";
+import type { CleanPost, FeaturizedPost } from "../../lib/stream/codecs/lane";
+import { runStage } from "../../lib/stream/runner";
+import { combine, type Service, type ServiceContext } from "../../lib/stream/service";
+import { ok, type Outcome } from "../../lib/stream/stage";
+import { HOP } from "../../lib/stream/topology";
+
+function addFeatures({ post, tokens }: CleanPost): Outcome<FeaturizedPost> {
+  return ok({ post, features: featurize(tokens) });
+}
+
+export async function startFeaturize(context: ServiceContext): Promise<Service> {
+  const { registry } = context.transport;
+  const lanes = [HOP.featurize, HOP.featurizeTraining].map(async (hop) =>
+    runStage(context, {
+      hop,
+      inlet: await openCleanCodec(registry, hop.from),
+      outlet: await openFeatureCodec(registry, hop.to),
+      stage: () => addFeatures,
+    }),
+  );
+  return combine(await Promise.all(lanes), await reportActivity(context, "featurize"));
+}

@@ -1,0 +1,36 @@
+import { BROADCAST_SETTINGS, BUILDER_SETTINGS, CLASSIFY_SETTINGS } from "../lib/settings/service";
+import { resolveSettings } from "../lib/settings/setting";
+import { combine, type Service, type ServiceContext } from "../lib/stream/service";
+
+type Start = (context: ServiceContext, flags: object) => Promise<Service>;
+
+/** The services that run until they are stopped. Each is loaded only by a process that runs it. */
+const SERVICES = {
+  clean: async (context) => (await import("./clean")).startClean(context),
+  featurize: async (context) => (await import("./featurize")).startFeaturize(context),
+  "lsh-index": async (context) =>
+    (await import("./lsh-index")).startLshIndex(
+      context,
+      resolveSettings({ ...BUILDER_SETTINGS, ...BROADCAST_SETTINGS }),
+    ),
+  classify: async (context, flags) =>
+    (await import("./classify")).startClassify(context, resolveSettings(CLASSIFY_SETTINGS, flags)),
+} satisfies Record<string, Start>;
+
+export type ServiceName = keyof typeof SERVICES;
+export const SERVICE_NAMES = Object.keys(SERVICES) as ServiceName[];
+
+/** Starts services in this process. If one cannot start, none is left running. */
+export async function startServices(names: ServiceName[], context: ServiceContext, flags: object = {}): Promise<Service> {
+  const started: Service[] = [];
+  try {
+    for (const name of names) {
+      const start: Start = SERVICES[name];
+      started.push(await start({ ...context, log: context.log.child({ service: name }) }, flags));
+    }
+  } catch (error) {
+    await combine(started).stop();
+    throw error;
+  }
+  return combine(started);
+}

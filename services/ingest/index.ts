@@ -1,0 +1,151 @@
+import { randomBytes } from "node:crypto";
+import type { Marker } from "../../schemas/records";
+import { InputError } from "../../lib/errors";
+import type { TrainOptions } from "../../lib/models/train-options";
+import type { Post } from "../../lib/post";
+import type { PostBatch, PostSource } from "../../lib/sources/source";
+import { reportActivity } from "../../lib/stream/activity";
+import { AvroCodec } from "../../lib/stream/codecs/avro";
+import { wellFormed } from "../../lib/stream/codecs/posts";
+import type { ServiceContext } from "../../lib/stream/service";
+import { RecordsTooLargeError, type OutgoingRecord, type Transport } from "../../lib/stream/transport";
+import { hashToken } from "../../lib/text/hash";
+
+/** If this many posts in a row open a corpus without a label, it has none. */
+const UNLABELLED_LIMIT = 10_000;
+
+export interface IngestOptions {
+  /** Sends the posts to `training`, between an opening and a seal that carries the model's options. */
+  corpus?: { name: string; options: TrainOptions };
+  /** Stops early. A corpus is then left unsealed, so no model is built from its part. */
+  signal?: AbortSignal;
+  onProgress?(sent: number, fraction: number | undefined): void;
+}
+
+export interface IngestResult {
+  sent: number;
+  /** Training posts without a label. */
+  unlabelled: number;
+  /** Ids of posts that the topic refused for their size. */
+  tooLarge: string[];
+  /** Names this replay of a corpus, once it is sealed. */
+  sealedRun?: string;
+}
+
+/** Where posts go, and how they are written there. */
+interface Destination {
+  topic: "posts" | "training";
+  encode(post: Post): Buffer;
+}
+
+/** Writes a source's posts to the pipeline. The next batch is read while the last is being acknowledged. */
+export async function ingest(
+  context: ServiceContext,
+  source: PostSource,
+  options: IngestOptions = {},
+): Promise<IngestResult> {
+  const { transport } = context;
+  const activity = await reportActivity(context, "ingest");
+  try {
+    if (options.corpus !== undefined) return await ingestCorpus(context, source, options.corpus, options);
+    const avro = await AvroCodec.open(transport.registry, "posts");
+    const destination: Destination = { topic: "posts", encode: (post) => avro.encode(post) };
+    return await sendAll(context, source, destination, await transport.partitionCount("posts"), options);
+  } finally {
+    await activity.stop();
+  }
+}
+
+async function ingestCorpus(
+  context: ServiceContext,
+  source: PostSource,
+  corpus: NonNullable<IngestOptions["corpus"]>,
+  options: IngestOptions,
+): Promise<IngestResult> {
+  const { transport } = context;
+  const avro = await AvroCodec.open(transport.registry, "training");
+  const partitions = await transport.partitionCount("training");
+  const run = randomBytes(6).toString("hex");
+
+  function mark(kind: Marker["kind"]): Promise<void> {
+    const records = Array.from({ length: partitions }, (_, partition) => {
+      const marker = { kind, corpus: corpus.name, run, partition, partitions, options: JSON.stringify(corpus.options) };
+      return { partition, key: `${corpus.name}/${kind}`, value: avro.encode({ post: null, row: null, marker }) };
+    });
+    return transport.send("training", records);
+  }
+
+  let index = 0;
+  const encode = (post: Post): Buffer => avro.encode({ post, row: { run, index: index++ }, marker: null });
+  await mark("opening");
+  const result = await sendAll(context, source, { topic: "training", encode }, partitions, options);
+  if (options.signal?.aborted) return result;
+  if (result.sent === 0) throw noLabels();
+  await mark("seal");
+  return { ...result, sealedRun: run };
+}
+
+async function sendAll(
+  { transport, metrics }: ServiceContext,
+  source: PostSource,
+  { topic, encode }: Destination,
+  partitions: number,
+  { signal, onProgress }: IngestOptions,
+): Promise<IngestResult> {
+  const meter = metrics.meter("ingest", topic === "posts" ? "live" : "training");
+  const result: IngestResult = { sent: 0, unlabelled: 0, tooLarge: [] };
+
+  async function send(batch: PostBatch, records: OutgoingRecord[]): Promise<void> {
+    const startedAt = performance.now();
+    const refused = await sendOrRefuse(transport, topic, records);
+    await batch.acknowledge?.();
+    const unlabelled = batch.posts.length - records.length;
+    result.sent += records.length - refused.length;
+    result.unlabelled += unlabelled;
+    result.tooLarge.push(...refused.map((record) => String(record.key)));
+    meter.ok(records.length - refused.length);
+    if (unlabelled > 0) meter.dropped("no-label", unlabelled);
+    if (refused.length > 0) meter.dropped("too-large", refused.length);
+    meter.batchTook((performance.now() - startedAt) / 1000);
+    onProgress?.(result.sent, batch.progress);
+  }
+
+  let sending = Promise.resolve();
+  try {
+    for await (const batch of source) {
+      if (signal?.aborted) break;
+      const posts = topic === "posts" ? batch.posts : batch.posts.filter((post) => post.label !== null);
+      const records = posts.map(wellFormed).map((post) => ({
+        partition: (hashToken(post.id) >>> 0) % partitions,
+        key: post.id,
+        value: encode(post),
+      }));
+      await sending;
+      if (result.sent === 0 && result.unlabelled > UNLABELLED_LIMIT) throw noLabels();
+      sending = send(batch, records);
+      // Its failure is met at the next batch, or at the end.
+      sending.catch(() => undefined);
+    }
+  } finally {
+    await sending;
+  }
+  return result;
+}
+
+async function sendOrRefuse(
+  transport: Transport,
+  topic: Destination["topic"],
+  records: OutgoingRecord[],
+): Promise<OutgoingRecord[]> {
+  try {
+    await transport.send(topic, records);
+    return [];
+  } catch (error) {
+    if (error instanceof RecordsTooLargeError) return error.records;
+    throw error;
+  }
+}
+
+function noLabels(): InputError {
+  return new InputError("a corpus needs posts with labels, and these have none. Give --label-column, or --label-by.");
+}

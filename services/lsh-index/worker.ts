@@ -1,0 +1,18 @@
+import { parentPort, workerData } from "node:worker_threads";
+import type { Corpus } from "../../lib/models/corpus";
+import { trainModel } from "../../lib/models/train";
+import type { TrainOptions } from "../../lib/models/train-options";
+
+export interface TrainingJob {
+  corpus: Corpus;
+  options: TrainOptions;
+}
+
+export type TrainingNews = { progress: number } | { bytes: Uint8Array };
+
+async function train({ corpus, options }: TrainingJob): Promise<void> {
+  const { bytes } = await trainModel(corpus, options, (progress) => parentPort?.postMessage({ progress }));
+  parentPort?.postMessage({ bytes }, [bytes.buffer as ArrayBuffer]);
+}
+
+void train(workerData as TrainingJob);
