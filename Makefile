@@ -61,3 +61,9 @@ replay:
 # The deployment test, on what the Dockerfile's steps produce instead of on this checkout. Needs no Docker.
 check-image: build
 	UNDERTONE_TEST_IMAGE=1 npx jest test/kafka/deployment
+
+# Rebuilds the bundled starter model from SemEval's training file, and scores it on the test file.
+.PHONY: starter
+starter: build
+	node dist/scripts/build-starter.js
+	$(UNDERTONE) evaluate "$(UNDERTONE_DATA)/semeval/test.tsv"

@@ -1,0 +1,45 @@
+import { join } from "node:path";
+import { InputError, messageOf } from "../lib/errors";
+import { featuresOf } from "../lib/features/featurize";
+import { CorpusBuilder } from "../lib/models/corpus";
+import { trainModel } from "../lib/models/train";
+import type { TrainOptions } from "../lib/models/train-options";
+import { writeModel } from "../lib/runtime/model-files";
+import { packagePath } from "../lib/runtime/package-path";
+import { readPosts } from "../lib/sources/files/read-posts";
+import { lessons } from "./starter/lessons";
+
+// Rebuilds assets/starter.model. docs/starter-model.md says how these options were chosen.
+
+const OPTIONS: TrainOptions = {
+  kind: "linear",
+  tune: false,
+  features: ["words", "ngrams", "lexicon"],
+  ngrams: [2, 2],
+  minCount: 2,
+  weighting: "tfidf",
+  normalize: true,
+  classWeights: "balanced",
+  labelPower: 0,
+  solver: "lbfgs",
+  iterations: 150,
+  penalty: 2e-5,
+  l1Ratio: 0,
+};
+
+async function buildStarter(dataFolder: string | undefined): Promise<void> {
+  if (!dataFolder) throw new InputError("Set UNDERTONE_DATA to a folder that holds semeval/train.tsv.");
+  const corpus = new CorpusBuilder();
+  for await (const { posts } of readPosts([join(dataFolder, "semeval", "train.tsv")], { strict: true })) {
+    for (const { text, label } of posts) if (label !== null) corpus.add(featuresOf(text), label);
+  }
+  for (const { text, label } of lessons()) corpus.add(featuresOf(text), label);
+  const { bytes, report } = await trainModel(corpus.finish(), OPTIONS);
+  await writeModel(packagePath("assets", "starter.model"), bytes);
+  console.log(`Wrote assets/starter.model: ${bytes.length} bytes, from ${report.trainedOn} posts.`);
+}
+
+buildStarter(process.env.UNDERTONE_DATA).catch((error) => {
+  console.error(messageOf(error));
+  process.exitCode = 1;
+});
