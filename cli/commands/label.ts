@@ -4,6 +4,7 @@ import { InputError } from "../../lib/errors";
 import { interruptSignal } from "../../lib/runtime/interrupt";
 import { createLogger } from "../../lib/runtime/log";
 import { readModel } from "../../lib/runtime/model-files";
+import { startProgress } from "../../lib/runtime/progress";
 import { untilAborted } from "../../lib/runtime/waiting";
 import { MONITOR_SETTINGS } from "../../lib/settings/monitor";
 import { list } from "../../lib/settings/parsers";
@@ -55,7 +56,9 @@ async function label(file: string, flags: LabelFlags): Promise<void> {
   const settings = resolveSettings(MONITOR_SETTINGS, flags);
   const model = flags.leastConfident || flags.model !== undefined ? await readModel(flags.model) : undefined;
   const options = { file: file === "-" ? "stdin" : basename(file), saveTo, classes: flags.classes, model };
-  const sitting = await openSitting(openInput([file], flags, { ignore: ["label"] }), options);
+  const source = openInput([file], flags, { ignore: ["label"] });
+  const progress = startProgress("Reading");
+  const sitting = await openSitting(source, { ...options, onProgress: progress.update }).finally(progress.stop);
   const server = await serveSite(createLabellingSite(sitting), settings, createLogger());
   const interrupted = interruptSignal();
   process.stdout.write(`${server.url}\n`);

@@ -49,7 +49,9 @@ describeWith({ chromium: CHROMIUM }, "the Live page", () => {
     await waitForText(page, "#model", model.id);
     await page.locator("#chart canvas").waitFor();
     await page.getByLabel("1 h").check();
-    await waitForText(page, "#legend", /positive(75%|–)negative(25%|–)/);
+    await waitForText(page, "#legend", "positive75%negative25%");
+    await page.getByLabel("Rate").check();
+    await waitForText(page, "#legend", "/s");
     await expectUsable(page);
   });
 

@@ -1,26 +1,23 @@
 import { InputError } from "../../../lib/errors";
-import type { Model } from "../../../lib/models/model";
 import { NEGATIVE, NEUTRAL, POSITIVE } from "../../../lib/post";
 import type { PostSource } from "../../../lib/sources/source";
 import { LabelFileWriter, readLabelFile } from "./label-file";
-import { loadQueue } from "./queue";
+import { loadQueue, type QueueOptions } from "./queue";
 import { Sitting } from "./sitting";
 
 /** The page has this many keys. */
 const MAX_CLASSES = 24;
 
-export interface SittingOptions {
+export interface SittingOptions extends QueueOptions {
   /** The name of the file of posts. */
   file: string;
   saveTo: string;
   classes?: string[];
-  /** With a model, the posts that it is least sure of come first. */
-  model?: Model;
 }
 
 /** Begins labelling, or takes it up where the label file ends. */
 export async function openSitting(source: PostSource, options: SittingOptions): Promise<Sitting> {
-  const { file, saveTo, model } = options;
+  const { file, saveTo } = options;
   const contents = readLabelFile(saveTo);
   const { decisions } = contents;
   const used = [...decisions.values()].flatMap(({ label }) => label ?? []);
@@ -28,7 +25,7 @@ export async function openSitting(source: PostSource, options: SittingOptions): 
   if (classes.length < 2 || classes.length > MAX_CLASSES) {
     throw new InputError(`Labelling takes 2 to ${MAX_CLASSES} classes, not ${classes.length}. List them in --classes.`);
   }
-  const queue = await loadQueue(source, decisions, { model });
+  const queue = await loadQueue(source, decisions, options);
   if (queue.posts.length + decisions.size === 0) throw new InputError(`${file} holds no posts to label.`);
   return new Sitting({ file, classes, decisions, queue, writer: new LabelFileWriter(saveTo, contents, classes) });
 }

@@ -18,11 +18,12 @@ export interface QueueOptions {
   /** With a model, the posts that it is least sure of come first. */
   model?: Model;
   limit?: number;
+  onProgress?(fraction: number): void;
 }
 
 /** The posts still to be labelled, each text once. */
 export async function loadQueue(source: PostSource, decided: Decisions, options: QueueOptions = {}): Promise<Queue> {
-  const { model, limit = QUEUE_LIMIT } = options;
+  const { model, limit = QUEUE_LIMIT, onProgress } = options;
   let waiting = new Map<string, { post: SavedPost; confidence: number }>();
   let moreInFile = false;
   /** A post that the model is at least this sure of can no longer get in. */
@@ -36,7 +37,8 @@ export async function loadQueue(source: PostSource, decided: Decisions, options:
     bar = ranked[limit][1].confidence;
   }
 
-  for await (const { posts } of source) {
+  for await (const { posts, progress } of source) {
+    if (progress !== undefined) onProgress?.(progress);
     for (const { id, text, createdAt, author } of posts) {
       const confidence = model ? model.classify(featuresOf(text)).confidence : 0;
       if (confidence >= bar) continue;

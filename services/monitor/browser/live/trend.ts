@@ -5,6 +5,8 @@ import type { RangeName, Snapshot } from "../messages.js";
 
 const RANGE_SECONDS: Record<RangeName, number> = { minutes: 120, hour: 3600, day: 86_400 };
 const SHORTEST_SPAN_SECONDS = 20;
+/** One second of a slow feed holds too few posts to give a share. */
+const SHARE_SECONDS = 5;
 /** Lines differ by more than their colour: solid, dotted, dashed, as in the legend. */
 const DASHES = [[], [2, 4], [8, 4]];
 
@@ -44,10 +46,9 @@ export class Trend {
     const { times, rates } = this.snapshot.history[this.range];
     const names = this.snapshot.labels.map(({ label }) => label);
     const order = displayOrder(names);
-    const totals = times.map((_, step) => sum(rates.map((row) => row[step])));
-    const shares = (row: number[]): (number | null)[] => row.map((n, step) => (totals[step] ? n / totals[step] : null));
-    const rows = order.map((slot) => (this.showsShare ? shares(rates[slot]) : rates[slot]));
-    const hasPosts = sum(totals) > 0;
+    const values = this.showsShare ? sharesOf(rates, this.range === "minutes" ? SHARE_SECONDS : 1) : rates;
+    const rows = order.map((slot) => values[slot]);
+    const hasPosts = sum(rates.flat()) > 0;
     show("chart-empty", !hasPosts);
     show("chart", hasPosts);
     if (!this.chart || names.length !== this.labels.length || order.some((slot, n) => names[slot] !== this.labels[n])) {
@@ -59,7 +60,7 @@ export class Trend {
   }
 
   private renderLegend({ cursor, data: [times, ...rows] }: uPlot): void {
-    const step = cursor.idx ?? times.length - 1;
+    const step = cursor.idx ?? rows[0]?.findLastIndex((value) => value !== null) ?? -1;
     const entries = this.labels.map((label, place) => {
       const value = rows[place][step] ?? null;
       const text = value === null ? "–" : this.showsShare ? percent(value) : `${rate(value)}/s`;
@@ -104,6 +105,13 @@ export class Trend {
   private tickText(value: number): string {
     return this.showsShare ? percent(value) : `${compact(value)}/s`;
   }
+}
+
+/** Each label's share of the posts in the last `span` steps, or null where there were none. */
+function sharesOf(rates: number[][], span: number): (number | null)[][] {
+  const pooled = rates.map((row) => row.map((_, step) => sum(row.slice(Math.max(0, step - span + 1), step + 1))));
+  const totalAt = (step: number): number => sum(pooled.map((row) => row[step]));
+  return pooled.map((row) => row.map((posts, step) => (totalAt(step) > 0 ? posts / totalAt(step) : null)));
 }
 
 function line(place: number): uPlot.Series {
