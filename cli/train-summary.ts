@@ -4,9 +4,10 @@ import { DEFAULT_RECIPE } from "../lib/features/recipe";
 import type { TrainReport } from "../lib/models/train";
 import { flagName } from "../lib/settings/setting";
 import { counted } from "../lib/sources/files/report";
+import { formatSearch, type SearchResult } from "./search-flags";
 
 /** What `train --json` prints. */
-export interface TrainResult extends TrainReport {
+export interface TrainResult extends TrainReport, SearchResult {
   /** The model's id. */
   model: string;
   path: string;
@@ -21,7 +22,7 @@ export interface TrainResult extends TrainReport {
 const CLASSES_SHOWN = 12;
 
 export function formatTrainResult(result: TrainResult): string {
-  const { kind, trainedOn, validation, holdout } = result;
+  const { kind, trainedOn, validation, collisions, holdout } = result;
   const size = result.size < 1e6 ? `${Math.ceil(result.size / 1e3)} kB` : `${(result.size / 1e6).toFixed(1)} MB`;
   const lines = [`Wrote ${result.path}: ${kind} model ${result.model}, ${size}, in ${result.seconds.toFixed(1)} s.`];
   if (trainedOn > 0)
@@ -31,6 +32,13 @@ export function formatTrainResult(result: TrainResult): string {
     const figures = `accuracy ${formatPercent(validation.accuracy)}, macro recall ${formatPercent(validation.macroRecall)}`;
     lines.push(`Validation  ${figures}, on ${counted(validation.count, "post")}${choice}`);
   }
+  if (collisions !== undefined) {
+    const { colliding, features } = collisions;
+    lines.push(
+      `Collisions  ${colliding.toLocaleString("en-US")} of ${counted(features, "feature")} share a Bloom code`,
+    );
+  }
+  lines.push(...formatSearch(result));
   if (holdout !== undefined)
     lines.push("", "On the held-out posts, which had no part in training:", formatEvaluation(holdout).trimEnd());
   return `${lines.join("\n")}\n`;

@@ -15,9 +15,10 @@ import { addExamples, parsedBy } from "../flags";
 import { addInputFlags, openInput, type InputFlags } from "../input-flags";
 import { addLabelByFlags, withDistantLabels, type LabelByFlags } from "../label-by-flag";
 import { addModelFlags, trainOptionsFrom } from "../model-flags";
+import { addSearchFlags, runSearch, searchPlanFrom, type SearchFlags } from "../search-flags";
 import { formatTrainResult, type TrainResult } from "../train-summary";
 
-interface TrainFlags extends InputFlags, LabelByFlags {
+interface TrainFlags extends InputFlags, LabelByFlags, SearchFlags {
   out: string;
   holdout?: number;
   json?: boolean;
@@ -31,23 +32,26 @@ export function define(command: Command): void {
     .option("--holdout <share>", "train without this share of the posts, and evaluate on it", parsedBy(share))
     .option("--json", "print the report as JSON")
     .action(train);
-  addModelFlags(addInputFlags(addLabelByFlags(command)));
+  addModelFlags(addInputFlags(addLabelByFlags(addSearchFlags(command))));
   addExamples(
     command,
     "undertone train tweets.csv --out tweets.model",
     "undertone train tweets.csv --kind linear --holdout 0.2 --out tweets.model",
+    'undertone train tweets.csv --kind bayes --grid "smoothing=0.5,1,2" --folds 5 --metric auc --out tweets.model',
     "undertone train unlabelled.txt --label-by emoticons --keep-texts --out faces.model",
   );
 }
 
 async function train(files: string[], flags: TrainFlags): Promise<void> {
   const options = trainOptionsFrom(flags);
+  const plan = searchPlanFrom(flags, options);
   await checkModelDestination(flags.out, files);
   const { corpus, unlabelled, blank } = await read(files, flags, options);
   if (unlabelled > 0) process.stderr.write(`Left out ${counted(unlabelled, "post")} with no label.\n`);
   if (blank > 0) process.stderr.write(`Left out ${counted(blank, "post")} with no text.\n`);
   const split = flags.holdout === undefined ? undefined : splitOff(corpus, flags.holdout, options);
-  const { bytes, report } = await fit(split?.training ?? corpus, options);
+  const { options: chosen, ...search } = await runSearch(split?.training ?? corpus, options, plan);
+  const { bytes, report } = await fit(split?.training ?? corpus, chosen);
   const model = loadModel(bytes);
   await writeModel(flags.out, bytes);
 
@@ -57,6 +61,7 @@ async function train(files: string[], flags: TrainFlags): Promise<void> {
     size: model.size,
     seconds: Number(process.uptime().toFixed(2)),
     ...report,
+    ...search,
     unlabelled,
     holdout: split && evaluateOnCorpus(model, split.heldOut),
   };
@@ -65,7 +70,8 @@ async function train(files: string[], flags: TrainFlags): Promise<void> {
 
 async function read(files: string[], flags: TrainFlags, options: TrainOptions): ReturnType<typeof readCorpus> {
   const learns = kindNamed(options.kind ?? DEFAULT_KIND).fixedLabels === undefined;
-  if (!learns && flags.holdout === undefined) return { corpus: new CorpusBuilder().finish(), unlabelled: 0, blank: 0 };
+  const isScored = flags.holdout !== undefined || flags.folds !== undefined;
+  if (!learns && !isScored) return { corpus: new CorpusBuilder().finish(), unlabelled: 0, blank: 0 };
   if (files.length === 0) throw new InputError("Name a file of labelled posts, or - to read them from stdin.");
   const source = withDistantLabels(
     openInput(files, flags, { ignore: flags.labelBy ? ["date", "label"] : ["date"] }),

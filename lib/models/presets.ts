@@ -1,21 +1,11 @@
 import { InputError } from "../errors";
+import { PUBLISHED, SPARK_MINHASH } from "./published";
 import type { TrainOptions } from "./train-options";
 
 export const PRESETS: Record<string, TrainOptions> = {
   accurate: { kind: "lsh", bands: 64, cap: 4 },
-  // Spark's MinHashLSH with approxNearestNeighbors, and a plain majority.
-  spark: {
-    kind: "lsh",
-    labelPower: 0,
-    bands: 128,
-    rows: 1,
-    cap: 0,
-    rank: "jaccard",
-    k: 50,
-    minCount: 1,
-    classWeights: "none",
-    tune: false,
-  },
+  spark: SPARK_MINHASH,
+  ...Object.fromEntries(Object.entries(PUBLISHED).map(([name, { options }]) => [name, options])),
 };
 
 /** The options of the named preset, if any, under those given beside it. */
@@ -24,5 +14,6 @@ export function withPreset({ preset, ...given }: TrainOptions): TrainOptions {
   if (!Object.hasOwn(PRESETS, preset)) {
     throw new InputError(`There is no preset "${preset}". Choose one of: ${Object.keys(PRESETS).join(", ")}.`);
   }
-  return { ...PRESETS[preset], ...given };
+  const kind = given.kind ?? PRESETS[preset].kind;
+  return { ...PRESETS[preset], ...(kind && PUBLISHED[preset]?.byKind?.[kind]), ...given };
 }

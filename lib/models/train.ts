@@ -1,4 +1,5 @@
 import { InputError } from "../errors";
+import { countCollisions, type Collisions } from "../features/collisions";
 import { DEFAULT_RECIPE } from "../features/recipe";
 import { TOKENIZER_VERSION } from "../text/tokenize";
 import { UNCALIBRATED } from "./calibration";
@@ -30,6 +31,8 @@ export interface TrainReport {
   settings: TrainOptions;
   /** How the chosen settings did, of those `tried`. Null when no rows were held out to tune or calibrate. */
   validation: (Validation & { tried: number }) | null;
+  /** Only with the Bloom encoding. */
+  collisions?: Collisions;
 }
 
 export interface Trained {
@@ -63,13 +66,16 @@ export async function trainModel(
     calibration: tuned && given.calibrate !== false ? tuned.calibration : UNCALIBRATED,
   };
   const bytes = encodeModelFile(header, sections);
+  const report = reportOf(header, corpus, tuned);
+  if (settings.featureEncoding === "bloom") report.collisions = countCollisions(corpus, settings);
   onProgress(1, "done");
-  return { bytes, report: reportOf(header, corpus, tuned) };
+  return { bytes, report };
 }
 
 type Given = TrainOptions & { kind: ModelKindName };
 
-function settle(corpus: Corpus, given: Given, changes: TrainOptions): Settings {
+/** The settings of one fit: those given, over the tuner's changes, over the defaults for this corpus. */
+export function settle(corpus: Corpus, given: Given, changes: TrainOptions): Settings {
   const defaults = { ...DEFAULT_RECIPE, seed: DEFAULT_SEED, ...kindNamed(given.kind).defaults(corpus.rowCount, given) };
   return parseTrainOptions({ ...defaults, ...changes, ...given }) as Settings;
 }
@@ -92,7 +98,7 @@ async function validate(
   });
 }
 
-function checkCorpus(corpus: Corpus): void {
+export function checkCorpus(corpus: Corpus): void {
   const { rowCount } = corpus;
   const labels = corpus.labels.filter((_, at) => corpus.labelOf.includes(at));
   if (rowCount === 0) throw new InputError("There are no labelled posts to train on.");

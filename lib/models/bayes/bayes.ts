@@ -1,6 +1,6 @@
 import { Vectorizer } from "../../features/vectorizer";
 import type { Sections } from "../file/sections";
-import type { FitInput, ModelKind, Scorer, SettingsWith, StoredModel } from "../kind";
+import type { FitInput, ModelKind, Round, Scorer, SettingsWith, StoredModel } from "../kind";
 import { bestOf } from "../shares";
 import type { TrainOptions } from "../train-options";
 import { estimate, sumByClass } from "./estimate";
@@ -11,12 +11,15 @@ type BayesSettings = SettingsWith<"bayesType" | "smoothing" | "varianceSmoothing
 const HOPELESS = 15;
 
 function defaults(rowCount: number): TrainOptions {
-  const common = { bayesType: "multinomial", smoothing: 1, varianceSmoothing: 0.01, classWeights: "none" } as const;
+  const common = { bayesType: "multinomial", smoothing: 1, varianceSmoothing: 1e-4, classWeights: "none" } as const;
   return rowCount > 200_000 ? { ...common, ngrams: [2, 3], minCount: 2 } : common;
 }
 
-function choices(rowCount: number): TrainOptions[][] {
-  const smoothings = [0.1, 0.3, 2, 4].map((smoothing) => ({ smoothing }));
+function choices(rowCount: number): Round[] {
+  const smoothings: Round = ({ bayesType }) =>
+    bayesType === "gaussian"
+      ? [1e-6, 1e-3, 1e-2].map((varianceSmoothing) => ({ varianceSmoothing }))
+      : [0.1, 0.3, 2, 4].map((smoothing) => ({ smoothing }));
   if (rowCount > 200_000) return [smoothings];
   const recipes: TrainOptions[] = [{ minCount: 2 }, { features: ["words"] }, { features: ["words"], minCount: 3 }];
   return [recipes, [{ bayesType: "complement" }], smoothings];

@@ -18,15 +18,14 @@ const LEAF_LIMITS = { minLeaf: 0.25, shrinkage: 2 };
 function defaults(rowCount: number): TrainOptions {
   const sampleShare = Number(Math.min(0.7, MOST_ROWS_PER_TREE / rowCount).toPrecision(2));
   const common = { sampleShare, classWeights: "none", vocabularySize: 200_000 } as const;
-  if (rowCount > 200_000) return { ...common, trees: 50, depth: 1000, learningRate: 0.35, minGain: 5, minCount: 20 };
+  if (rowCount > 100_000) return { ...common, trees: 50, depth: 1000, learningRate: 0.35, minGain: 5, minCount: 20 };
   if (rowCount > 10_000) return { ...common, trees: 80, depth: 200, learningRate: 0.25, minGain: 3, minCount: 3 };
   return { ...common, trees: 100, depth: 50, learningRate: 0.2, minGain: 0.5, minCount: 2 };
 }
 
 function choices(rowCount: number): TrainOptions[][] {
-  if (rowCount > 100_000) return [];
-  const scale = rowCount > 10_000 ? 1 : 0.3;
-  return [[{ features: ["words"] }], [{ minGain: 0.5 * scale }, { minGain: 6 * scale }]];
+  if (rowCount > 50_000) return [];
+  return [[{ features: ["words"] }], [{ minGain: rowCount > 10_000 ? 1 : 2 }]];
 }
 
 /**

@@ -12,14 +12,14 @@ const MOST_ROWS_PER_TREE = 150_000;
 
 function defaults(rowCount: number): TrainOptions {
   const sampleShare = Number(Math.min(1, MOST_ROWS_PER_TREE / rowCount).toPrecision(2));
-  const common = { depth: 2000, sampleShare, classWeights: "none", vocabularySize: 200_000 } as const;
-  if (rowCount > 200_000) return { ...common, trees: 50, minLeaf: 3, minGain: 0.7, minCount: 20 };
-  if (rowCount > 10_000) return { ...common, trees: 100, minLeaf: 2, minGain: 0.7, minCount: 3 };
+  const common = { depth: 2000, sampleShare, classWeights: "balanced", vocabularySize: 200_000 } as const;
+  if (rowCount > 100_000) return { ...common, trees: 50, minLeaf: 3, minGain: 0.7, minCount: 20 };
+  if (rowCount > 5000) return { ...common, trees: 60, minLeaf: 2, minGain: 0.7, minCount: 3 };
   return { ...common, trees: 100, minLeaf: 1, minGain: 0, minCount: 2 };
 }
 
 function choices(rowCount: number): TrainOptions[][] {
-  return rowCount > 100_000 ? [] : [[{ features: ["words"] }], [{ classWeights: "balanced" }]];
+  return rowCount > 50_000 ? [] : [[{ features: ["words"] }]];
 }
 
 /** Yields trees without end, each grown on rows drawn with replacement. Their values are the classes' shares. */

@@ -11,9 +11,10 @@ import { corpusCounts, featureWeight, indexedRecipe, surfaceUnits } from "./weig
 
 function defaults(rowCount: number): TrainOptions {
   const common = { k: 50, minWeight: 0.005, keepTexts: false, weighting: "count", plainWords: true } as const;
-  // All the paper's features would make an index of gigabytes from a million posts.
-  if (rowCount > 200_000) return { ...common, features: ["words", "ngrams", "surface"], ngrams: [2, 3], minCount: 2 };
-  return { ...common, features: ["words", "ngrams", "patterns", "surface"], ngrams: [2, 5] };
+  // All the paper's features take about 3 kB of index for each post.
+  if (rowCount > 200_000) return { ...common, features: ["words", "ngrams", "surface"], minCount: 2 };
+  const minCount = rowCount > 20_000 ? 2 : 1;
+  return { ...common, features: ["words", "ngrams", "patterns", "surface"], ngrams: [2, 5], minCount };
 }
 
 function choices(rowCount: number): TrainOptions[][] {
@@ -23,7 +24,7 @@ function choices(rowCount: number): TrainOptions[][] {
     { features: ["words", "ngrams"], ngrams: [2, 2], minCount: 2 },
     { features: ["words"] },
   ];
-  return [recipes, [{ k: 5 }, { k: 15 }, { k: 150 }]];
+  return [recipes, [{ minWeight: 0.001 }], [{ k: 5 }, { k: 15 }, { k: 150 }]];
 }
 
 function fit({ corpus, settings, onProgress }: FitInput): Sections {
