@@ -3,7 +3,7 @@ ifneq ($(wildcard ../shared/data),)
 export UNDERTONE_DATA ?= $(abspath ../shared/data)
 endif
 
-.PHONY: build demo test lint docs
+.PHONY: build demo live test lint docs
 
 node_modules/.package-lock.json: package-lock.json
 	npm ci --ignore-scripts --no-audit --no-fund --loglevel=error
@@ -13,6 +13,9 @@ build: node_modules/.package-lock.json
 
 demo: build
 	@$(UNDERTONE) demo $(ARGS)
+
+live: build
+	@$(UNDERTONE) live $(ARGS)
 
 test: build
 	npx jest $(ARGS)

@@ -120,14 +120,14 @@ function separator(value: string): string {
   throw new Error("must be one character, tab, or none");
 }
 
-function moment(value: string): number {
+export function moment(value: string): number {
   const time = parseDate(value);
   if (!Number.isNaN(time)) return time;
   throw new Error("must be a date such as 2020-04-03, or a time such as 2020-04-03T15:00Z");
 }
 
 /** A date with no time stands for the whole of that day. */
-function endMoment(value: string): number {
+export function endMoment(value: string): number {
   const time = moment(value);
   return time % DAY === 0 && !/:|\d{9}|\dT\d/i.test(value) ? time + DAY : time;
 }

@@ -1,7 +1,7 @@
-import { once } from "node:events";
 import { followPredictions } from "../lib/stream/predictions";
 import type { Subscription, Transport } from "../lib/stream/transport";
 import { jsonPrediction, readablePrediction } from "./prediction-line";
+import { writeOut } from "./write-out";
 
 export interface PrintOptions {
   json?: boolean;
@@ -20,7 +20,7 @@ export async function printPredictions(
   const following = await followPredictions(transport, { from: fromBeginning ? "start" : "end" }, async (batch) => {
     const lines = batch.slice(0, left).map(json ? jsonPrediction : readablePrediction);
     left -= lines.length;
-    if (lines.length > 0 && !process.stdout.write(`${lines.join("\n")}\n`)) await once(process.stdout, "drain");
+    if (lines.length > 0) await writeOut(`${lines.join("\n")}\n`);
     if (left === 0) finish();
   });
   return { ...following, finished };

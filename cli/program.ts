@@ -9,12 +9,21 @@ interface CommandModule {
 
 // In the order of `--help`. Loaded on demand, so that `predict` does not pay for Kafka's client.
 const COMMANDS: Record<string, () => Promise<CommandModule>> = {
+  demo: () => import("./commands/demo"),
+  live: () => import("./commands/live"),
+  train: () => import("./commands/train"),
   evaluate: () => import("./commands/evaluate"),
   predict: () => import("./commands/predict"),
   convert: () => import("./commands/convert"),
-  local: () => import("./commands/local"),
-  train: () => import("./commands/train"),
   label: () => import("./commands/label"),
+  local: () => import("./commands/local"),
+  setup: () => import("./commands/setup"),
+  run: () => import("./commands/run"),
+  ingest: () => import("./commands/ingest"),
+  tail: () => import("./commands/tail"),
+  status: () => import("./commands/status"),
+  models: () => import("./commands/models"),
+  "dead-letters": () => import("./commands/dead-letters"),
 };
 
 export async function createProgram(requested?: string): Promise<Command> {

@@ -173,6 +173,8 @@ export interface StageReport {
   posts: number;
   dropped: number;
   deadLetters: number;
+  /** How long it had a batch in hand. */
+  busySeconds: number;
   /** Of its process, in bytes. */
   peakMemory: number;
   model: string | null;

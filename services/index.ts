@@ -1,3 +1,4 @@
+import { MONITOR_SETTINGS } from "../lib/settings/monitor";
 import { BROADCAST_SETTINGS, BUILDER_SETTINGS, CLASSIFY_SETTINGS } from "../lib/settings/service";
 import { resolveSettings } from "../lib/settings/setting";
 import { combine, type Service, type ServiceContext } from "../lib/stream/service";
@@ -15,13 +16,19 @@ const SERVICES = {
     ),
   classify: async (context, flags) =>
     (await import("./classify")).startClassify(context, resolveSettings(CLASSIFY_SETTINGS, flags)),
+  monitor: async (context, flags) =>
+    (await import("./monitor")).startMonitor(context, resolveSettings(MONITOR_SETTINGS, flags)),
 } satisfies Record<string, Start>;
 
 export type ServiceName = keyof typeof SERVICES;
 export const SERVICE_NAMES = Object.keys(SERVICES) as ServiceName[];
 
 /** Starts services in this process. If one cannot start, none is left running. */
-export async function startServices(names: ServiceName[], context: ServiceContext, flags: object = {}): Promise<Service> {
+export async function startServices(
+  names: ServiceName[],
+  context: ServiceContext,
+  flags: object = {},
+): Promise<Service> {
   const started: Service[] = [];
   try {
     for (const name of names) {

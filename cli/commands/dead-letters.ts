@@ -1,5 +1,4 @@
 import { isUtf8 } from "node:buffer";
-import { once } from "node:events";
 import type { Command } from "commander";
 import { CLUSTER_SETTINGS } from "../../lib/settings/cluster";
 import { oneOf, wholeNumber } from "../../lib/settings/parsers";
@@ -15,6 +14,7 @@ import { STAGES } from "../../lib/stream/topology";
 import { addExamples, addSettingFlags, parsedBy } from "../flags";
 import { endMoment, moment } from "../input-flags";
 import { isoTime, printable } from "../prediction-line";
+import { writeOut } from "../write-out";
 
 const PREVIEW_BYTES = 100;
 
@@ -59,7 +59,7 @@ async function listLetters(flags: LetterFlags): Promise<void> {
     for await (const letters of readDeadLetters(transport, flags)) {
       for (const stored of letters.slice(0, limit - listed)) {
         listed++;
-        if (!process.stdout.write(`${flags.json ? asJson(stored) : asText(stored)}\n`)) await once(process.stdout, "drain");
+        await writeOut(`${flags.json ? asJson(stored) : asText(stored)}\n`);
       }
       if (listed === limit) break;
     }

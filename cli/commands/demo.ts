@@ -2,10 +2,13 @@ import type { Command } from "commander";
 import { interruptSignal } from "../../lib/runtime/interrupt";
 import { CLUSTER_SETTINGS } from "../../lib/settings/cluster";
 import { DATASET_SETTINGS } from "../../lib/settings/dataset";
+import { MONITOR_SETTINGS } from "../../lib/settings/monitor";
 import { wholeNumber } from "../../lib/settings/parsers";
+import { resolveSettings } from "../../lib/settings/setting";
 import { atRate } from "../../lib/sources/pace";
 import { ingest } from "../../services/ingest";
 import { withTemporaryPipeline, type Pipeline } from "../../services/launch/temporary-pipeline";
+import { startMonitor } from "../../services/monitor";
 import { findDemoData, type DataFlags, type DemoData } from "../demo/data";
 import { runJob } from "../demo/job";
 import { summaryAsJson, summaryAsText } from "../demo/summary";
@@ -34,12 +37,13 @@ export function define(command: Command): void {
     .option("--stay", "go on streaming posts to the live page until Ctrl-C; the default at a terminal")
     .option("--no-stay", "end with the result")
     .action(demo);
-  addModelFlags(addInputFlags(addSettingFlags(command, DATASET_SETTINGS, { brokers, registry })));
+  addModelFlags(addInputFlags(addSettingFlags(command, DATASET_SETTINGS, MONITOR_SETTINGS, { brokers, registry })));
   addExamples(command, "undertone demo", "undertone demo --train my-posts.csv --kind linear --in-process");
 }
 
 async function demo(flags: DemoFlags): Promise<void> {
   const signal = interruptSignal();
+  const monitorSettings = resolveSettings(MONITOR_SETTINGS, flags);
   const options = trainOptionsFrom(flags);
   const stay = flags.stay ?? (process.stdout.isTTY && !flags.json);
   process.exitCode = INTERRUPTED;
@@ -56,16 +60,19 @@ async function demo(flags: DemoFlags): Promise<void> {
       say: console.error,
     },
     async (pipeline) => {
+      const { url } = pipeline.own(await startMonitor(pipeline, monitorSettings));
+      console.error(`Live page: ${url}`);
       const result = await runJob(pipeline, data, options);
       const run = { ...result, transport: pipeline.transport.name, isSample: data.isSample, seconds: process.uptime() };
       console.log(flags.json ? summaryAsJson(run) : summaryAsText(run));
       process.exitCode = 0;
-      if (stay && result.posts > 0) await streamForever(pipeline, data);
+      if (stay && result.posts > 0) await streamForever(pipeline, data, url);
     },
   );
 }
 
-async function streamForever(pipeline: Pipeline, data: DemoData): Promise<void> {
+async function streamForever(pipeline: Pipeline, data: DemoData, url: string): Promise<void> {
   const { signal } = pipeline;
+  console.error(`\nStreaming test posts to ${url} until Ctrl-C.`);
   await ingest(pipeline, atRate(data.endless(), STREAMING_RATE, signal), { signal });
 }

@@ -3,6 +3,7 @@ import { InputError } from "../../lib/errors";
 import { interruptSignal } from "../../lib/runtime/interrupt";
 import { untilAborted, withDeadline } from "../../lib/runtime/waiting";
 import { CLUSTER_SETTINGS } from "../../lib/settings/cluster";
+import { MONITOR_SETTINGS } from "../../lib/settings/monitor";
 import { CLASSIFY_SETTINGS, METRICS_SETTINGS } from "../../lib/settings/service";
 import { resolveSettings } from "../../lib/settings/setting";
 import { requireCluster, withCluster } from "../../lib/stream/connect";
@@ -19,7 +20,7 @@ export function define(command: Command): void {
     .description("Run services until SIGTERM or Ctrl-C. Start one again elsewhere to add a member to its group.")
     .argument("<services...>", `${SERVICE_NAMES.join(", ")}, or all`)
     .action(run);
-  addSettingFlags(command, METRICS_SETTINGS, CLASSIFY_SETTINGS, CLUSTER_SETTINGS);
+  addSettingFlags(command, METRICS_SETTINGS, MONITOR_SETTINGS, CLASSIFY_SETTINGS, CLUSTER_SETTINGS);
   addExamples(command, "undertone run all", "undertone run classify --metrics-port 9470 --keywords coffee,tea");
 }
 
@@ -47,7 +48,8 @@ async function run(requested: string[], flags: object): Promise<void> {
 function servicesNamed(name: string): ServiceName[] {
   const names = SERVICE_NAMES.filter((service) => name === service || name === "all");
   if (names.length > 0) return names;
-  if (name === "ingest") throw new InputError("ingest needs a source: run `undertone ingest FILE`, or `ingest bluesky`.");
+  if (name === "ingest")
+    throw new InputError("ingest needs a source: run `undertone ingest FILE`, or `ingest bluesky`.");
   throw new InputError(`there is no service "${name}". Choose from ${SERVICE_NAMES.join(", ")}, or all.`);
 }
 

@@ -49,7 +49,8 @@ type Files = Pick<DemoData, "description" | "isSample"> & { train: string; test?
 
 async function ownFiles({ train = "", test }: DataFlags): Promise<Files> {
   for (const path of test === undefined ? [train] : [train, test]) {
-    if (path === "-") throw new InputError("the demo reads its files more than once, so it cannot take standard input.");
+    if (path === "-")
+      throw new InputError("the demo reads its files more than once, so it cannot take standard input.");
     await access(path).catch(() => Promise.reject(new InputError(`cannot read ${path}: there is no such file.`)));
   }
   const testing = test ?? "a fifth of it that is held out";

@@ -45,7 +45,13 @@ export async function reportActivity(
     const now = { news: JSON.stringify(state), at: Date.now() };
     if (now.news === last.news && now.at - last.at < IDLE_INTERVAL_MS) return;
     last = now;
-    const value = avro.encode({ stage, member, at: now.at, peakMemory: process.resourceUsage().maxRSS * 1024, ...state });
+    const value = avro.encode({
+      stage,
+      member,
+      at: now.at,
+      peakMemory: process.resourceUsage().maxRSS * 1024,
+      ...state,
+    });
     // Nothing depends on a report, so one that fails is only missed.
     await transport.send("activity", [{ partition: 0, key: member, value }]).catch(() => undefined);
   }
@@ -92,7 +98,9 @@ interface Sighting {
 }
 
 /** Keeps each stage's rate, lag and members at hand. */
-export async function watchStages(transport: Transport): Promise<Subscription & { snapshot(): Promise<StageStatus[]> }> {
+export async function watchStages(
+  transport: Transport,
+): Promise<Subscription & { snapshot(): Promise<StageStatus[]> }> {
   const sightings = new Map<string, Sighting>();
   const totals = new Map<string, number>();
 
@@ -102,12 +110,18 @@ export async function watchStages(transport: Transport): Promise<Subscription & 
     // A member that was idle reports its first posts within one interval of handling them.
     const elapsed = before === undefined ? Infinity : Math.min(report.at - before.at, 2 * REPORT_INTERVAL_MS);
     totals.set(report.stage, (totals.get(report.stage) ?? 0) + added);
-    sightings.set(report.member, { report, seenAt: Date.now(), postsPerSecond: (1000 * added) / Math.max(elapsed, 250) });
+    sightings.set(report.member, {
+      report,
+      seenAt: Date.now(),
+      postsPerSecond: (1000 * added) / Math.max(elapsed, 250),
+    });
   }
 
   async function statusOf(stage: StageName): Promise<StageStatus> {
     const seenWithin = (milliseconds: number): Sighting[] =>
-      [...sightings.values()].filter(({ report, seenAt }) => report.stage === stage && Date.now() - seenAt < milliseconds);
+      [...sightings.values()].filter(
+        ({ report, seenAt }) => report.stage === stage && Date.now() - seenAt < milliseconds,
+      );
     const running = seenWithin(FORGOTTEN_AFTER_MS).filter(({ report }) => report.running);
     const groups = await Promise.all(hopsOf(stage).map((hop) => transport.describeGroup(hop)));
     return {
@@ -123,7 +137,8 @@ export async function watchStages(transport: Transport): Promise<Subscription & 
   for (const report of await readMembers(transport)) note(report);
   const following = await followReports(transport, (report) => {
     note(report);
-    for (const [member, { seenAt }] of sightings) if (Date.now() - seenAt > 20 * FORGOTTEN_AFTER_MS) sightings.delete(member);
+    for (const [member, { seenAt }] of sightings)
+      if (Date.now() - seenAt > 20 * FORGOTTEN_AFTER_MS) sightings.delete(member);
   });
   return { ...following, snapshot: () => Promise.all(STAGES.map(statusOf)) };
 }

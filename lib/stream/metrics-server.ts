@@ -30,7 +30,9 @@ export async function serveMetrics(
   }
 
   const server = createServer(async (request, response) => {
-    const [status, body] = await answer(request.url?.split("?")[0] ?? "").catch((error) => [500, messageOf(error)] as const);
+    const [status, body] = await answer(request.url?.split("?")[0] ?? "").catch(
+      (error) => [500, messageOf(error)] as const,
+    );
     response.writeHead(status, { "Content-Type": metrics.registry.contentType }).end(body);
   });
   await listen(server, metricsHost, metricsPort === undefined ? [...DEFAULT_PORTS, 0] : [metricsPort]);
@@ -45,7 +47,8 @@ async function listen(server: Server, host: string, [port, ...others]: number[])
   try {
     await once(server.listen(port, host), "listening");
   } catch (error) {
-    if (others.length > 0 && (error as NodeJS.ErrnoException).code === "EADDRINUSE") return listen(server, host, others);
+    if (others.length > 0 && (error as NodeJS.ErrnoException).code === "EADDRINUSE")
+      return listen(server, host, others);
     throw new Error(`cannot serve metrics on ${host}:${port} (${messageOf(error)}). Choose another --metrics-port.`);
   }
 }

@@ -76,7 +76,10 @@ export class Metrics {
   async totals(stage: StageName): Promise<Record<"posts" | "dropped" | "deadLetters" | "busySeconds", number>> {
     const series = (await this.records.get()).values.filter(({ labels }) => labels.stage === stage);
     const sum = (outcome?: string): number =>
-      series.reduce((total, { labels, value }) => total + ((outcome ?? labels.outcome) === labels.outcome ? value : 0), 0);
+      series.reduce(
+        (total, { labels, value }) => total + ((outcome ?? labels.outcome) === labels.outcome ? value : 0),
+        0,
+      );
     const busySeconds = this.busy.get(stage)?.seconds ?? 0;
     return { posts: sum(), dropped: sum("dropped"), deadLetters: sum("dead_letter"), busySeconds };
   }

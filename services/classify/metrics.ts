@@ -34,7 +34,10 @@ export function createClassifyMetrics(metrics: Metrics, keywords: string[]): Cla
     }
     for (const { keyword, isIn } of matchers) mentions.inc({ keyword, label }, own.filter(isIn).length);
     answers.inc({ result: "right" }, own.filter((item) => item.trueLabel === item.label).length);
-    answers.inc({ result: "wrong" }, own.filter((item) => item.trueLabel !== null && item.trueLabel !== item.label).length);
+    answers.inc(
+      { result: "wrong" },
+      own.filter((item) => item.trueLabel !== null && item.trueLabel !== item.label).length,
+    );
     unmatched.inc(own.filter((item) => !item.matched).length);
   }
 

@@ -115,7 +115,11 @@ async function chooseCluster(options: PipelineOptions, defer: Defer): Promise<Cl
   }
 }
 
-async function spawnAll(names: ServiceName[], cluster: ClusterSettings, { log }: ServiceContext): Promise<Subscription> {
+async function spawnAll(
+  names: ServiceName[],
+  cluster: ClusterSettings,
+  { log }: ServiceContext,
+): Promise<Subscription> {
   const results = await Promise.allSettled(names.map((name) => spawnService(name, cluster, log)));
   const children = results.flatMap((result) => (result.status === "fulfilled" ? [result.value] : []));
   const stop = async (): Promise<void> => void (await Promise.all(children.map((child) => child.stop())));

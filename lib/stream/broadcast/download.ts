@@ -30,6 +30,7 @@ export async function downloadModel(transport: Transport, catalogue: Catalogue, 
     throw new InputError(`model ${id} is corrupt: its bytes do not have the SHA-256 that its manifest gives`);
   }
   const model = loadModel(file);
-  if (model.id !== id) throw new InputError(`the manifest of model ${id} does not match its bytes, which are ${model.id}`);
+  if (model.id !== id)
+    throw new InputError(`the manifest of model ${id} does not match its bytes, which are ${model.id}`);
   return model;
 }

@@ -37,7 +37,10 @@ export async function publishModel(transport: Transport, file: Uint8Array, optio
   const details = { kind, labels: [...labels], trainedOn, corpus, run, publishedAt: Date.now() };
   const manifest = { model, sha256, size: bytes.length, ...details };
   // One batch, which Kafka writes whole or not at all: a model is never published but left inactive.
-  await transport.send("models", [recordOf(catalogue, manifestKey(model), { manifest }), activationOf(catalogue, model)]);
+  await transport.send("models", [
+    recordOf(catalogue, manifestKey(model), { manifest }),
+    activationOf(catalogue, model),
+  ]);
   await prune(transport, catalogue, model, options.keepModels);
   return manifest;
 }
@@ -59,7 +62,11 @@ export async function activateModel(transport: Transport, id: string): Promise<M
 /** Keeps the models that were most recently active, and writes tombstones for the rest. */
 async function prune(transport: Transport, catalogue: Catalogue, active: string, keep: number): Promise<void> {
   const published = catalogue.models().map(({ model }) => model);
-  const byRecency = new Set([active, ...catalogue.history().filter((model) => published.includes(model)), ...published]);
+  const byRecency = new Set([
+    active,
+    ...catalogue.history().filter((model) => published.includes(model)),
+    ...published,
+  ]);
   const keysOf = (model: string): string[] => catalogue.chunksOf(model).map(({ key }) => key);
   const rewritten = new Set(keysOf(active));
   const keys = [

@@ -40,7 +40,12 @@ export async function* readDeadLetters(transport: Transport, filter: LetterFilte
     const wanted = (await avro.decodeReadable(records)).filter(({ value }) => matches(value, filter));
     yield wanted.map(({ value: letter, record: { offset } }) => {
       const returned = receipts.fingerprints.has(fingerprintOf(letter)) ? "returned" : "new";
-      return { letter, partition, offset, state: receipts.places.has(`${partition}-${offset}`) ? "replayed" : returned };
+      return {
+        letter,
+        partition,
+        offset,
+        state: receipts.places.has(`${partition}-${offset}`) ? "replayed" : returned,
+      };
     });
   }
 }
@@ -116,7 +121,10 @@ function fingerprintOf({ id, topic, value }: DeadLetter): string {
     .slice(0, 22);
 }
 
-function matches(letter: DeadLetter, { stage, reason, id, since = -Infinity, until = Infinity }: LetterFilter): boolean {
+function matches(
+  letter: DeadLetter,
+  { stage, reason, id, since = -Infinity, until = Infinity }: LetterFilter,
+): boolean {
   const isNamed = (wanted: string | undefined, actual: string): boolean => wanted === undefined || wanted === actual;
   const isInTime = letter.failedAt >= since && letter.failedAt < until;
   return isInTime && isNamed(stage, letter.stage) && isNamed(reason, letter.reason) && isNamed(id, letter.id);

@@ -64,7 +64,13 @@ function explainRefusal(error: unknown, settings: ClusterSettings): string {
   return `${where} did not accept the connection (${message}). Check KAFKA_BROKERS, and whether it needs TLS (KAFKA_SSL) or SASL (KAFKA_SASL_USERNAME).`;
 }
 
-function tlsOptions({ tls, tlsAuthority, tlsCertificate, tlsKey, tlsKeyPassword }: ClusterSettings): ConnectionOptions | undefined {
+function tlsOptions({
+  tls,
+  tlsAuthority,
+  tlsCertificate,
+  tlsKey,
+  tlsKeyPassword,
+}: ClusterSettings): ConnectionOptions | undefined {
   if ((tlsCertificate === undefined) !== (tlsKey === undefined)) {
     throw new InputError("mutual TLS needs both KAFKA_SSL_CERT and KAFKA_SSL_KEY");
   }

@@ -12,7 +12,11 @@ const SHARED_WAIT_MS = 100;
 
 interface FetchResponse {
   responses: {
-    partitions: { partition: number; highWatermark: string; messages: (KafkaMessage & { isControlRecord: boolean })[] }[];
+    partitions: {
+      partition: number;
+      highWatermark: string;
+      messages: (KafkaMessage & { isControlRecord: boolean })[];
+    }[];
   }[];
 }
 

@@ -64,7 +64,9 @@ export class RemoteRegistry implements SchemaRegistry {
   async idOf(topic: Topic): Promise<number> {
     const id = await this.findId(topic);
     if (id !== undefined) return id;
-    throw new Error(`${this.address} has no schema of this release for ${this.subjectOf(topic)}: run \`undertone setup\``);
+    throw new Error(
+      `${this.address} has no schema of this release for ${this.subjectOf(topic)}: run \`undertone setup\``,
+    );
   }
 
   async typeOf(id: number): Promise<Type | undefined> {

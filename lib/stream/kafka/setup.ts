@@ -4,6 +4,7 @@ import type { Logger } from "../../runtime/log";
 import type { ClusterSettings, TopicSettings } from "../../settings/cluster";
 import { HOPS, TOPIC_NAMES, type Topic } from "../topology";
 import { connectClient, type Client } from "./client";
+import { describeGroup } from "./group-status";
 import { Link } from "./link";
 import { Outage } from "./outage";
 import { fetchOffsets } from "./reader";
@@ -68,7 +69,9 @@ async function setUpTopics(admin: Admin, prefix: string, options: SetupOptions):
   const { brokers } = await admin.describeCluster();
   const replication = options.replication ?? Math.min(brokers.length, MOST_DEFAULT_REPLICAS);
   if (replication > brokers.length) {
-    throw new InputError(`a replication of ${replication} needs as many brokers, and the cluster has ${brokers.length}`);
+    throw new InputError(
+      `a replication of ${replication} needs as many brokers, and the cluster has ${brokers.length}`,
+    );
   }
   const existing = await admin.listTopics();
   const layoutOf = (topic: Topic): TopicLayout => wantedLayout(topic, options, replication);
@@ -128,11 +131,7 @@ async function waitUntilUsable(client: Client): Promise<void> {
   await outage.outlast(() =>
     link.use(names, async (cluster) => {
       for (const name of names) await fetchOffsets(cluster, name);
-      for (const { group } of HOPS) {
-        const groupId = prefix + group;
-        const coordinator = await cluster.findGroupCoordinator({ groupId });
-        await coordinator.offsetFetch({ groupId, topics: [{ topic: names[0], partitions: [{ partition: 0 }] }] });
-      }
+      for (const { group, from } of HOPS) await describeGroup(cluster, prefix + group, prefix + from);
     }),
   );
   await link.close();

@@ -3,8 +3,9 @@ import type { Cluster } from "kafkajs";
 import type { Logger } from "../../runtime/log";
 import type { ClusterSettings } from "../../settings/cluster";
 import { TOPIC_NAMES, type Topic } from "../topology";
-import type { GroupStatus, Transport } from "../transport";
+import type { Transport } from "../transport";
 import { connectClient, type Client } from "./client";
+import { describeGroup } from "./group-status";
 import { Link } from "./link";
 import { joinGroup } from "./member";
 import { Producer } from "./producer";
@@ -58,22 +59,4 @@ async function requireTopics(client: Client): Promise<void> {
   const missing = TOPIC_NAMES.find((topic) => !existing.includes(prefix + topic));
   if (missing === undefined) return;
   throw new Error(`Kafka at ${brokers.join(",")} has no topic ${prefix}${missing}: run \`undertone setup\` first`);
-}
-
-/** Calls that kafkajs's brokers have, and its types leave out. */
-interface Coordinator {
-  describeGroups(request: { groupIds: string[] }): Promise<{ groups: { members: unknown[] }[] }>;
-}
-
-async function describeGroup(cluster: Cluster, groupId: string, topic: string): Promise<GroupStatus> {
-  const coordinator = await cluster.findGroupCoordinator({ groupId });
-  const partitions = cluster.findTopicPartitionMetadata(topic).map(({ partitionId }) => ({ partition: partitionId }));
-  const { responses } = await coordinator.offsetFetch({ groupId, topics: [{ topic, partitions }] });
-  const { groups } = await (coordinator as unknown as Coordinator).describeGroups({ groupIds: [groupId] });
-  const ranges = await fetchOffsets(cluster, topic);
-  const lags = responses[0].partitions.map(({ partition, offset }) => {
-    const { start, end } = ranges[partition];
-    return Math.max(end - Math.max(Number(offset), start), 0);
-  });
-  return { members: groups[0].members.length, lag: lags.reduce((sum, lag) => sum + lag, 0) };
 }
