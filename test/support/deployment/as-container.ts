@@ -5,21 +5,29 @@ import { freePort } from "../../../lib/local/ports";
 import type { ComposeService } from "./compose-file";
 import type { Image } from "./image";
 
+interface RunOptions {
+  home: string;
+  /** Added to the service's command. */
+  args?: string[];
+  input?: string;
+}
+
 export type Container = Awaited<ReturnType<typeof runAsContainer>>;
 
 /**
  * Runs a compose service's command in its own environment, as a plain process. Only addresses differ: the cluster is
  * the test's, and what a container opens to its network is on loopback, at a free port.
  */
-export async function runAsContainer(image: Image, service: ComposeService, home: string, extraArguments: string[] = []) {
+export async function runAsContainer(image: Image, service: ComposeService, { home, args = [], input }: RunOptions) {
   const cluster = Object.entries(process.env).filter(([name]) => /^(KAFKA|SCHEMA_REGISTRY)_/.test(name));
   const env: NodeJS.ProcessEnv = { PATH: process.env.PATH, HOME: home, ...image.environment };
   for (const [name, value] of Object.entries(service.environment!)) {
     env[name] = name.endsWith("_PORT") ? `${await freePort()}` : value.replace("0.0.0.0", "127.0.0.1");
   }
   const options = { cwd: image.folder, env: Object.assign(env, Object.fromEntries(cluster)) };
-  const [program, ...args] = [...(service.entrypoint ?? image.entrypoint), ...service.command!, ...extraArguments];
-  const child = spawn(program, args, options);
+  const [program, ...words] = [...(service.entrypoint ?? image.entrypoint), ...service.command!, ...args];
+  const child = spawn(program, words, options);
+  child.stdin.on("error", () => undefined).end(input);
   let output = "";
   for (const stream of [child.stdout, child.stderr]) stream.on("data", (text) => (output += text));
   const exited = once(child, "close").then(([status]) => ({ status, output }));
