@@ -154,7 +154,10 @@ describeWith({ Kafka: testCluster(), prometheus: findTool("prometheus") }, "the 
     const rules = groups.flatMap((group) => group.rules);
     expect(new Set(rules.map(({ health }) => health))).toEqual(new Set(["ok"]));
     const panels = dashboards.flatMap((dashboard) => dashboard.panels);
-    const queries = [...rules.map(({ query }) => query), ...panels.flatMap(({ targets }) => targets.map(({ expr }) => expr))];
+    const queries = [
+      ...rules.map(({ query }) => query),
+      ...panels.flatMap(({ targets }) => targets.map(({ expr }) => expr)),
+    ];
     const existing = await prometheus.ask<string[]>("label/__name__/values");
     const names = queries.flatMap((query) => query.match(/[\w:]*(undertone|process)_[\w:]+/g) ?? []);
     expect(names.filter((name) => !existing.includes(name))).toEqual([]);

@@ -49,5 +49,9 @@ function copy(context: string, source: string, into: string, obeyIgnoreFile: boo
   const ignored = obeyIgnoreFile ? readFileSync(packagePath(".dockerignore"), "utf8").trim().split("\n") : [];
   const filter = (path: string) => !ignored.includes(relative(context, path));
   const from = join(context, source);
-  cpSync(from, statSync(from).isDirectory() ? into : join(into, source), { recursive: true, verbatimSymlinks: true, filter });
+  cpSync(from, statSync(from).isDirectory() ? into : join(into, source), {
+    recursive: true,
+    verbatimSymlinks: true,
+    filter,
+  });
 }

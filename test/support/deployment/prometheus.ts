@@ -26,10 +26,14 @@ export async function startPrometheus(folder: string) {
   };
   mkdirSync(folder);
   writeFileSync(join(folder, "prometheus.yml"), JSON.stringify(config));
-  const child = spawn("prometheus", ["--config.file=prometheus.yml", "--storage.tsdb.path=data", `--web.listen-address=${address}`], {
-    cwd: folder,
-    stdio: "ignore",
-  });
+  const child = spawn(
+    "prometheus",
+    ["--config.file=prometheus.yml", "--storage.tsdb.path=data", `--web.listen-address=${address}`],
+    {
+      cwd: folder,
+      stdio: "ignore",
+    },
+  );
   const exited = once(child, "exit");
 
   async function ask<Data>(path: string, parameters: Record<string, string> = {}): Promise<Data> {
@@ -51,7 +55,9 @@ export async function startPrometheus(folder: string) {
       type Sample = [time: number, value: string];
       type Answer = { result: { metric: Series["labels"]; value: Sample; values?: Sample[] }[] };
       const range = { start: `${Math.floor((since ?? 0) / 1000)}`, end: `${Date.now() / 1000}`, step: "1" };
-      const { result } = await (since ? ask<Answer>("query_range", { query, ...range }) : ask<Answer>("query", { query }));
+      const { result } = await (since
+        ? ask<Answer>("query_range", { query, ...range })
+        : ask<Answer>("query", { query }));
       return result.map(({ metric, value, values = [value] }) => ({
         labels: metric,
         values: values.map(([, text]) => Number(text)),

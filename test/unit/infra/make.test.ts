@@ -40,7 +40,10 @@ describeWith({ make: findTool("make") }, "the Makefile, with a script that notes
   });
 
   test("up without Docker says what to do", () => {
-    expect(checkout().make("up", "COMPOSE=./absent")).toMatchObject({ status: 2, stderr: expect.stringContaining("make demo") });
+    expect(checkout().make("up", "COMPOSE=./absent")).toMatchObject({
+      status: 2,
+      stderr: expect.stringContaining("make demo"),
+    });
   });
 
   test("replay mounts the data folder into a running stack", () => {
