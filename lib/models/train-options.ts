@@ -19,7 +19,7 @@ function option<Value>(type: OptionType<Value>, description: string, ...kinds: M
 // prettier-ignore
 export const TRAIN_OPTIONS = {
   kind: option(oneOf(MODEL_KINDS), `The kind of model: ${MODEL_KINDS.join(", ")} (default lsh)`),
-  preset: option(word, "A named set of these options, such as accurate or spark"),
+  preset: option(word, "A named set of these options: accurate, spark, or a published set-up such as minhash, nodarakis or peru"),
   seed: option(wholeNumber(0, 2 ** 32 - 1), "The same posts, options and seed give the same file (default 1)"),
   tune: option(onOrOff, "Choose the options that are not given on validation rows (default on)"),
   calibrate: option(onOrOff, "Fit the confidence to validation rows (default on)"),
