@@ -36,15 +36,22 @@ const SPARK = {
 const PLAIN: TrainOptions = { minCount: 1, vocabularySize: 0, normalize: false, classWeights: "none", tune: false };
 const WORDS: TrainOptions = { ...PLAIN, features: ["words"], removePunctuation: true, removeUrls: true };
 const HASHING_TF: TrainOptions = { featureEncoding: "hashing", buckets: 2 ** 18 };
+const PUBLISHED_K = [50, 100, 150, 200];
 
 function minhash(changes: TrainOptions): PublishedSetUp {
   const features: TrainOptions = { features: ["words", "ngrams", "patterns"], ngrams: [2, 2], weighting: "binary" };
-  return { options: { ...SPARK_MINHASH, ...HASHING_TF, ...features, stopWords: ["en"], removeUrls: true, ...changes } };
+  return {
+    options: { ...SPARK_MINHASH, ...HASHING_TF, ...features, stopWords: ["en"], removeUrls: true, ...changes },
+    search: { folds: 3, metric: "accuracy", grids: { lsh: { bands: [128, 250], k: PUBLISHED_K } } },
+  };
 }
 
 function nodarakis(featureEncoding: TrainOptions["featureEncoding"]): PublishedSetUp {
   const features: TrainOptions = { features: ["words", "ngrams", "patterns", "surface"], ngrams: [2, 5], minCount: 1 };
-  return { options: { kind: "knn", ...features, featureEncoding, k: 50, minWeight: 0.005, tune: false } };
+  return {
+    options: { kind: "knn", ...features, featureEncoding, k: 50, minWeight: 0.005, tune: false },
+    search: { folds: 10, metric: "accuracy", grids: { knn: { k: PUBLISHED_K } } },
+  };
 }
 
 export const PUBLISHED: Record<string, PublishedSetUp> = {
