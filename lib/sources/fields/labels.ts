@@ -10,14 +10,16 @@ const SENTIMENT_WORDS = new Map([
 ]);
 
 export function sentimentNamed(word: string): string | undefined {
-  return SENTIMENT_WORDS.get(word.toLowerCase());
+  return (
+    SENTIMENT_WORDS.get(word) ?? (word.length > 12 ? undefined : SENTIMENT_WORDS.get(labelKey(word).replace(/\.$/, "")))
+  );
 }
 
-/** One spelling for `1`, `+1`, `1.0` and `1,0`, and for a word in any case. */
+/** One spelling for `1`, `+1`, `1.0`, `1,0` and `1E+00`, for `-1`, `(1)` and `1-`, and for a word in any case. */
 export function labelKey(value: string): string {
-  const number = /^([+\-−]?)(\d{1,9})(?:[.,]0*)?$/.exec(value);
-  if (!number) return value.toLowerCase();
-  return String(number[1] === "" || number[1] === "+" ? Number(number[2]) : -Number(number[2]));
+  const plain = value.normalize("NFKC").toLowerCase();
+  const number = /^(?:\+|([-−(]))?(\d{1,9})(?:[.,]0*)?(?:e[+-]?0+)?(?:\)|(-))?$/.exec(plain);
+  return number ? String(Number(number[2]) * (number[1] || number[3] ? -1 : 1)) : plain;
 }
 
 export function isWholeNumber(key: string): boolean {

@@ -3,7 +3,15 @@ import { parseDate } from "../fields/dates";
 import { NO_COLUMN, quoted, ROLES, type Role } from "../fields/draft";
 import { isWholeNumber, labelKey, sentimentNamed } from "../fields/labels";
 import { rankNames, sameName } from "../fields/names";
-import { looksLikeData, looksLikeDate, looksLikeLabel, looksLikeNumber, shareOf, valuesIn } from "./cell-kinds";
+import {
+  isBlank,
+  looksLikeData,
+  looksLikeDate,
+  looksLikeLabel,
+  looksLikeNumber,
+  shareOf,
+  valuesIn,
+} from "./cell-kinds";
 import type { ReadOptions } from "./options";
 
 /** The position of each role's column, or -1. */
@@ -21,8 +29,8 @@ const MOST = 0.8;
 
 /** Six columns with no header: polarity, id, date, query, user and text. */
 export function isSentiment140({ header, width, rows }: TableSample): boolean {
-  if (header !== undefined || width !== 6) return false;
-  const whole = rows.filter((cells) => cells.length === 6);
+  if (header !== undefined || width < 6) return false;
+  const whole = rows.filter((cells) => cells.length >= 6 && isBlank(cells.slice(6)));
   if (shareOf(whole, (cells) => cells[3].trim() === "NO_QUERY") >= 0.5) return true;
   const fits = ([label, id, date]: string[]): boolean =>
     looksLikeLabel(label) && /^\d*$/.test(id) && (date === "" || looksLikeDate(date));
@@ -56,6 +64,15 @@ export function findColumns(table: TableSample, options: ReadOptions): Columns {
     throw new InputError(`no column holds text. Choose one with --text-column: ${listColumns(table)}.`);
   }
   return columns as Columns;
+}
+
+/** The column that holds the time of day, where the date's own column has none; else -1. */
+export function findClockColumn({ header = [], rows }: TableSample, { date }: Columns): number {
+  if (date < 0 || valuesIn(rows, date).some((value) => value.includes(":") || looksLikeNumber(value))) return -1;
+  const isClock = (value: string): boolean => /^\d\d?:\d\d/.test(value);
+  return header.findIndex(
+    (name, column) => /^(time|hora)$/i.test(name) && shareOf(valuesIn(rows, column), isClock) >= MOST,
+  );
 }
 
 export function describeColumn({ header }: TableSample, column: number): string {
@@ -98,14 +115,14 @@ function byContent(role: Role, table: TableSample, values: string[][], free: num
       return prose.sort((one, other) => wordiness(values[other]) - wordiness(values[one]));
     }
     case "label": {
-      const words = mostly((value) => sentimentNamed(value) !== undefined);
+      const words = where((each) => shareOf(each, (value) => sentimentNamed(value) !== undefined) >= 0.5);
       // Under a name that we do not know, small numbers are more often counts, unless nothing else is there.
       if (words.length > 0 || !(unnamed || table.width === 2)) return words;
       const numbers = where((each) => shareOf(each, looksLikeLabel) >= MOST && !countsRows(each, table.width > 2));
       return numbers.length > 0 || free.length > 2 ? numbers : where(areClassNames).slice(0, 1);
     }
     case "id": {
-      const pattern = unnamed ? /^\d+$/ : /^\d{15,}$/;
+      const pattern = unnamed ? /^\d+(\.0)?$/ : /^\d{15,}(\.0)?$/;
       const ids = where((each) => shareOf(each, (value) => pattern.test(value)) >= MOST && distinctShare(each) > 0.8);
       return ids.sort((one, other) => values[other][0].length - values[one][0].length);
     }

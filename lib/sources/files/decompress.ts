@@ -2,6 +2,7 @@
 import { pipeline, type Readable } from "node:stream";
 import { createGunzip } from "node:zlib";
 import { InputError, messageOf } from "../../errors";
+import { checkExpansion, isTooExpanded } from "./limits";
 import { peekBytes } from "./peek";
 import { isZstd, unzstd } from "./zstd";
 
@@ -12,6 +13,13 @@ export interface Unpacked {
   start: Buffer;
   bytes: AsyncIterable<Buffer>;
   wasCompressed: boolean;
+}
+
+export interface Layer {
+  format: string;
+  bytes: AsyncIterable<Buffer>;
+  /** How many compressed bytes have gone into `bytes` so far. */
+  packedBytes(): number;
 }
 
 const MOST_LAYERS = 3;
@@ -26,45 +34,52 @@ const UNREAD_FORMATS: [RegExp, string][] = [
   [/^%PDF-\d/, "a PDF. Give the data itself, as CSV, xlsx or JSON"],
 ];
 
-/** Takes off any gzip and zstd layers. `checkSize` is told how many bytes they have expanded to so far. */
-export async function decompress(
-  source: AsyncIterable<Buffer>,
-  own: Own,
-  checkSize: (bytes: number) => void,
-): Promise<Unpacked> {
+/** Takes off any gzip and zstd layers. `expansion` is how much an archive around them has already expanded. */
+export async function decompress(source: AsyncIterable<Buffer>, own: Own, expansion: number): Promise<Unpacked> {
   let { start, bytes } = await peekBytes(source, 512);
-  let layers = 0;
-  for (; isGzip(start) || isZstd(start); layers++) {
-    if (layers === MOST_LAYERS)
+  const expansions = [expansion];
+  while (isGzip(start) || isZstd(start)) {
+    if (expansions.length > MOST_LAYERS) {
       throw new InputError(`it is compressed more than the limit of ${MOST_LAYERS} times over.`);
-    const expanded = isGzip(start)
-      ? guarded("gzip", own(pipeline(bytes, createGunzip({ chunkSize: 65_536 }), () => undefined)), checkSize)
-      : guarded("zstd", unzstd(start, bytes, own), checkSize);
-    ({ start, bytes } = await peekBytes(expanded, 512));
+    }
+    const layer = isGzip(start) ? gunzip(bytes, own) : unzstd(start, bytes, own);
+    ({ start, bytes } = await peekBytes(withinLimit(layer, expansions), 512));
   }
   const unread = UNREAD_FORMATS.find(([magic]) => magic.test(start.toString("latin1", 0, 512)));
   if (unread) throw new InputError(`it is ${unread[1]}.`);
-  return { start, bytes, wasCompressed: layers > 0 };
+  return { start, bytes, wasCompressed: expansions.length > 1 };
 }
 
 function isGzip(start: Buffer): boolean {
   return start[0] === 0x1f && start[1] === 0x8b;
 }
 
-export async function* guarded(
-  format: string,
-  bytes: AsyncIterable<Buffer>,
-  checkSize: (bytes: number) => void,
-): AsyncGenerator<Buffer> {
+function gunzip(packed: AsyncIterable<Buffer>, own: Own): Layer {
+  const stream = pipeline(packed, createGunzip({ chunkSize: 65_536 }), () => undefined);
+  return { format: "gzip", bytes: own(stream), packedBytes: () => stream.bytesWritten };
+}
+
+/**
+ * Keeps this layer's expansion in `expansions`, beside those of the layers around it. While together they are past
+ * the limit, bytes are held back, so that a bomb is refused at the speed of unpacking and not of parsing.
+ */
+async function* withinLimit({ format, bytes, packedBytes }: Layer, expansions: number[]): AsyncGenerator<Buffer> {
+  const depth = expansions.push(1);
+  const held: Buffer[] = [];
   let size = 0;
   try {
     for await (const chunk of bytes) {
-      checkSize((size += chunk.length));
-      yield chunk;
+      held.push(chunk);
+      size += chunk.length;
+      expansions[depth - 1] = size / packedBytes();
+      const expansion = expansions.slice(0, depth).reduce((product, each) => product * each);
+      checkExpansion(size, expansion);
+      if (!isTooExpanded(expansion)) yield* held.splice(0);
     }
   } catch (error) {
     throw damaged(format, error);
   }
+  yield* held;
 }
 
 /** A failure of the disk, or one that is already explained, stays as it is. */

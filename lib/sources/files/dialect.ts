@@ -34,6 +34,7 @@ export function describeDialect({ separator, quoting }: Dialect): string {
 function sampleRows(sample: string, dialect: Dialect): string[][] {
   const start = sample.split("\n", 2 * SAMPLE_ROWS).join("\n");
   return parseRows(start, dialect)
+    .filter((row) => row.fault === undefined)
     .slice(0, SAMPLE_ROWS)
     .map((row) => row.cells);
 }
@@ -60,7 +61,9 @@ function tabQuoting(sample: string): Dialect["quoting"] {
   const rest = sample.replace(/(?<=^|[\t\n])"[^"]*(?:""[^"]*)*"(?=[\t\n]|$)/g, mark);
   const [bare, needed] = [/^[^"\n]*"/gm, /\0/g].map((pattern) => rest.match(pattern)?.length ?? 0);
   if (shareOf(rows, (cells) => cells.some((cell) => WELL_QUOTED.test(cell))) > 0.6 && bare <= 1) return "full";
-  return bare > needed ? "none" : needed > 0 ? "lenient" : "needed";
+  if (bare > needed) return "none";
+  // Excel quotes commas even between tabs.
+  return needed > 0 || (sample.includes(",") && !rest.includes(",")) ? "lenient" : "needed";
 }
 
 /** 0 for text that is no table in this dialect. Otherwise higher for a header, then for data, then for even rows. */
@@ -72,13 +75,16 @@ function scoreAsTable(sample: string, dialect: Dialect, options: ReadOptions): n
   const width = usualWidth(divided);
   const evenness = shareOf(rows, (cells) => cells.length === width);
   if (header !== undefined && all[header].length > 1) return 4 + evenness;
-  if (divided.length < rows.length * 0.6) return 0;
+
   const body = divided.slice(divided.length > 1 ? 1 : 0);
   const holdsData = (column: number): boolean => {
     const values = valuesIn(body, column);
     return values.length * 2 > body.length && shareOf(values, looksLikeData) >= 0.8;
   };
-  if (Array.from({ length: Math.min(width, 50) }).some((_, column) => holdsData(column))) return 2 + evenness;
+  const dataColumns = [...Array(Math.min(width, 50)).keys()].filter(holdsData).length;
+  // Prose can have one number after its commas, as in "1,000", but hardly two.
+  if (dataColumns > 0 && divided.length >= rows.length * (dataColumns > 1 && width > 2 ? 0.3 : 0.6))
+    return 2 + evenness;
   // In prose a space follows a comma.
   const deliberate = dialect.separator === "\t" || sample.startsWith('"') || (!dialect.padded && rows.length > 1);
   return evenness >= 0.9 && (deliberate || options.columns?.text !== undefined) ? evenness : 0;

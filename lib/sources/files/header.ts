@@ -71,7 +71,7 @@ function hasLooserNames(cells: string[], position: number): boolean {
   return roles.length >= 2 || (position === 0 && texts.some((name) => /^[\p{L}\d]+([_.][\p{L}\d]+)+$/u.test(name)));
 }
 
-/** Whether a row of unknown names is a header: it is short words where the rows below have data. */
+/** Whether a row of unknown names is a header: it is short words where the rows below have data or prose. */
 function standsOut(first: string[], below: string[][]): boolean {
   const cells = first.map((cell) => cell.trim());
   const numbered = cells.filter((cell) => cell !== "").every((cell, index) => cell === String(index));
@@ -80,5 +80,9 @@ function standsOut(first: string[], below: string[][]): boolean {
   if (cells.some((cell) => isUsualName(cell, "label") || isUsualName(cell, "id"))) return true;
   const differs = (cell: string, column: number): boolean =>
     cell !== "" && shareOf(valuesIn(below, column), looksLikeData) >= 0.9;
-  return cells.some(differs);
+  const headsProse = (cell: string, column: number): boolean =>
+    /^[\p{L}_]+$/u.test(cell) && shareOf(valuesIn(below, column), (value) => value.split(" ").length > 2) >= 0.9;
+  const isName = (cell: string, column: number): boolean =>
+    /^[\p{L}_ ]{0,30}$/u.test(cell) && !valuesIn(below, column).includes(cell);
+  return cells.some(differs) || (cells.some(headsProse) && cells.every(isName));
 }

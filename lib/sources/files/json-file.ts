@@ -1,43 +1,48 @@
 import { InputError } from "../../errors";
 import { isMissing, quoted, UnreadableError, type Draft } from "../fields/draft";
-import { isObject, parseJson, TOO_DEEP, type JsonObject } from "../shapes/json";
+import { isObject, objectOf, parseJson, stringOf, TOO_DEEP, type JsonObject } from "../shapes/json";
 import { itemsOf, recognise } from "../shapes/recognise";
 import { RecordReader } from "../shapes/record";
 import { emptyEntry, type Contents, type Entry } from "./contents";
-import { JsonSplitter } from "./json-splitter";
+import { streamValues } from "./json-splitter";
 import type { ReadOptions } from "./options";
 import { prepend } from "./peek";
 import { WHOLE_LINES } from "./quoted-field";
-import { RowParser, type Row } from "./row-parser";
+import { streamRows, type Row } from "./row-parser";
 
 /** How the files of an account archive begin. */
 const ASSIGNMENT = /^\s*(window\.YTD|Grailbird\.data)[\w.]* *=/;
+/** Comments, and the fence of JSON that was copied from a web page. */
+const PREAMBLE = /^((\/\/|```).*\n)+/;
+/** A string, to be left alone, or what Python and people write that JSON forbids. */
+const STRING_OR_SLIP = /("[^"\\]*(?:\\.[^"\\]*)*"?)|(NaN|-?Infinity)|,(?=\s*(?:[\]}]|$))/g;
 const JSON_START = /^\s*(\[\s*)*\{\s*("[^\n]*?"\s*:|\})|^\s*\[\s*(\]\s*$|"([^"\\\n]|\\.)*"\s*[,\]]|\[\s*[["])/;
 
 export function looksLikeJson(sample: string): boolean {
-  return ASSIGNMENT.test(sample) || JSON_START.test(sample.slice(0, 65_536)) || isJsonLines(sample);
+  return (
+    ASSIGNMENT.test(sample) || JSON_START.test(sample.slice(0, 65_536).replace(PREAMBLE, "")) || isJsonLines(sample)
+  );
 }
 
 /** Most of the first lines are whole objects, so a broken one, even the first, costs only itself. */
 function isJsonLines(sample: string): boolean {
   const lines = sample.split("\n", 40).filter((line) => line.trim() !== "");
-  const whole = lines.filter((line) => /^ ?\{\s*".*\}\s*$/s.test(line));
+  const whole = lines.filter((line) => /^ ?\{\s*".*\},?\s*$/s.test(line));
   const startsLong = lines.length > 1 && lines.every((line) => line.startsWith('{"'));
   return startsLong || (lines.length > 1 && whole.length * 2 >= lines.length && !/^\s*(\[|\{\s*$)/.test(lines[0]));
 }
 
 export function readJson(sample: string, rest: AsyncIterable<string>, options: ReadOptions): Contents {
   const inLines = !ASSIGNMENT.test(sample) && isJsonLines(sample);
-  const splitter = inLines ? new RowParser(WHOLE_LINES) : new JsonSplitter();
+  const chunks = prepend(
+    sample.replace(ASSIGNMENT, "").replace(PREAMBLE, (lines) => lines.replace(/.+/g, "")),
+    rest,
+  );
   const reader = new ValueReader(options);
   async function* batches(): AsyncGenerator<Entry[]> {
-    const start = sample.replace(ASSIGNMENT, "");
-    for await (const chunk of prepend(start, rest)) {
-      const entries = splitter.push(chunk).flatMap((row) => reader.read(row));
-      // The first batch is when the shape is announced, so it should have shown one.
-      if (entries.length > 0) yield entries;
+    for await (const rows of inLines ? streamRows(chunks, WHOLE_LINES) : streamValues(chunks)) {
+      yield rows.flatMap((row) => reader.read(row));
     }
-    yield splitter.end().flatMap((row) => reader.read(row));
   }
   const describe = (): string[] => [[inLines ? "JSON Lines" : "JSON", ...reader.shapes].join(", ")];
   return { describe, batches: batches() };
@@ -52,10 +57,9 @@ class ValueReader {
   }
 
   read({ cells: [json], line, fault }: Row): Entry[] {
-    if (fault !== undefined || json.trim() === "") return [emptyEntry(line, fault)];
+    if (fault !== undefined || /^\s*(```)?$/.test(json)) return [emptyEntry(line, fault)];
     try {
-      // Lines that were cut out of a list keep their commas.
-      return this.entriesOf(parseJson(json.endsWith(",") ? json.slice(0, -1) : json), line);
+      return this.entriesOf(parseForgivingly(json), line);
     } catch (error) {
       if (!(error instanceof UnreadableError)) throw error;
       if (error.message === TOO_DEEP) throw new InputError(`line ${line} has ${TOO_DEEP}.`);
@@ -70,7 +74,7 @@ class ValueReader {
       this.shapes.add(found.shape);
       return found.drafts.map((draft) => entryOf(draft, line));
     }
-    const items = recordsByColumn(value) ?? itemsOf(value);
+    const items = recordsByColumn(value) ?? recordsUnderNames(value) ?? itemsOf(value);
     if (items) return items.flatMap((item) => this.entriesOf(item, line));
     if (isObject(value) && this.findTextByContent(value)) return this.entriesOf(value, line);
     return [emptyEntry(line, this.whyNoText(value))];
@@ -93,6 +97,16 @@ class ValueReader {
     if (!isObject(value)) return "not a JSON object";
     const keys = Object.keys(value).slice(0, 8).map(quoted).join(", ");
     return `no text${keys && ` among ${keys}`}; --text-column names it`;
+  }
+}
+
+function parseForgivingly(json: string): unknown {
+  try {
+    return parseJson(json);
+  } catch {
+    return parseJson(
+      json.replace(STRING_OR_SLIP, (_, text?: string, number?: string) => text ?? (number ? "null" : "")),
+    );
   }
 }
 
@@ -127,4 +141,11 @@ function recordsByColumn(value: unknown): JsonObject[] | undefined {
   const cellOf = (column: unknown, row: string): unknown => (column as JsonObject)[row];
   const rows = Object.keys(columns[0][1] as object);
   return rows.map((row) => Object.fromEntries(columns.map(([name, column]) => [name, cellOf(column, row)])));
+}
+
+/** `{"columns": ["text", "label"], "data": [[…], […]]}`, which pandas calls "split". */
+function recordsUnderNames(value: unknown): JsonObject[] | undefined {
+  const { columns, data } = objectOf(value);
+  if (!Array.isArray(columns) || !Array.isArray(data) || !data.every(Array.isArray)) return undefined;
+  return data.map((cells) => Object.fromEntries(columns.map((name, column) => [stringOf(name), cells[column]])));
 }

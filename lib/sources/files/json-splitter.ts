@@ -97,3 +97,9 @@ export class JsonSplitter {
     this.start = -1;
   }
 }
+
+export async function* streamValues(chunks: AsyncIterable<string>): AsyncGenerator<Row[]> {
+  const splitter = new JsonSplitter();
+  for await (const chunk of chunks) yield splitter.push(chunk);
+  yield splitter.end();
+}

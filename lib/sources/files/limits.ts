@@ -16,8 +16,13 @@ export function rowTooLong(line: number): InputError {
   return new InputError(`the row at line ${line} is longer than the limit of ${limit} characters. Split or remove it.`);
 }
 
-export function checkExpansion(packedBytes: number, unpackedBytes: number): void {
-  if (unpackedBytes <= FREE_EXPANSION || unpackedBytes <= packedBytes * MOST_EXPANSION) return;
+export function isTooExpanded(expansion: number): boolean {
+  return expansion > MOST_EXPANSION;
+}
+
+/** `expansion` is how many times larger these bytes are than the input that they came from. */
+export function checkExpansion(bytes: number, expansion: number): void {
+  if (bytes <= FREE_EXPANSION || !isTooExpanded(expansion)) return;
   throw new InputError(
     `it expands more than the limit of ${MOST_EXPANSION} times its size. If you trust it, unpack it and read that.`,
   );

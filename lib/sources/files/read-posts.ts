@@ -49,7 +49,7 @@ async function* readPart(part: Part, options: ReadOptions): AsyncGenerator<FileB
   let announced: string[] | undefined;
   try {
     for await (const entries of interpreter.whenDecided(contents.batches, reread)) {
-      if (announced === undefined) {
+      if (announced === undefined && entries.length > 0) {
         announced = [...contents.describe(), ...interpreter.describe(), ...(part.note ? [part.note] : [])];
         options.onDetected?.(printable(`${part.name}: ${announced.join("; ")}`));
       }
@@ -58,10 +58,13 @@ async function* readPart(part: Part, options: ReadOptions): AsyncGenerator<FileB
       if (header) batch.table = { header, rows: rowsOf(entries, posts) };
       yield batch;
     }
+    announced ??= [];
     if (report.posts === 0) report.notes.push("no posts");
   } finally {
     if (announced) {
-      const learnedSince = contents.describe().filter((detail, index) => index > 0 && !announced?.includes(detail));
+      const learnedSince = contents
+        .describe()
+        .filter((detail, index) => index > 0 && report.posts > 0 && !announced?.includes(detail));
       report.notes.push(...learnedSince, ...(contents.notes ?? []));
       options.onFinished?.(report);
     }

@@ -9,11 +9,13 @@ export interface Row {
   fault?: string;
 }
 
+/** Giving up on an unclosed quote can release megabytes of rows at once. */
+const MOST_BATCH_ROWS = 4096;
 const [NEWLINE, SPACE, QUOTE] = [0x0a, 0x20, 0x22];
 
 /**
- * Splits text into rows, chunk by chunk. Libraries were measured first (docs/inputs.md): none both knows a row's line
- * and resumes after an unclosed quote, and the one that gives lines is several times slower.
+ * Splits text into rows, chunk by chunk. On Sentiment140, Papa Parse took twice the CPU time and csv-parse four times,
+ * and neither resumes after an unclosed quote.
  */
 export class RowParser {
   private pending = "";
@@ -25,32 +27,42 @@ export class RowParser {
 
   constructor(private readonly dialect: Dialect) {}
 
-  /** The rows that this chunk completes. */
-  push(chunk: string): Row[] {
+  /** The rows that this chunk completes, in batches. */
+  *push(chunk: string): Generator<Row[]> {
     this.pending += chunk;
-    return this.pending.length < this.retryAt ? [] : this.parse(false);
+    if (this.pending.length >= this.retryAt) yield* this.parse(false);
   }
 
-  end(): Row[] {
+  *end(): Generator<Row[]> {
     if (this.pending !== "" && !this.pending.endsWith("\n")) this.pending += "\n";
-    return this.parse(true);
+    yield* this.parse(true);
   }
 
-  private parse(ended: boolean): Row[] {
+  private *parse(ended: boolean): Generator<Row[]> {
     const text = this.pending.slice(0, this.pending.lastIndexOf("\n") + 1);
-    const rows: Row[] = [];
     this.nextSeparator = -1;
     let start = 0;
-    while (start < text.length) {
+    for (let full = true; full;) {
+      const rows: Row[] = [];
+      start = this.readRows(text, start, ended, rows);
+      full = rows.length === MOST_BATCH_ROWS;
+      if (rows.length > 0) yield rows;
+    }
+    this.pending = this.pending.slice(start);
+    if (this.pending.length > MOST_ROW_LENGTH) throw rowTooLong(this.line);
+    this.retryAt = this.pending.length > 65_536 ? Math.min(this.pending.length * 2, MOST_ROW_LENGTH) : 0;
+  }
+
+  /** Adds a batch of rows, and gives where the next row begins. */
+  private readRows(text: string, from: number, ended: boolean, rows: Row[]): number {
+    let start = from;
+    while (start < text.length && rows.length < MOST_BATCH_ROWS) {
       const next = this.readRow(text, start, ended || this.pending.length - start > MOST_ROW_LENGTH, rows);
       if (next < 0) break;
       if (next - start > MOST_ROW_LENGTH + 1) throw rowTooLong(rows[rows.length - 1].line);
       start = next;
     }
-    this.pending = this.pending.slice(start);
-    if (this.pending.length > MOST_ROW_LENGTH) throw rowTooLong(this.line);
-    this.retryAt = this.pending.length > 65_536 ? Math.min(this.pending.length * 2, MOST_ROW_LENGTH) : 0;
-    return rows;
+    return start;
   }
 
   /** Adds the row at `start` and gives where the next begins, or gives -1 if the text ends inside it. */
@@ -95,11 +107,11 @@ export class RowParser {
 
 export function parseRows(text: string, dialect: Dialect): Row[] {
   const parser = new RowParser(dialect);
-  return parser.push(text).concat(parser.end());
+  return [...parser.push(text), ...parser.end()].flat();
 }
 
 export async function* streamRows(chunks: AsyncIterable<string>, dialect: Dialect): AsyncGenerator<Row[]> {
   const parser = new RowParser(dialect);
-  for await (const chunk of chunks) yield parser.push(chunk);
-  yield parser.end();
+  for await (const chunk of chunks) yield* parser.push(chunk);
+  yield* parser.end();
 }

@@ -1,7 +1,14 @@
 import { InputError } from "../../errors";
 import { isMissing, ROLES } from "../fields/draft";
 import { isBlank, shareOf, usualWidth } from "./cell-kinds";
-import { describeColumn, findColumns, isSentiment140, type Columns, type TableSample } from "./columns";
+import {
+  describeColumn,
+  findClockColumn,
+  findColumns,
+  isSentiment140,
+  type Columns,
+  type TableSample,
+} from "./columns";
 import { emptyEntry, type Contents, type Entry } from "./contents";
 import { findStart, SAMPLE_ROWS } from "./header";
 import { MOST_COLUMNS } from "./limits";
@@ -52,7 +59,7 @@ export function readTable({ format, sample, rows, bareSeparator }: TableSource, 
   const inSentiment140Layout = isSentiment140(table);
   const description = [
     inSentiment140Layout ? `${format} in Sentiment140's layout` : format,
-    ...(header ? [`header on line ${lastSkipped}`] : []),
+    ...(lastSkipped > 0 ? [`${header ? "header on" : "title rows up to"} line ${lastSkipped}`] : []),
     ...(table.width > 1 || header ? [describeColumns(table, columns, options)] : []),
   ];
   const names = header ?? (inSentiment140Layout ? SENTIMENT140_HEADER : madeUpHeader(table.width, columns));
@@ -98,13 +105,16 @@ function madeUpHeader(width: number, columns: Columns): string[] {
 
 class RowReader {
   readonly notes: string[] = [];
+  private readonly clockColumn: number;
 
   constructor(
     private readonly table: TableSample,
     private readonly columns: Columns,
     private readonly rejoinWith: string | undefined,
     private readonly keepRows = false,
-  ) {}
+  ) {
+    this.clockColumn = findClockColumn(table, columns);
+  }
 
   read(row: Row): Entry {
     const { columns, table } = this;
@@ -128,6 +138,7 @@ class RowReader {
             fault: undefined,
           };
     if (cells.length <= columns.label) entry.labelFault = this.miscount(cells);
+    if (this.clockColumn >= 0 && entry.date !== "") entry.date += ` ${valueAt(cells, this.clockColumn)}`;
     if (this.keepRows) entry.cells = cells;
     return entry;
   }

@@ -73,7 +73,7 @@ async function unpack(packet: Packet, own: Own): Promise<Unpacked & { progress()
       yield chunk;
     }
   }
-  const unpacked = await decompress(counted(), own, (size) => checkExpansion(used / packet.expansion, size));
+  const unpacked = await decompress(counted(), own, packet.expansion);
   return { ...unpacked, progress: () => used / (packet.size || Infinity) };
 }
 
@@ -104,7 +104,8 @@ async function* memberParts(archive: Packet, members: Member[], own: Own, option
     archive.size ?? Infinity,
     chosen.reduce((sum, { packedSize }) => sum + packedSize, 0),
   );
-  checkExpansion(packed / archive.expansion, total);
+  const expansion = archive.expansion * Math.max(1, total / (packed || 1));
+  checkExpansion(total, expansion);
   const others = describeOthers(members.filter((member) => !chosen.includes(member)));
   let before = 0;
   for (const member of chosen) {
@@ -112,7 +113,7 @@ async function* memberParts(archive: Packet, members: Member[], own: Own, option
     const packet: Packet = {
       ...{ name: `${archive.name} (${member.name})`, note: member === chosen[0] ? others : undefined, size, read },
       archivesAround: archive.archivesAround + 1,
-      expansion: archive.expansion * Math.max(1, total / packed),
+      expansion,
     };
     for await (const part of partsOf(packet, own, options))
       yield withProgress(part, before / (total || 1), size / (total || 1));

@@ -23,7 +23,7 @@ const DATE_FORMATS = [14, 15, 16, 17, 22];
 export async function* workbookParts(name: string, members: Member[], options: ReadOptions): AsyncGenerator<Part> {
   const find = (path: string): Member | undefined =>
     members.find((member) => member.name.toLowerCase() === path.toLowerCase());
-  for (const member of members) checkExpansion(member.packedSize, member.size);
+  for (const member of members) checkExpansion(member.size, member.size / member.packedSize);
   const { sheets, from1904 } = await listSheets(find);
   const strings = await readSharedStrings(find("xl/sharedStrings.xml"));
   const codes: CellCodes = { strings, dateStyles: await readDateStyles(find("xl/styles.xml")), from1904 };

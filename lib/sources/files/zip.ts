@@ -5,7 +5,7 @@ import * as zlib from "node:zlib";
 import { fromRandomAccessReader, getFileNameLowLevel, RandomAccessReader, type Entry, type ZipFile } from "yauzl";
 import { InputError } from "../../errors";
 import { quoted } from "../fields/draft";
-import { damaged, guarded, type Own } from "./decompress";
+import { damaged, type Own } from "./decompress";
 import { MOST_MEMBERS } from "./limits";
 import { counted } from "./report";
 
@@ -48,23 +48,25 @@ function memberOf(zip: ZipFile, entry: Entry, own: Own): Member {
     if (entry.isEncrypted() || ![0, 8].includes(entry.compressionMethod)) {
       throw new InputError(`${quoted(name)} has a password, or is packed by an unusual method. Unpack it first.`);
     }
-    const stream = await promisify<Entry, Readable>(zip.openReadStream.bind(zip))(entry);
-    // Node.js has had crc32 since 20.15.
-    const crc32 = zlib.crc32 as typeof zlib.crc32 | undefined;
-    let checksum = 0;
-    for await (const chunk of own(stream)) {
-      checksum = crc32?.(chunk, checksum) ?? 0;
-      yield chunk;
+    try {
+      yield* verified(own(await promisify<Entry, Readable>(zip.openReadStream.bind(zip))(entry)), entry.crc32);
+    } catch (error) {
+      throw damaged("zip", error);
     }
-    if (crc32 && checksum !== entry.crc32) throw new Error("wrong checksum");
   }
-  // yauzl holds a member to its declared size, so that is the only size to check.
-  return {
-    name,
-    size: entry.uncompressedSize,
-    packedSize: entry.compressedSize,
-    read: () => guarded("zip", read(), () => undefined),
-  };
+  // yauzl holds a member to its declared size, so that is the only size to check against the limit.
+  return { name, size: entry.uncompressedSize, packedSize: entry.compressedSize, read };
+}
+
+async function* verified(bytes: AsyncIterable<Buffer>, expected: number): AsyncGenerator<Buffer> {
+  // Node.js has had crc32 since 20.15.
+  const crc32 = zlib.crc32 as typeof zlib.crc32 | undefined;
+  let checksum = 0;
+  for await (const chunk of bytes) {
+    checksum = crc32?.(chunk, checksum) ?? 0;
+    yield chunk;
+  }
+  if (crc32 && checksum !== expected) throw new Error("wrong checksum");
 }
 
 /** Reads through a handle that stays ours to close. */

@@ -2,7 +2,7 @@ import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { pipeline } from "node:stream";
 import { InputError } from "../../errors";
-import type { Own } from "./decompress";
+import type { Layer, Own } from "./decompress";
 
 const FRAME_MAGIC = 0xfd2fb528;
 const SKIPPABLE_MAGIC = 0x184d2a5;
@@ -15,8 +15,18 @@ export function isZstd(start: Buffer): boolean {
   return start.length >= 8 && (start.readUInt32LE() === FRAME_MAGIC || start.readUInt32LE() >>> 4 === SKIPPABLE_MAGIC);
 }
 
-export function unzstd(start: Buffer, bytes: AsyncIterable<Buffer>, own: Own): AsyncIterable<Buffer> {
-  return windowOf(start) > MOST_WINDOW ? withZstdCommand(bytes, own) : inProcess(bytes);
+export function unzstd(start: Buffer, packed: AsyncIterable<Buffer>, own: Own): Layer {
+  let used = 0;
+  async function* slices(): AsyncGenerator<Buffer> {
+    for await (const chunk of packed) {
+      for (let at = 0; at < chunk.length; at += SLICE) {
+        used += Math.min(SLICE, chunk.length - at);
+        yield chunk.subarray(at, at + SLICE);
+      }
+    }
+  }
+  const bytes = windowOf(start) > MOST_WINDOW ? withZstdCommand(slices(), own) : inProcess(slices());
+  return { format: "zstd", bytes, packedBytes: () => used };
 }
 
 /** The memory that the first frame asks for (RFC 8878, section 3.1.1.1). */
@@ -33,11 +43,9 @@ async function* inProcess(bytes: AsyncIterable<Buffer>): AsyncGenerator<Buffer> 
   const { Decompress } = await import("fzstd");
   const blocks: Buffer[] = [];
   const decoder = new Decompress((block) => blocks.push(Buffer.from(block)));
-  for await (const chunk of bytes) {
-    for (let at = 0; at < chunk.length; at += SLICE) {
-      decoder.push(chunk.subarray(at, at + SLICE));
-      if (blocks.length > 0) yield* blocks.splice(0);
-    }
+  for await (const slice of bytes) {
+    decoder.push(slice);
+    if (blocks.length > 0) yield* blocks.splice(0);
   }
   decoder.push(new Uint8Array(0), true);
   yield* blocks;

@@ -34,8 +34,9 @@ function quoteLongNumbers(json: string): string {
       NUMBER.lastIndex = at;
       if (!NUMBER.test(json)) break;
       const end = NUMBER.lastIndex;
-      if (end - at > 15 && /^-?[1-9]\d*$/.test(json.slice(at, end))) {
-        result += `${json.slice(copied, at)}"${json.slice(at, end)}"`;
+      const digits = end - at > 15 && /^(-?[1-9]\d{15,})(\.0)?$/.exec(json.slice(at, end))?.[1];
+      if (digits) {
+        result += `${json.slice(copied, at)}"${digits}"`;
         copied = end;
       }
       at = end - 1;

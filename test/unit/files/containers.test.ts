@@ -84,6 +84,11 @@ test.each<[string, () => Buffer, RegExp]>([
   ["a gzip file cut short", () => gzipSync(CSV).subarray(0, -50), /gzip data is damaged or cut short/],
   ["a zip file cut short", () => zipOf({ "a.csv": CSV }).subarray(0, -50), /zip data is damaged/],
   ["a zip that expands too far", () => zipOf({ "a.csv": Buffer.alloc(70e6, "\n") }), /limit of 500 times/],
+  [
+    "a gzip file that expands too far",
+    () => Buffer.concat(Array(70).fill(gzipSync(Buffer.alloc(2 ** 20, "\n")))),
+    /limit of 500 times/,
+  ],
   ["zips within zips", () => zipOf({ "a.zip": zipOf({ "b.zip": zipOf({ "c.csv": "hi" }) }) }), /nested deeper/],
   ["a picture", () => Buffer.from("89504e470d0a1a0a0000000d494844520000001000000010", "hex"), /not text/],
   ["an old Excel file", () => Buffer.from("d0cf11e0a1b11ae1", "hex"), /Save it as xlsx/],

@@ -135,8 +135,10 @@ test.each([
     "an account archive",
     `window.YTD.tweets.part0 = [{"tweet":{"full_text":"one a"}},\n{"tweet":{"full_text":"two b"}}]`,
   ],
+  ["a fence, NaN and last commas", '```json\n[{"text":"one a","n":NaN,},{"text":"two b"},]\n```\n'],
   ["a list of strings", '["one a", "two b"]'],
   ["pandas' columns", '{"text":{"0":"one a","1":"two b"},"n":{"0":1,"1":2}}'],
+  ["pandas' split", '{"columns":["n","text"],"data":[[1,"one a"],[2,"two b"]]}'],
   ["a wrapped list", '{"version":1,"rows":[{"text":"one a"},{"text":"two b"}]}'],
   ["records with unknown names", '{"k":"x","said":"one a"}\n{"k":"y","said":"two b"}'],
 ])("%s is read", async (_, content) => expect((await read(content)).texts).toEqual(["one a", "two b"]));

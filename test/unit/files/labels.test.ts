@@ -12,8 +12,9 @@ test.each([
   ["0 1", "negative positive"],
   ["-1 0 1", "negative neutral positive"],
   ["-1.0 0,0 +1", "negative neutral positive"],
+  ["(1) 0E+00 １ 1-", "negative neutral positive negative"],
   ["0 -1", "neutral negative"],
-  ["NEG Neutro positive", "negative neutral positive"],
+  ["NEG Neutro positive.", "negative neutral positive"],
   ["joy __proto__ Positive", "joy __proto__ positive"],
   ["1 2 3 4 5.0", "1 2 3 4 5"],
 ])("labels %s are read as %s", async (values, names) => {

@@ -72,6 +72,17 @@ describe("columns", () => {
     ]);
   });
 
+  test("with unknown names over nothing but words are still a header", async () => {
+    const { labels } = await read("mood,words\nglad,what a day\nsad,what a night\nglad,oh yes yes\nsad,oh no no\n");
+    expect(labels).toEqual(["glad", "sad", "glad", "sad"]);
+  });
+
+  test("of a date and a time are read together", async () => {
+    expect((await read("date,time,tweet\n2020-04-03,15:04:00,hi\n")).posts[0].createdAt).toBe(
+      Date.UTC(2020, 3, 3, 15, 4),
+    );
+  });
+
   test("of counts and scores are not taken for labels", async () => {
     expect((await read("tweet,retweets,polarity\nso good,1,0.8\nso bad,0,-0.7\n")).labels).toEqual([null, null]);
   });
@@ -130,6 +141,12 @@ describe("broken rows", () => {
     const { texts, said } = await read(`text,label\nfirst,1\n"second,0\n${rest}`);
     expect(texts).toEqual(["first", ...after]);
     expect(said).toContain("skipped 1 unreadable row (line 3: a quote is never closed)");
+  });
+
+  test("do not hide the layout of a short file", async () => {
+    const row = (text: string) => `"4","1","Mon Apr 06 22:19:45 PDT 2009","NO_QUERY","user_1","${text}\n`;
+    const { texts, said } = await read(`${row('one"')}junk\n${row("open")}${row('two"')}`);
+    expect([texts, said]).toEqual([["one", "two"], expect.stringContaining("skipped 2 unreadable rows")]);
   });
 
   test("quotes that were not doubled are read as text", async () => {
@@ -204,7 +221,7 @@ describe("properties", () => {
     fc.assert(
       fc.property(fc.array(awkward), fc.constantFrom("full", "lenient", "needed", "none"), (chunks, quoting) => {
         const parser = new RowParser({ separator: ",", quoting });
-        const rows = [...chunks.flatMap((chunk) => parser.push(chunk)), ...parser.end()];
+        const rows = [...chunks.flatMap((chunk) => [...parser.push(chunk)]), ...parser.end()].flat();
         expect(rows).toEqual(parseRows(chunks.join(""), { separator: ",", quoting }));
       }),
       { numRuns: 500 },
