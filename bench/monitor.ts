@@ -3,7 +3,7 @@
 import { packagePath } from "../lib/runtime/package-path";
 import { readPosts } from "../lib/sources/files/read-posts";
 import { LiveSummary } from "../services/monitor/live/live-summary";
-import type { Prediction } from "../services/monitor/prediction";
+import type { Prediction } from "../lib/stream/predictions";
 
 const LABELS = ["negative", "neutral", "positive"];
 

@@ -1,8 +1,10 @@
 import type { MonitorSettings } from "../../lib/settings/monitor";
 import { watchStages } from "../../lib/stream/activity";
 import { followModels } from "../../lib/stream/broadcast/follow-models";
+import { createFailure } from "../../lib/stream/failure";
 import { followPredictions } from "../../lib/stream/predictions";
-import type { Service, ServiceContext } from "../../lib/stream/service";
+import { combine, type Service, type ServiceContext } from "../../lib/stream/service";
+import type { Subscription } from "../../lib/stream/transport";
 import { serveSite } from "./http/serve";
 import { createMonitorSite } from "./monitor-site";
 
@@ -12,25 +14,23 @@ export async function startMonitor(
   settings: MonitorSettings,
 ): Promise<Service & { url: string }> {
   const { transport, log } = context;
-  const parts: { stop(): Promise<void> }[] = [];
-  const stop = async (): Promise<void> => void (await Promise.all(parts.map((part) => part.stop())));
-  async function started<Part extends (typeof parts)[number]>(starting: Promise<Part>): Promise<Part> {
-    const part = await starting;
-    parts.push(part);
+  const parts: Service[] = [];
+  function own<Part extends Subscription>(part: Part): Part {
+    parts.push({ ready: () => true, failed: part.failed, stop: () => part.stop() });
     return part;
   }
 
   try {
-    const models = await started(followModels(context));
-    const stages = await started(watchStages(transport));
+    const models = own(await followModels(context));
+    const stages = own(await watchStages(transport));
     const site = createMonitorSite({ model: () => models.current(), stages: () => stages.snapshot() }, log);
-    const predictions = await started(followPredictions(transport, { from: "end", skipWhenBehind: true }, site.record));
+    own(await followPredictions(transport, { from: "end", skipWhenBehind: true }, site.record));
     // Last, so that whoever reaches the server misses no later prediction.
-    const { url } = await started(serveSite(site, settings, log));
-    log.info({ url }, "Serving the live page");
-    return { url, ready: () => true, failed: Promise.race([models.failed, stages.failed, predictions.failed]), stop };
+    const { url } = own({ ...(await serveSite(site, settings, log)), failed: createFailure().failed });
+    log.info({ url }, "serving the live page");
+    return { ...combine(parts), url };
   } catch (error) {
-    await stop();
+    await combine(parts).stop();
     throw error;
   }
 }

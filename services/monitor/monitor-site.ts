@@ -1,7 +1,7 @@
 import { readFile } from "node:fs/promises";
 import type { Logger } from "../../lib/runtime/log";
 import { packagePath } from "../../lib/runtime/package-path";
-import type { Prediction } from "./prediction";
+import type { Prediction } from "../../lib/stream/predictions";
 import { classify } from "./api/classify";
 import { PredictionStreams } from "./api/prediction-streams";
 import { send } from "./http/responses";

@@ -7,7 +7,7 @@ import { trainModel } from "../../lib/models/train";
 import { createLogger } from "../../lib/runtime/log";
 import { packagePath } from "../../lib/runtime/package-path";
 import { readPosts } from "../../lib/sources/files/read-posts";
-import type { Prediction } from "../../services/monitor/prediction";
+import type { Prediction } from "../../lib/stream/predictions";
 import type { StageSummary } from "../../services/monitor/browser/messages";
 import { serveSite } from "../../services/monitor/http/serve";
 import { createMonitorSite } from "../../services/monitor/monitor-site";

@@ -1,4 +1,4 @@
-import type { Prediction } from "../prediction";
+import type { Prediction } from "../../../lib/stream/predictions";
 import { EventStreams, formatEvent, type EventStream } from "../http/event-streams";
 import type { Exchange } from "../http/site";
 import { parsePostFilter, type PostFilter } from "./post-filter";

@@ -22,7 +22,7 @@ export async function serveSite(site: Site, settings: MonitorSettings, log: Logg
   const server = createServer({ requestTimeout: 30_000, headersTimeout: 10_000 }, createListener(site, token, log));
   server.maxConnections = MAX_CONNECTIONS;
   const port = await listen(server, host, settings.port === undefined ? [USUAL_PAGE_PORT, 0] : [settings.port]);
-  server.on("error", (error) => log.warn({ error: error.message }, "A connection could not be accepted"));
+  server.on("error", (error) => log.warn({ error: error.message }, "a connection could not be accepted"));
   const name = host === "0.0.0.0" || host === "::" ? "127.0.0.1" : host;
   return {
     url: `http://${isIPv6(name) ? `[${name}]` : name}:${port}`,

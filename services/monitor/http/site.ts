@@ -61,7 +61,7 @@ export function createListener(site: Site, token: string | undefined, log: Logge
   return (request, response) => {
     setHeaders(response, HEADERS);
     answer(request, response).catch((error: unknown) => {
-      if (!(error instanceof HttpError)) log.error({ error: messageOf(error) }, "A request failed");
+      if (!(error instanceof HttpError)) log.error({ error: messageOf(error) }, "a request failed");
       refuse(response, error instanceof HttpError ? error : new HttpError(500, messageOf(error)));
     });
   };

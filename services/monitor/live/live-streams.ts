@@ -89,7 +89,7 @@ export class LiveStreams {
     try {
       this.stages = await this.pipeline.stages();
     } catch (error) {
-      if (this.stages !== null) this.log.warn({ error: messageOf(error) }, "The state of the stages cannot be read");
+      if (this.stages !== null) this.log.warn({ error: messageOf(error) }, "the state of the stages cannot be read");
       this.stages = null;
     }
     this.askedForStagesAt = undefined;

@@ -1,4 +1,4 @@
-import type { Prediction } from "../prediction";
+import type { Prediction } from "../../../lib/stream/predictions";
 import type { History, RangeName, Snapshot } from "../browser/messages";
 import { clip } from "../clip";
 import { ConfusionCounts } from "./confusion-counts";

@@ -1,0 +1,44 @@
+import { packagePath } from "../../lib/runtime/package-path";
+import type { Snapshot } from "../../services/monitor/browser/messages";
+import { startCli } from "../support/cli";
+import { eventually } from "../support/eventually";
+import { clusterEnv, testCluster } from "../support/kafka";
+import { followEvents, postJson } from "../support/monitor";
+import { describeWith } from "../support/needs";
+
+/** Runs a demo that stays up, and holds what its monitor says against the stream and against the demo's result. */
+async function checkMonitorOfDemo(transport: string, flags: string[], env = {}) {
+  const args = ["demo", "--train", packagePath("assets/sample.csv"), "--json", "--stay", "--port", "0", ...flags];
+  const demo = startCli(args, { env });
+  try {
+    await eventually(() => expect(demo.output.stderr).toContain("until Ctrl-C"), 90_000);
+    const result = JSON.parse(demo.output.stdout);
+    expect(result.transport).toBe(transport);
+    const [, url] = /Live page: (\S+)/.exec(demo.output.stderr)!;
+    const [live, predictions] = await Promise.all([followEvents(`${url}/api/live`), followEvents(`${url}/api/predictions`)]);
+
+    const snapshot = await eventually(() => {
+      const latest: Snapshot = live.events.findLast(({ name }) => name === "snapshot")!.data;
+      expect(latest.total).toBeGreaterThan(result.predictions);
+      expect(latest.stages!.find(({ stage }) => stage === "classify")!.postsPerSecond).toBeGreaterThan(0);
+      expect(predictions.events).not.toHaveLength(0);
+      return latest;
+    });
+    expect(snapshot.stages!.map(({ members }) => members)).toEqual([1, 1, 1, 1, 1]);
+    expect(snapshot.confusion!.counts.flat().reduce((sum, count) => sum + count)).toBe(snapshot.total);
+
+    const { text, label, model } = predictions.events[0].data;
+    expect(snapshot.model!.id).toBe(model);
+    expect((await postJson(url, "/api/classify", { text })).json).toMatchObject({ label, model });
+  } finally {
+    demo.child.kill("SIGINT");
+    await demo.exited;
+  }
+  expect((await demo.exited).status).toBe(0);
+}
+
+test("the monitor follows a pipeline in process", () => checkMonitorOfDemo("in-process", ["--in-process"]), 150_000);
+
+describeWith({ Kafka: testCluster() }, "on Kafka", () => {
+  test("the monitor follows a pipeline", () => checkMonitorOfDemo("kafka", [], clusterEnv(testCluster()!)), 150_000);
+});
