@@ -40,7 +40,8 @@ export class AnswerTable {
   private answerCells(post: Post | null): string[] {
     const answer = post && this.answerFor(post);
     const cells = [answer?.label ?? "", answer?.confidence.toFixed(4) ?? ""];
-    return this.explains ? [...cells, answer?.explanation?.words.map(({ word }) => word).join(" ") ?? ""] : cells;
+    const inFavour = answer?.explanation?.words.filter(({ weight }) => weight > 0) ?? [];
+    return this.explains ? [...cells, inFavour.map(({ word }) => word).join(" ")] : cells;
   }
 }
 
