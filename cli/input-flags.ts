@@ -1,23 +1,17 @@
 import type { Command } from "commander";
 import { InputError } from "../lib/errors";
 import { list, oneOf } from "../lib/settings/parsers";
-import { DATE_ORDERS, parseDate, type DateOrder } from "../lib/sources/fields/dates";
+import { DATE_ORDERS, parseDate } from "../lib/sources/fields/dates";
 import type { Role } from "../lib/sources/fields/draft";
-import { parseLabelMeanings, type LabelMeanings } from "../lib/sources/fields/labels";
+import { parseLabelMeanings } from "../lib/sources/fields/labels";
 import { readPosts, type FileBatch, type ReadOptions } from "../lib/sources/files/read-posts";
 import { counted, describeTrouble } from "../lib/sources/files/report";
 import { filterPosts, type Filters } from "../lib/sources/filter";
 import { parsedBy } from "./flags";
 
-export interface InputFlags extends Filters, Partial<Record<`${Role}Column`, string>> {
-  labels?: LabelMeanings;
-  dateOrder?: DateOrder;
-  encoding?: string;
-  separator?: string;
-  header?: boolean;
-  member?: string;
-  strict?: boolean;
-}
+type ReadFlags = Pick<ReadOptions, "labels" | "dateOrder" | "encoding" | "separator" | "header" | "member" | "strict">;
+
+export interface InputFlags extends ReadFlags, Filters, Partial<Record<`${Role}Column`, string>> {}
 
 const DAY = 86_400_000;
 

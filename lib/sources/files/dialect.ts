@@ -83,8 +83,8 @@ function scoreAsTable(sample: string, dialect: Dialect, options: ReadOptions): n
   };
   const dataColumns = [...Array(Math.min(width, 50)).keys()].filter(holdsData).length;
   // Prose can have one number after its commas, as in "1,000", but hardly two.
-  if (dataColumns > 0 && divided.length >= rows.length * (dataColumns > 1 && width > 2 ? 0.3 : 0.6))
-    return 2 + evenness;
+  const leastShare = dataColumns > 1 && width > 2 ? 0.3 : 0.6;
+  if (dataColumns > 0 && divided.length >= rows.length * leastShare) return 2 + evenness;
   // In prose a space follows a comma.
   const deliberate = dialect.separator === "\t" || sample.startsWith('"') || (!dialect.padded && rows.length > 1);
   return evenness >= 0.9 && (deliberate || options.columns?.text !== undefined) ? evenness : 0;

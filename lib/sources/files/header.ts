@@ -20,12 +20,13 @@ export function findStart(rows: string[][], options: ReadOptions): TableStart {
   if (named !== undefined) return { header: named, data: named + 1 };
   const filled = rows.filter((cells) => !isBlank(cells));
   const width = usualWidth(filled);
+  const mostAreWide = shareOf(filled, (cells) => isBlank(cells.slice(1))) < 0.5;
   const isTitle = (cells: string[]): boolean =>
-    isBlank(cells) || (width > 1 && isBlank(cells.slice(1)) && shareOf(filled, (row) => isBlank(row.slice(1))) < 0.5);
-  const first = Math.max(
-    0,
-    rows.slice(0, MOST_TITLE_ROWS).findIndex((cells) => !isTitle(cells)),
-  );
+    isBlank(cells) ||
+    (mostAreWide && isBlank(cells.slice(1))) ||
+    (cells.length < width && cells.slice(1).every((cell) => cell.startsWith(" ")));
+  const firstWide = rows.slice(0, MOST_TITLE_ROWS).findIndex((cells) => !isTitle(cells));
+  const first = Math.max(0, firstWide);
   if (options.header ?? standsOut(rows[first] ?? [], rows.slice(first + 1))) return { header: first, data: first + 1 };
   // With no header, a short first row that holds data is a broken row, to be reported like any other.
   return { data: rows.slice(0, first).some((cells) => /^"?\d/.test(cells[0] ?? "")) ? 0 : first };
@@ -43,9 +44,8 @@ export function findNamedHeader(rows: string[][], options: ReadOptions): number 
     const isAlone = cells.length >= width && !cells.some(looksLikeData);
     if (names.length < 2 && !(isAlone && (namesText || hasLooserNames(cells, position)))) return 0;
     const below = rows.slice(position + 1).filter((each) => !isBlank(each));
-    return (cells.length === 1 ? headsOneColumn(rows, position, width) : headsTable(cells, below))
-      ? names.length || 1
-      : 0;
+    const heads = cells.length === 1 ? headsOneColumn(rows, position, width) : headsTable(cells, below);
+    return heads ? Math.max(1, names.length) : 0;
   }
   const scores = rows.slice(0, MOST_TITLE_ROWS).map(score);
   return scores.some((each) => each > 0) ? scores.indexOf(Math.max(...scores)) : undefined;

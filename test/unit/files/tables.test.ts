@@ -59,7 +59,7 @@ test.each<[string, string | Buffer]>([
 describe("columns", () => {
   test.each([
     ["no header", table(ROWS)],
-    ["a title and no header", `Our tweets\n\n${table(ROWS)}`],
+    ["a title and no header", `Our tweets, May\n\n${table(ROWS)}`],
   ])("are found by content with %s", async (_, content) => {
     expect((await read(content)).posts).toEqual(EXPECTED.map((post) => ({ ...post, author: null })));
   });
