@@ -1,0 +1,24 @@
+import { spawnSync } from "node:child_process";
+import { packagePath } from "../../lib/runtime/package-path";
+
+const LINT_EACH = `
+  const eslint = new (require("eslint").ESLint)();
+  const lint = async ([filePath, target]) => (await eslint.lintText('import "' + target + '";', { filePath }))[0].errorCount;
+  Promise.all(JSON.parse(process.argv[1]).map(lint)).then((counts) => console.log(JSON.stringify(counts)));`;
+
+test("the linter lets imports point only one way", () => {
+  const forbidden = [
+    ["lib/models/x.ts", "../stream/transport"],
+    ["lib/text/x.ts", "kafkajs"],
+    ["lib/stream/x.ts", "../../services/clean"],
+    ["services/clean/x.ts", "../classify/stage"],
+    ["services/classify/x.ts", "../../cli/flags"],
+  ];
+  const allowed = [
+    ["lib/stream/x.ts", "../models/load"],
+    ["services/clean/x.ts", "../../lib/stream/runner"],
+  ];
+  const input = JSON.stringify([...forbidden, ...allowed]);
+  const { stdout } = spawnSync(process.execPath, ["-e", LINT_EACH, input], { cwd: packagePath(), encoding: "utf8" });
+  expect(JSON.parse(stdout)).toEqual([...forbidden.map(() => 1), ...allowed.map(() => 0)]);
+});
