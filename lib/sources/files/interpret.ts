@@ -15,12 +15,14 @@ export class Interpreter {
   private readonly dates?: DateReading;
   /** Entries with a text so far. Blank and title rows do not count, so that they change no id. */
   private place = 0;
+  private readonly makesIds: boolean;
 
   constructor(
     private readonly options: ReadOptions,
     private readonly report: FileReport,
     inSentiment140Layout = false,
   ) {
+    this.makesIds = !options.ignore?.includes("id");
     if (!options.ignore?.includes("label")) this.labels = new LabelReading(options.labels, inSentiment140Layout);
     if (!options.ignore?.includes("date")) this.dates = new DateReading(options.dateOrder);
   }
@@ -76,7 +78,7 @@ export class Interpreter {
     }
     const createdAt = this.timeOf(entry);
     this.report.posts++;
-    const id = entry.id || stableId(text, this.place);
+    const id = entry.id || (this.makesIds ? stableId(text, this.place) : "");
     return { id, text, label, createdAt, author: entry.author || null, source: entry.source, lang: entry.lang || null };
   }
 

@@ -15,8 +15,8 @@ export interface ReadOptions {
   member?: string;
   /** Which to read from an archive that holds a training and a test file. The default is the training file. */
   prefer?: "train" | "test";
-  /** What the caller has no use for. It is left null, and can neither fail the read nor slow it. */
-  ignore?: readonly ("label" | "date")[];
+  /** What the caller has no use for. It may be left empty, and can neither fail the read nor slow it. */
+  ignore?: readonly ("label" | "date" | "id")[];
   /** Fail on the first unreadable row, instead of skipping it. */
   strict?: boolean;
   /** Give each batch of a table its rows as they were written. */
