@@ -26,6 +26,20 @@ describeWith({ chromium: CHROMIUM }, "the Live page", () => {
     await expectUsable(page);
   });
 
+  test("while the first model is built, it shows how far that has come", async () => {
+    const idle = { postsPerSecond: 0, total: 0, lag: 0, members: 0, buildProgress: null };
+    const builder = { ...idle, stage: "lsh-index", members: 1, postsPerSecond: 900, total: 2500 };
+    monitor.pipeline.model = () => undefined;
+    monitor.pipeline.stages = async () => [builder, { ...idle, stage: "classify" }];
+    const page = await open(monitor.url);
+    await waitForText(page, "#training", "2,500 training posts read");
+    await waitForText(page, ".stage.classify", "needs a model");
+    Object.assign(builder, { postsPerSecond: 0, buildProgress: 0.3 });
+    await waitForText(page, "#training", "30% built");
+    monitor.pipeline.model = () => model;
+    await page.locator("#training").waitFor({ state: "hidden" });
+  });
+
   test("every part fills as predictions arrive", async () => {
     const page = await open(monitor.url);
     await waitForText(page, "#connection", "Live");

@@ -15,7 +15,10 @@ async function checkMonitorOfDemo(transport: string, flags: string[], env = {}) 
     const result = JSON.parse(demo.output.stdout);
     expect(result.transport).toBe(transport);
     const [, url] = /Live page: (\S+)/.exec(demo.output.stderr)!;
-    const [live, predictions] = await Promise.all([followEvents(`${url}/api/live`), followEvents(`${url}/api/predictions`)]);
+    const [live, predictions] = await Promise.all([
+      followEvents(`${url}/api/live`),
+      followEvents(`${url}/api/predictions`),
+    ]);
 
     const snapshot = await eventually(() => {
       const latest: Snapshot = live.events.findLast(({ name }) => name === "snapshot")!.data;

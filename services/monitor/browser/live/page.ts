@@ -15,7 +15,8 @@ const connection: Connection = new Connection({
   onSnapshot(snapshot) {
     renderFigures(snapshot);
     renderModel(snapshot.model);
-    renderPipeline(snapshot.stages);
+    renderPipeline(snapshot);
+    renderTraining(snapshot);
     renderTopics(snapshot);
     renderConfusion(snapshot);
     trend.update(snapshot);
@@ -33,6 +34,17 @@ function renderFigures({ total, since, postsPerSecond, meanConfidence, history }
   setText("confidence", meanConfidence === null ? "–" : percent(meanConfidence, 1));
 }
 
+/** A demo spends its first minutes on the corpus, and must not look idle meanwhile. */
+function renderTraining({ model, stages }: Snapshot): void {
+  const builder = model === null ? stages?.find(({ stage }) => stage === "lsh-index") : undefined;
+  const training = builder !== undefined && (builder.postsPerSecond > 0 || builder.buildProgress !== null);
+  show("training", training);
+  if (!training) return;
+  const { total, buildProgress } = builder;
+  const step = buildProgress === null ? `${counted(total, "training post")} read` : `${percent(buildProgress)} built`;
+  setText("training-step", step);
+}
+
 function renderModel(model: ModelSummary | null): void {
   show("model-empty", model === null);
   const facts = model && {
@@ -48,5 +60,5 @@ function renderModel(model: ModelSummary | null): void {
   setChildren(byId("model"), rows);
 }
 
-renderPipeline([]);
+renderPipeline({ stages: [], model: null });
 connection.open(feed.query());

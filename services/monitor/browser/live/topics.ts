@@ -25,11 +25,14 @@ function topicCard({ label, count, words, hashtags }: LabelSummary, total: numbe
 
 /** In alphabetical order, so that a word keeps its place from one second to the next. */
 function cloud(words: Term[]): HTMLElement {
+  // Sizes span the weights that there are, however close those lie.
+  const least = Math.sqrt(words.at(-1)?.weight ?? 0);
   const items = words
     .toSorted((one, other) => one.term.localeCompare(other.term))
     .map(({ term, weight }) => {
-      const item = element("li", weight > 0.3 ? "strong" : "", term);
-      item.style.setProperty("--weight", Math.sqrt(weight).toFixed(1));
+      const size = least < 1 ? (Math.sqrt(weight) - least) / (1 - least) : 0.2;
+      const item = element("li", size > 0.35 ? "strong" : "", term);
+      item.style.setProperty("--size", size.toFixed(1));
       return item;
     });
   return element("ul", "cloud", ...items);
