@@ -3,7 +3,7 @@ ifneq ($(wildcard ../shared/data),)
 export UNDERTONE_DATA ?= $(abspath ../shared/data)
 endif
 
-.PHONY: build demo live test lint docs
+.PHONY: build demo live test test-install lint docs
 
 node_modules/.package-lock.json: package-lock.json
 	npm ci --ignore-scripts --no-audit --no-fund --loglevel=error
@@ -19,6 +19,9 @@ live: build
 
 test: build
 	npx jest $(ARGS)
+
+test-install: build
+	UNDERTONE_TEST_INSTALL=1 npx jest test/install
 
 lint: node_modules/.package-lock.json
 	npm run --silent lint

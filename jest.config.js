@@ -1,9 +1,12 @@
-const NEED_A_CLUSTER = "**/test/{kafka,contract}/**/*.test.ts";
+const NEED_A_CLUSTER = "**/test/{kafka,contract,install}/**/*.test.ts";
 
 const shared = {
   roots: ["<rootDir>/test"],
   transform: { "\\.ts$": ["@swc/jest", { jsc: { parser: { syntax: "typescript" }, target: "es2022" } }] },
   setupFiles: ["<rootDir>/test/support/seed.ts"],
+  testPathIgnorePatterns: process.env.UNDERTONE_TEST_INSTALL ? [] : ["<rootDir>/test/install/"],
+  // Reading a global is very slow in Jest's sandbox, and the hot loops read these all the time.
+  sandboxInjectedGlobals: ["Math", "Number", "String", "Object", "Array", "Uint8Array", "Int32Array", "Float32Array", "Float64Array", "Infinity"],
 };
 
 // Jest runs a project's global set-up only when one of its tests is selected, so unit tests never wait for a broker.

@@ -73,6 +73,7 @@ async function demo(flags: DemoFlags): Promise<void> {
 
 async function streamForever(pipeline: Pipeline, data: DemoData, url: string): Promise<void> {
   const { signal } = pipeline;
+  const posts = await data.endless();
   console.error(`\nStreaming test posts to ${url} until Ctrl-C.`);
-  await ingest(pipeline, atRate(data.endless(), STREAMING_RATE, signal), { signal });
+  await ingest(pipeline, atRate(posts, STREAMING_RATE, signal), { signal });
 }

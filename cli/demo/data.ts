@@ -5,7 +5,7 @@ import { startProgress } from "../../lib/runtime/progress";
 import { holdOut } from "../../lib/sources/datasets/hold-out";
 import { findSentiment140 } from "../../lib/sources/datasets/sentiment140";
 import { sampleOf } from "../../lib/sources/sample";
-import type { PostSource } from "../../lib/sources/source";
+import type { PostBatch, PostSource } from "../../lib/sources/source";
 import { openInput, type InputFlags } from "../input-flags";
 
 /** Of a user's file that comes without a test file, one text in this many is held out. */
@@ -26,7 +26,7 @@ export interface DemoData {
   train(): PostSource;
   test(): PostSource;
   /** Test posts, mixed and repeated without end. */
-  endless(): PostSource;
+  endless(): Promise<PostSource>;
 }
 
 export async function findDemoData(flags: DataFlags, signal: AbortSignal): Promise<DemoData> {
@@ -37,12 +37,16 @@ export async function findDemoData(flags: DataFlags, signal: AbortSignal): Promi
     const source = test === undefined ? holdOut(whole, part, OWN_FILE_DIVISOR) : whole;
     return flags.limit === undefined ? source : sampleOf(source, flags.limit);
   }
-  async function* endless(): PostSource {
-    const batches = [];
+  async function endless(): Promise<PostSource> {
+    const batches: PostBatch[] = [];
     for await (const batch of sampleOf(open("test"), STREAMED_POSTS)) batches.push(batch);
-    while (batches.length > 0) yield* batches;
+    return repeated(batches);
   }
   return { ...about, train: () => open("train"), test: () => open("test"), endless };
+}
+
+async function* repeated(batches: PostBatch[]): PostSource {
+  while (batches.length > 0) yield* batches;
 }
 
 type Files = Pick<DemoData, "description" | "isSample"> & { train: string; test?: string };

@@ -1,5 +1,3 @@
-import { randomBytes } from "node:crypto";
-import { hostname } from "node:os";
 import type { StageReport } from "../../schemas/records";
 import { withDeadline } from "../runtime/waiting";
 import { AvroCodec } from "./codecs/avro";
@@ -36,7 +34,7 @@ export async function reportActivity(
   details: () => ReportDetails = () => ({}),
 ): Promise<Subscription> {
   const avro = await AvroCodec.open(transport.registry, "activity");
-  const member = `${hostname()}-${process.pid}-${randomBytes(2).toString("hex")}`;
+  const member = `${stage}@${metrics.instance}`;
   let last = { news: "", at: 0 };
   let sending: Promise<void> | undefined;
 

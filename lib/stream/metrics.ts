@@ -1,3 +1,5 @@
+import { randomBytes } from "node:crypto";
+import { hostname } from "node:os";
 import { collectDefaultMetrics, Counter, Gauge, Histogram, Registry } from "prom-client";
 import { withDeadline } from "../runtime/waiting";
 import { HOPS, type Lane, type StageName } from "./topology";
@@ -17,6 +19,8 @@ export interface Meter {
 /** What one process tells Prometheus. A service adds the metrics that only it has. */
 export class Metrics {
   readonly registry = new Registry();
+  /** Tells these counts from those of any other process, or of an earlier life of this one. */
+  readonly instance = `${hostname()}-${process.pid}-${randomBytes(2).toString("hex")}`;
   private readonly records = this.counter("records_total", "Posts by what became of them", "stage", "lane", "outcome");
   private readonly drops = this.counter("drops_total", "Posts that needed no answer", "stage", "reason");
   private readonly deadLetters = this.counter("dead_letters_total", "Dead letters written", "stage", "reason");

@@ -1,5 +1,5 @@
 import { readFileSync } from "node:fs";
-import type { ConnectionOptions } from "node:tls";
+import { createSecureContext, type ConnectionOptions } from "node:tls";
 import { Kafka, logLevel, type SASLOptions } from "kafkajs";
 import { InputError, messageOf } from "../../errors";
 import type { Logger } from "../../runtime/log";
@@ -75,12 +75,17 @@ function tlsOptions({
     throw new InputError("mutual TLS needs both KAFKA_SSL_CERT and KAFKA_SSL_KEY");
   }
   if (!tls && tlsAuthority === undefined && tlsCertificate === undefined) return undefined;
-  return {
+  const options = {
     ca: readPem("KAFKA_SSL_CA", tlsAuthority),
     cert: readPem("KAFKA_SSL_CERT", tlsCertificate),
     key: readPem("KAFKA_SSL_KEY", tlsKey),
     passphrase: tlsKeyPassword,
   };
+  try {
+    return { secureContext: createSecureContext(options) };
+  } catch (error) {
+    throw new InputError(`KAFKA_SSL_CERT, KAFKA_SSL_KEY and KAFKA_SSL_KEY_PASSWORD do not fit: ${messageOf(error)}`);
+  }
 }
 
 function saslOptions({ saslMechanism, saslUsername, saslPassword }: ClusterSettings): SASLOptions | undefined {
