@@ -1,4 +1,3 @@
-import { execFileSync } from "node:child_process";
 import { existsSync, mkdirSync, mkdtempSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { InputError } from "../../../lib/errors";
@@ -11,7 +10,8 @@ import type { Split } from "../../../lib/sources/datasets/split-csv";
 import { readPosts } from "../../../lib/sources/files/read-posts";
 import { scratchFolder } from "../../support/cli";
 import { closeServers, hangUp, json, startServer, type Answer } from "../../support/feed-servers";
-import { describeWith, findData, findTool } from "../../support/needs";
+import { describeWith, findData } from "../../support/needs";
+import { zipOf } from "../../support/reading";
 import { textsOf } from "../feeds/rig";
 
 const scratch = scratchFolder();
@@ -36,12 +36,6 @@ function folderWith(files: Record<string, string | Buffer>) {
     writeFileSync(join(folder, name), content);
   }
   return folder;
-}
-
-function zipOf(files: Record<string, Buffer | string>, level = "-6") {
-  const cwd = folderWith(files);
-  execFileSync("zip", ["-q", level, "all.zip", ...Object.keys(files)], { cwd });
-  return readFileSync(join(cwd, "all.zip"));
 }
 
 async function serve(answer: Answer) {
@@ -110,14 +104,20 @@ test("offline it asks no server, and splits the bundled sample", async () => {
   expect(server.calls).toEqual([]);
 });
 
-describeWith({ zip: findTool("zip") }, "the published archive", () => {
-  const archive = (level?: string) => zipOf({ "testdata.manual.2009.06.14.csv": "", [PUBLISHED_CSV]: CSV }, level);
+describe("the published archive", () => {
+  const archive = () => zipOf({ "testdata.manual.2009.06.14.csv": "", [PUBLISHED_CSV]: CSV });
   const sending =
     (bytes: () => Buffer): Answer =>
     (response) =>
       response.end(bytes());
   const half: Answer = (response) =>
     response.writeHead(200, { "content-length": archive().length }).write(archive().subarray(0, 999));
+
+  function withWrongChecksum() {
+    const bytes = archive();
+    bytes[bytes.lastIndexOf("PK\x01\x02") + 16] ^= 1;
+    return bytes;
+  }
 
   test("is split where it lies in the data folder", async () => {
     expectRowsSplit(await findSentiment140({ flags: { data: folderWith({ "trainingandtestdata.zip": archive() }) } }));
@@ -150,11 +150,7 @@ describeWith({ zip: findTool("zip") }, "the published archive", () => {
     ["a truncated archive", sending(() => archive().subarray(0, -50)), /zip/],
     ["a sign-in page", sending(() => Buffer.from("<html>Please sign in to use this network</html>")), /zip/],
     ["another archive", sending(() => zipOf({ "other.csv": CSV })), /holds no/],
-    [
-      "a changed byte",
-      sending(() => Buffer.from(archive("-0").toString("latin1").replace("please", "pleasE"), "latin1")),
-      /damaged/,
-    ],
+    ["a wrong checksum", sending(withWrongChecksum), /damaged/],
   ])("after %s, the sample stands in and nothing is cached", async (name, answer, reason) => {
     await serve(answer);
     const found = await findSentiment140({ patience: /silence|stalls/.test(name) ? 100 : 30_000 });
