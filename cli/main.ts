@@ -5,6 +5,7 @@ import { createProgram } from "./program";
 async function main(): Promise<void> {
   const program = await createProgram(process.argv[2]);
   await program.parseAsync();
+  exitOnceFlushed(Number(process.exitCode ?? 0));
 }
 
 function exitWith(error: unknown): void {
@@ -15,7 +16,7 @@ function exitWith(error: unknown): void {
   exitOnceFlushed(error instanceof InputError ? 2 : 1);
 }
 
-/** A failed command may have left connections open, which must not keep the process alive. */
+/** A connection or an input that is still open must not keep a finished command alive. */
 function exitOnceFlushed(status: number): void {
   process.exitCode = status;
   process.stdout.write("", () => process.stderr.write("", () => process.exit()));

@@ -69,8 +69,6 @@ async function run(sources: string[], flags: IngestFlags): Promise<void> {
     }
   });
   report(result, cluster.prefix, corpus?.name);
-  // Standard input may still be open, and would keep the process alive.
-  if (signal.aborted) process.stdin.destroy();
 }
 
 function corpusOf([first]: string[], flags: IngestFlags): IngestOptions["corpus"] {

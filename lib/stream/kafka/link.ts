@@ -5,39 +5,54 @@ import { createCluster } from "./internals";
 /** How soon added partitions are noticed. */
 export const METADATA_MAX_AGE_MS = 15_000;
 
+interface Connections {
+  cluster: Cluster;
+  topics: Set<string>;
+  inUse: Set<Promise<unknown>>;
+}
+
 /** Connections to the cluster. After any error they are replaced whole, because kafkajs keeps stale state in them. */
 export class Link {
-  private cluster: Cluster | undefined;
-  private readonly topics = new Set<string>();
+  private current: Connections | undefined;
 
   constructor(private readonly client: Client) {}
 
   /** Runs `action` with current metadata for `topics`. */
   async use<T>(topics: string[], action: (cluster: Cluster) => Promise<T>): Promise<T> {
-    const cluster = (this.cluster ??= createCluster(this.client.kafka, METADATA_MAX_AGE_MS));
+    const connections = (this.current ??= {
+      cluster: createCluster(this.client.kafka, METADATA_MAX_AGE_MS),
+      topics: new Set(),
+      inUse: new Set(),
+    });
+    const work = prepare(connections, topics).then(action);
+    connections.inUse.add(work);
     try {
-      if (!cluster.isConnected()) await cluster.connect();
-      if (!topics.every((topic) => this.topics.has(topic))) {
-        await cluster.addMultipleTargetTopics(topics);
-        if (cluster === this.cluster) for (const topic of topics) this.topics.add(topic);
-      }
-      await cluster.refreshMetadataIfNecessary();
-      return await action(cluster);
+      return await work;
     } catch (error) {
-      if (cluster === this.cluster) void this.close();
+      if (connections === this.current) void this.close();
       throw error;
     } finally {
-      // kafkajs reconnects on demand, so work that outlived `close` may have opened sockets again.
-      if (cluster !== this.cluster) cluster.disconnect().catch(() => undefined);
+      connections.inUse.delete(work);
     }
   }
 
+  /** Waits for work in hand, which would otherwise make kafkajs reconnect and leave a socket open. */
   async close(): Promise<void> {
-    const { cluster } = this;
-    this.cluster = undefined;
-    this.topics.clear();
-    await cluster?.disconnect().catch(() => undefined);
+    const connections = this.current;
+    this.current = undefined;
+    await Promise.allSettled(connections?.inUse ?? []);
+    await connections?.cluster.disconnect().catch(() => undefined);
   }
+}
+
+async function prepare({ cluster, topics }: Connections, wanted: string[]): Promise<Cluster> {
+  if (!cluster.isConnected()) await cluster.connect();
+  if (!wanted.every((topic) => topics.has(topic))) {
+    await cluster.addMultipleTargetTopics(wanted);
+    for (const topic of wanted) topics.add(topic);
+  }
+  await cluster.refreshMetadataIfNecessary();
+  return cluster;
 }
 
 /** Sorts work by the id of the broker that leads its partition. */
