@@ -18,12 +18,18 @@ interface RequestQueue {
   scheduleCheckPendingRequests(): void;
 }
 
+interface ConsumerGroup {
+  recoverFromFetch(error: unknown): Promise<void>;
+}
+
 export type Broker = Awaited<ReturnType<Cluster["findBroker"]>>;
 
 const load = createRequire(__filename);
 const Encoder = load("kafkajs/src/protocol/encoder") as new (size: number) => Encoder;
 const produceResponse = load("kafkajs/src/protocol/requests/produce/v7/response") as { decode: unknown };
 const RequestQueue = load("kafkajs/src/network/requestQueue") as { prototype: RequestQueue };
+const ConsumerGroup = load("kafkajs/src/consumer/consumerGroup") as { prototype: ConsumerGroup };
+const REBALANCE_IN_PROGRESS = 27;
 
 export const { createErrorFromCode } = load("kafkajs/src/protocol/error") as {
   createErrorFromCode(code: number): Error & { type: string };
@@ -33,6 +39,14 @@ export const { createErrorFromCode } = load("kafkajs/src/protocol/error") as {
 const { scheduleCheckPendingRequests } = RequestQueue.prototype;
 RequestQueue.prototype.scheduleCheckPendingRequests = function (this: RequestQueue): void {
   if (this.pending.length > 0) scheduleCheckPendingRequests.call(this);
+};
+
+// When a leader moves, kafkajs rejoins from within one broker's fetch while batches of the others are still in hand, and
+// those then move the new generation past its committed offsets. Taken as a rebalance, every fetch stops first.
+const { recoverFromFetch } = ConsumerGroup.prototype;
+ConsumerGroup.prototype.recoverFromFetch = function (this: ConsumerGroup, error: unknown): Promise<void> {
+  const joinAndSync = (): Promise<never> => Promise.reject(createErrorFromCode(REBALANCE_IN_PROGRESS));
+  return recoverFromFetch.call(Object.create(this, { joinAndSync: { value: joinAndSync } }) as ConsumerGroup, error);
 };
 
 /** The connections and metadata that kafkajs puts under a producer or a consumer, without either on top. */
