@@ -1,4 +1,5 @@
 import type { Marker } from "../../schemas/records";
+import { messageOf } from "../errors";
 import type { Inlet, Outlet, Packed, Parcel } from "./codecs/lane";
 import type { Rejection, WriteDeadLetters } from "./dead-letters/writer";
 import type { Meter } from "./metrics";
@@ -52,8 +53,8 @@ export class Shipment<Input, Output> {
   }
 
   async send(): Promise<void> {
-    const { outlet, meter, writeDeadLetters, onDelivered } = this.route;
-    const delivered = await this.deliver(this.results, outlet.pack(this.results));
+    const { meter, writeDeadLetters, onDelivered } = this.route;
+    const delivered = await this.deliver(...this.pack());
     await writeDeadLetters(this.partition, this.rejections);
     meter.ok(delivered.length);
     for (const reason of this.drops) meter.dropped(reason);
@@ -68,6 +69,25 @@ export class Shipment<Input, Output> {
     if (packed === undefined || (await this.write([packed])).length === 0) return;
     await this.route.writeDeadLetters(this.partition, [{ record, reason: "too-large", detail: this.tooLarge() }]);
     this.route.meter.deadLetter("too-large");
+  }
+
+  /** A result that its schema cannot hold would fail on every delivery, so it becomes a dead letter. */
+  private pack(): [results: Result<Input, Output>[], packed: Packed[]] {
+    const { outlet } = this.route;
+    try {
+      return [this.results, outlet.pack(this.results)];
+    } catch {
+      const writable = this.results.filter((result) => {
+        try {
+          outlet.pack([result]);
+          return true;
+        } catch (error) {
+          this.rejectPost(result.record, result.input, "unwritable", messageOf(error));
+          return false;
+        }
+      });
+      return [writable, outlet.pack(writable)];
+    }
   }
 
   /** Gives the results that were acknowledged. A batch that is too large goes again post by post. */
