@@ -9,6 +9,7 @@ import type { Commit, Delivery, IncomingRecord } from "../../lib/stream/transpor
 import { Builder } from "./builder";
 import { Collector } from "./collector";
 import type { OpenCorpus } from "./open-corpus";
+import { createSweep } from "./sweep";
 
 export interface BuilderSettings {
   corpusTimeout: number;
@@ -96,10 +97,8 @@ export async function startLshIndex(context: ServiceContext, settings: BuilderSe
   }
 
   const member = transport.join(HOP.build, { exclusive: true, onAssigned, onBatch });
-  const sweeping = setInterval(() => {
-    // Silence means nothing while the broker is away.
-    if (member.ready()) collector.silent(settings.corpusTimeout).forEach(abandon);
-  }, settings.corpusTimeout / 4);
+  const sweep = createSweep(transport, member, () => collector.silent(settings.corpusTimeout));
+  const sweeping = setInterval(async () => (await sweep()).forEach(abandon), settings.corpusTimeout / 4);
   member.failed.catch(fail);
 
   async function stop(): Promise<void> {
