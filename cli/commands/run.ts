@@ -14,6 +14,7 @@ import type { StartedMessage } from "../../services/launch/service-process";
 import { addExamples, addSettingFlags } from "../flags";
 
 const DRAIN_TIMEOUT_MS = 9000;
+const LINGER_MS = 500;
 
 export function define(command: Command): void {
   command
@@ -43,6 +44,8 @@ async function run(requested: string[], flags: object): Promise<void> {
   });
   await Promise.race([serving, stopRequested]);
   await withDeadline(serving, DRAIN_TIMEOUT_MS, "could not drain in time; uncommitted posts will be delivered again");
+  // A request that the broker has not answered, such as a join, would keep the drained process alive.
+  setTimeout(() => process.exit(), LINGER_MS).unref();
 }
 
 function servicesNamed(name: string): ServiceName[] {

@@ -1,5 +1,6 @@
 import { PartitionAssigners, type Consumer, type EachBatchPayload } from "kafkajs";
 import { messageOf } from "../../errors";
+import { withDeadline } from "../../runtime/waiting";
 import { createFailure } from "../failure";
 import type { GroupHandler } from "../transport";
 import { longestServingAssigner } from "./assigners";
@@ -12,6 +13,7 @@ const HEARTBEAT_MS = 1000;
 const COMMIT_DELAY_MS = 250;
 const FETCH_WAIT_MS = 1000;
 const REBALANCE_TIMEOUT_MS = 30_000;
+const LEAVE_TIMEOUT_MS = 4000;
 const PARTITION_BYTES = 256 * 1024;
 /** So that one partition's posts are worked on while another's are being acknowledged. */
 const CONCURRENT_PARTITIONS = 8;
@@ -85,6 +87,8 @@ export class Session {
         },
       });
     }
+    // A join that outlived `close` has started a consumer that would hold its partitions and do nothing.
+    if (this.closing) await this.consumer.disconnect();
     return this.crash.failed;
   }
 
@@ -94,7 +98,8 @@ export class Session {
     await Promise.allSettled(this.inHand);
     await this.committing;
     await this.commit();
-    await this.consumer.disconnect();
+    // kafkajs first waits for a pending join, which a dead member holds up. The group drops a silent member by itself.
+    await withDeadline(this.consumer.disconnect(), LEAVE_TIMEOUT_MS, "no answer").catch(() => undefined);
   }
 
   private async deliver({ batch, heartbeat, commitOffsetsIfNecessary }: EachBatchPayload): Promise<void> {
