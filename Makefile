@@ -73,3 +73,15 @@ check-image: build
 starter: build
 	node dist/scripts/build-starter.js
 	$(UNDERTONE) evaluate "$(UNDERTONE_DATA)/semeval/test.tsv"
+
+# Real Kafka, broken on purpose. ARGS names scenarios, or gives --seed; see docs/operations.md.
+FAULTS := node --require ./test/faults/typescript.js
+.PHONY: test-faults test-faults-short soak
+test-faults: build
+	$(FAULTS) test/faults/suite.ts $(ARGS)
+
+test-faults-short: build
+	$(FAULTS) test/faults/suite.ts --short $(ARGS)
+
+soak: build
+	$(FAULTS) test/faults/soak.ts $(ARGS)

@@ -1,0 +1,133 @@
+import assert from "node:assert/strict";
+import type { ThrowAwayStack } from "../../../lib/local/local-stack";
+import { seededRandom } from "../../../lib/models/random";
+import { sleep } from "../../../lib/runtime/waiting";
+import { clusterEnv, uniquePrefix } from "../../support/kafka";
+import { Command, type CommandOptions } from "./command";
+import { Ledger, type Balance } from "./ledger";
+import { CHEAP_MODEL, trainedModel, type ModelFile } from "./model-files";
+import { Observer, type Group } from "./observer";
+import { generatePosts, type PostRange } from "./posts";
+
+export const LIVE = ["clean", "featurize", "classify"] as const;
+const RESTART_DELAY_MS = 500;
+const TRICKLE_RATE = 2000;
+
+export interface Scale {
+  seed: number;
+  posts: number;
+  /** How often a fault that can recur does. */
+  repeats: number;
+}
+
+/** One pipeline under a prefix of its own: its processes, its input, and the means to watch it. */
+export class Rig {
+  readonly observer: Observer;
+  readonly ledger: Ledger;
+  readonly random: () => number;
+  readonly commands: Command[] = [];
+  /** For every command started from now on. */
+  readonly env: NodeJS.ProcessEnv;
+  /** Services that failed by themselves, and were started again. */
+  restarts = 0;
+  private feeds = 0;
+  private closed = false;
+
+  constructor(
+    readonly stack: ThrowAwayStack,
+    readonly scale: Scale,
+    private readonly folder: string,
+  ) {
+    const prefix = uniquePrefix();
+    this.observer = new Observer(stack, prefix);
+    this.ledger = new Ledger(this.observer);
+    this.random = seededRandom(scale.seed);
+    // Nothing else is inherited: the user's own cluster settings must not reach these processes.
+    this.env = { PATH: process.env.PATH, ...clusterEnv(stack), UNDERTONE_PREFIX: prefix, UNDERTONE_METRICS_PORT: "0" };
+  }
+
+  start(args: string[], { env, bug }: CommandOptions = {}): Command {
+    const command = new Command(args, { env: { ...this.env, ...env }, bug });
+    this.commands.push(command);
+    return command;
+  }
+
+  run(...args: string[]): Promise<string> {
+    return this.start(args).finish();
+  }
+
+  /** Nothing restarts it. */
+  service(name: string, options?: CommandOptions): Command {
+    return this.start(["run", name, "--port", "0"], options);
+  }
+
+  /** Starts the service again whenever it fails, as a supervisor would. */
+  supervise(name: string): Command {
+    const command = this.service(name);
+    command.child.on("close", async (status) => {
+      await sleep(RESTART_DELAY_MS);
+      if (status === 0 || command.dismissed || this.closed) return;
+      this.restarts++;
+      this.supervise(name);
+    });
+    return command;
+  }
+
+  posts(name: string, count: number = this.scale.posts): PostRange {
+    return { name, count, seed: this.scale.seed };
+  }
+
+  train(posts: PostRange, flags: string[] = CHEAP_MODEL): Promise<ModelFile> {
+    return trainedModel(this.folder, posts, flags);
+  }
+
+  async publish(name = "first"): Promise<ModelFile> {
+    const model = await this.train(this.posts(name, 2000));
+    await this.run("models", "publish", model.path);
+    return model;
+  }
+
+  /** Sends new posts, and returns once Kafka has them all. */
+  async feed(count: number = this.scale.posts): Promise<void> {
+    const ingest = this.start(["ingest", "-"]);
+    await ingest.write(this.newPosts(count));
+    await ingest.finish();
+  }
+
+  /** Sends new posts until it is ended. */
+  stream(rate: number = TRICKLE_RATE): Command {
+    const ingest = this.start(["ingest", "-", "--rate", String(rate)]);
+    ingest.write(this.newPosts(Infinity)).catch(() => undefined);
+    return ingest;
+  }
+
+  /** Returns at a seeded moment just after the group has committed, when a commit that came too early does most harm. */
+  async untilAtWork(group: Group): Promise<void> {
+    await this.observer.untilCommit(group);
+    await sleep(this.random() * 50);
+  }
+
+  async assertInFlight(group: Group): Promise<void> {
+    assert.ok((await this.observer.lag(group)) > 0, `the fault missed: ${group} had nothing in flight`);
+  }
+
+  /** Lets the live lane come to rest, and has the ledger read it. A dead letter fails it, unless some are expected. */
+  async audit({ deadLetters = false } = {}): Promise<Balance> {
+    await this.observer.untilDrained(...LIVE);
+    await this.ledger.open();
+    const balance = await this.ledger.balance();
+    assert.ok(balance.posts >= this.scale.posts, `only ${balance.posts} posts went in`);
+    if (!deadLetters) assert.equal(this.ledger.letters.length, 0, "sound posts became dead letters");
+    return balance;
+  }
+
+  async close(): Promise<void> {
+    this.closed = true;
+    await Promise.all([...this.commands.map((command) => command.end("SIGKILL")), this.ledger.close()]);
+    await this.observer.deleteTopics();
+  }
+
+  private newPosts(count: number): Iterable<string> {
+    return generatePosts({ ...this.posts(`feed${this.feeds++}`, count), blanks: true });
+  }
+}
