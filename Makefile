@@ -85,3 +85,9 @@ test-faults-short: build
 
 soak: build
 	$(FAULTS) test/faults/soak.ts $(ARGS)
+
+.PHONY: accuracy
+
+# The table in docs/models.md. ARGS picks rows by words of their names: make accuracy ARGS="peru sentiment140,lsh"
+accuracy: build
+	@node dist/bench/accuracy.js $(ARGS)

@@ -1,7 +1,15 @@
 import { Option, type Command } from "commander";
+import { InputError } from "../lib/errors";
 import type { OptionType } from "../lib/models/option-types";
 import { withPreset } from "../lib/models/presets";
-import { OPTION_NAMES, parseTrainOptions, TRAIN_OPTIONS, type TrainOptions } from "../lib/models/train-options";
+import { DEFAULT_KIND } from "../lib/models/train";
+import {
+  OPTION_NAMES,
+  parseTrainOptions,
+  TRAIN_OPTIONS,
+  type OptionName,
+  type TrainOptions,
+} from "../lib/models/train-options";
 import { flagName } from "../lib/settings/setting";
 import { parsedBy } from "./flags";
 
@@ -21,9 +29,17 @@ export function addModelFlags(command: Command): Command {
 }
 
 export function trainOptionsFrom(flags: object): TrainOptions {
-  return withPreset(
-    parseTrainOptions(Object.fromEntries(OPTION_NAMES.map((name) => [name, Reflect.get(flags, name)]))),
-  );
+  const given = parseTrainOptions(Object.fromEntries(OPTION_NAMES.map((name) => [name, Reflect.get(flags, name)])));
+  const options = withPreset(given);
+  const kind = options.kind ?? DEFAULT_KIND;
+  for (const name of Object.keys(given) as OptionName[]) {
+    const { kinds } = TRAIN_OPTIONS[name];
+    if (kinds === undefined || kinds.includes(kind)) continue;
+    throw new InputError(
+      `${flagName(name)} is for ${kinds.join(", ")} models, not ${kind}. Drop it, or choose another --kind.`,
+    );
+  }
+  return options;
 }
 
 function valueOf(type: OptionType<unknown>, text: string): unknown {

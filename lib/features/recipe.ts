@@ -61,3 +61,7 @@ export const DEFAULT_RECIPE: Recipe = {
 export function recipeKey(recipe: Recipe): string {
   return JSON.stringify(Object.keys(DEFAULT_RECIPE).map((name) => recipe[name as keyof Recipe]));
 }
+
+export function withGroup(groups: FeatureGroupName[], group: FeatureGroupName): FeatureGroupName[] {
+  return groups.includes(group) ? groups : [...groups, group];
+}

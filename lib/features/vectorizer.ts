@@ -62,11 +62,12 @@ export class Vectorizer {
     const { ids, amounts, size: found } = this.extractor.extract(features);
     const columns = (vector.columns = withRoom(vector.columns, found));
     const values = (vector.values = withRoom(vector.values, found));
+    vocabulary.columnsOf(ids, 0, found, columns);
     let size = 0;
     for (let at = 0; at < found && (size > 0 || at < this.extractor.decisiveCount); at++) {
-      columns[size] = vocabulary.columnOf(ids[at]);
+      columns[size] = columns[at];
       values[size] = amounts[at];
-      if (columns[size] >= 0) size++;
+      size += isKnown(columns[at]);
     }
     weigh(this.recipe, this.idf, columns, values, 0, size);
     this.unknownCount = found - size;
@@ -99,17 +100,27 @@ function extractRows(corpus: Corpus, extractor: Extractor, hasValues: boolean): 
 
 /** Turns ids into columns, in place, and closes the gaps that unknown ones leave. */
 function keepKnown({ rowCount, rowStart, columns, values }: SparseMatrix, vocabulary: Vocabulary): SparseMatrix {
+  let found = new Int32Array(256);
   let size = 0;
-  for (let row = 0, at = 0; row < rowCount; row++) {
-    for (const end = rowStart[row + 1]; at < end; at++) {
-      columns[size] = vocabulary.columnOf(columns[at]);
+  for (let row = 0, start = 0; row < rowCount; row++) {
+    const end = rowStart[row + 1];
+    found = withRoom(found, end - start);
+    vocabulary.columnsOf(columns, start, end, found);
+    for (let at = start; at < end; at++) {
+      columns[size] = found[at - start];
       if (values !== null) values[size] = values[at];
-      if (columns[size] >= 0) size++;
+      size += isKnown(found[at - start]);
     }
+    start = end;
     rowStart[row + 1] = size;
   }
   const kept = { columns: columns.subarray(0, size), values: values?.subarray(0, size) ?? null };
   return { rowCount, columnCount: vocabulary.size, rowStart, ...kept };
+}
+
+/** 1 for a column and 0 for -1, with no branch to mispredict. */
+function isKnown(column: number): number {
+  return ~column >>> 31;
 }
 
 function inverseFrequencies(documentCounts: Int32Array, rowCount: number): Float32Array {

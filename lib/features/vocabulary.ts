@@ -54,9 +54,20 @@ export class Vocabulary {
     return this.table[this.find(id) + 1] - 1;
   }
 
+  /** `columnOf` for the ids from `start` up to `end`, written to the start of `columns`. */
+  columnsOf(ids: Int32Array, start: number, end: number, columns: Int32Array): void {
+    // A first loop with no branch fetches every slot, so that the cache misses overlap instead of following each other.
+    for (let at = start; at < end; at++) columns[at - start] = this.table[this.home(ids[at])];
+    for (let at = start; at < end; at++) columns[at - start] = this.columnOf(ids[at]);
+  }
+
+  private home(id: number): number {
+    return ((Math.imul(id, SPREAD) >>> 0) * this.slotsPerHash) << 1;
+  }
+
   private find(id: number): number {
     const { table } = this;
-    let at = ((Math.imul(id, SPREAD) >>> 0) * this.slotsPerHash) << 1;
+    let at = this.home(id);
     while (table[at] !== id && table[at + 1] !== 0) at = at + 2 === table.length ? 0 : at + 2;
     return at;
   }

@@ -1,15 +1,17 @@
 import { InputError } from "../errors";
 import { countCollisions, type Collisions } from "../features/collisions";
-import { DEFAULT_RECIPE } from "../features/recipe";
+import { DEFAULT_RECIPE, withGroup, type FeatureGroupName } from "../features/recipe";
 import { TOKENIZER_VERSION } from "../text/tokenize";
 import { UNCALIBRATED } from "./calibration";
-import { labelCounts, type Corpus } from "./corpus";
+import { featuresAt, labelCounts, type Corpus } from "./corpus";
 import type { Header } from "./file/header";
 import { encodeModelFile } from "./file/model-file";
+import { SectionReader, type Sections } from "./file/sections";
 import type { Settings } from "./kind";
 import { kindNamed } from "./kinds";
 import type { ModelKindName } from "./model";
 import { withPreset } from "./presets";
+import { scoreShares } from "./shares";
 import { parseTrainOptions, type TrainOptions } from "./train-options";
 import { tune, validationSplits, type Tuned } from "./tuning";
 import { fitterOf, validatorOf, type Validation } from "./validation";
@@ -57,6 +59,8 @@ export async function trainModel(
   const onFit = (fraction: number): void => onProgress(tuned ? 0.8 + 0.2 * fraction : fraction, "fitting");
   const sections = tuned && !refits ? tuned.sections : await fitterOf(kind, corpus)(settings, onFit);
 
+  if (tuned?.scores.truths.length === 0 || !tuned) checkKnowsSomething(corpus, given.kind, settings, sections);
+
   const header: Header = {
     kind: given.kind,
     tokenizer: TOKENIZER_VERSION,
@@ -77,7 +81,17 @@ type Given = TrainOptions & { kind: ModelKindName };
 /** The settings of one fit: those given, over the tuner's changes, over the defaults for this corpus. */
 export function settle(corpus: Corpus, given: Given, changes: TrainOptions): Settings {
   const defaults = { ...DEFAULT_RECIPE, seed: DEFAULT_SEED, ...kindNamed(given.kind).defaults(corpus.rowCount, given) };
-  return parseTrainOptions({ ...defaults, ...changes, ...given }) as Settings;
+  const chosen = { ...defaults, ...changes };
+  return parseTrainOptions({ ...chosen, ...impliedBy(given, chosen.features), ...given }) as Settings;
+}
+
+/** An option that would otherwise do nothing turns on the group or the encoding that it belongs to. */
+function impliedBy(given: TrainOptions, groups: FeatureGroupName[]): TrainOptions {
+  let features = groups;
+  if (given.ngrams) features = withGroup(features, "ngrams");
+  if (given.charNgrams) features = withGroup(features, "chars");
+  if (given.bloomBits ?? given.bloomHashes) return { features, featureEncoding: "bloom" };
+  return given.buckets ? { features, featureEncoding: "hashing" } : { features };
 }
 
 async function validate(
@@ -118,6 +132,18 @@ export function checkCorpus(corpus: Corpus): void {
       `Too few rows: ${rowCount} posts have ${labels.length} different labels. Is the right column the label?`,
     );
   }
+}
+
+/** A model that matches none of its own posts would answer neutral for ever. */
+function checkKnowsSomething(corpus: Corpus, name: ModelKindName, settings: Settings, sections: Sections): void {
+  const kind = kindNamed(name);
+  if (kind.fixedLabels) return;
+  const scorer = kind.open({ labels: corpus.labels, settings, sections: new SectionReader(sections) });
+  const shares = new Float64Array(corpus.labels.length);
+  if (corpus.labelOf.some((_, row) => scoreShares(scorer, featuresAt(corpus, row), shares))) return;
+  throw new InputError(
+    "These settings leave the posts no feature to learn from. Lower --min-count, or choose other --features.",
+  );
 }
 
 function reportOf({ kind, trainedOn, settings }: Header, corpus: Corpus, tuned?: Tuned): TrainReport {

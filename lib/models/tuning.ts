@@ -63,7 +63,7 @@ export async function tune({ settle, rounds, validate, onProgress }: Search): Pr
  * The Brier score of the calibrated answers, which ranks settings with less noise than accuracy does. Half of the say
  * is shared by the rows and half by the classes, so that ignoring a rare class does not pay.
  */
-function lossOf({ scores: { classCount, shares, truths }, count }: Trial, calibration: Calibration): number {
+function lossOf({ scores: { classCount, shares, truths }, count, missed }: Trial, calibration: Calibration): number {
   const classes = Array.from({ length: classCount }, () => ({ rows: 0, sum: 0 }));
   const chances = new Float64Array(classCount);
   for (const [row, truth] of truths.entries()) {
@@ -76,6 +76,6 @@ function lossOf({ scores: { classCount, shares, truths }, count }: Trial, calibr
   const present = classes.filter(({ rows }) => rows > 0);
   const matched =
     present.reduce((loss, { rows, sum }) => loss + sum / truths.length + sum / rows / present.length, 0) / 2;
-  // A row with no match costs as much as giving no class any chance.
-  return (matched * truths.length + (count - truths.length)) / count;
+  // A row missed for want of a match costs as much as giving no class any chance.
+  return (matched * truths.length + missed) / count;
 }

@@ -19,8 +19,12 @@ export async function readModelBytes(path: string = STARTER_MODEL): Promise<Uint
 }
 
 /** With no path, the bundled starter model. */
-export async function readModel(path: string = STARTER_MODEL): Promise<Model> {
-  const bytes = await readModelBytes(path);
+export async function readModel(path?: string): Promise<Model> {
+  return loadModelFrom(await readModelBytes(path), path);
+}
+
+/** `loadModel`, with errors that name the file. */
+export function loadModelFrom(bytes: Uint8Array, path: string = STARTER_MODEL): Model {
   try {
     return loadModel(bytes);
   } catch (error) {

@@ -17,7 +17,7 @@ const RATE = 2;
 const FIELDS = 3;
 
 /** Stands for the squared slopes before the first row, so that one easy row cannot move a rare feature a full step. */
-const FIRST_SQUARES = Number(process.env.FS ?? 0.1);
+const FIRST_SQUARES = 0.1;
 /** Rows already lie in random order. Shuffling whole blocks of them keeps reads sequential. */
 const BLOCK = 64;
 

@@ -2,7 +2,7 @@ import { minimise, type Stopping } from "./lbfgs";
 import { outputsFor, toSlopes, type Problem } from "./problem";
 
 /** A typical row's `p · (1 - p)` near the solution. It affects only how soon the solver gets there. */
-const TYPICAL_VARIANCE = Number(process.env.TV ?? 0.02);
+const TYPICAL_VARIANCE = 0.02;
 
 /** Solves the problem with L-BFGS, in units that make its curvature about the same in every direction. */
 export function solveToConvergence(problem: Problem, stopping: Stopping): Float32Array {

@@ -8,7 +8,7 @@ import { softmax } from "../shares";
 import { solveInPasses } from "./adagrad";
 import { solveToConvergence } from "./converged";
 import { outputsFor, type Problem } from "./problem";
-import { linearDefaults, type LinearSettings } from "./settings";
+import { linearChoices, linearDefaults, type LinearSettings } from "./settings";
 
 const WEIGHTS = "linear.weights";
 const SMOOTHING = 1;
@@ -16,7 +16,7 @@ const SMOOTHING = 1;
 const LEAST_LEAN = 0.25;
 
 /** Logistic regression, binary or multinomial. Features that lean towards a label are penalised less. */
-export const linear: ModelKind = { defaults: linearDefaults, fit, open };
+export const linear: ModelKind = { defaults: linearDefaults, choices: linearChoices, fit, open };
 
 function fit({ corpus, settings, vectorize, onProgress }: FitInput): Sections {
   const { penalty, l1Ratio, labelPower, classWeights, solver, iterations, tolerance, learningRate, seed } =

@@ -107,7 +107,8 @@ export class Buckets {
       for (let at = ranges[2 * band], end = ranges[2 * band + 1]; at < end; at++) {
         const row = entries[at] ^ mark;
         found[count] = row;
-        count += Number(row >>> rowBits === 0);
+        // Keeps the row if the marks cancelled out, with no branch to mispredict.
+        count += ((row >>> rowBits) - 1) >>> 31;
       }
     }
     return count;

@@ -6,7 +6,7 @@ import type { FitInput } from "../kind";
 import { classWeightsOf, labelLeans } from "../label-lean";
 import { sortByKey } from "../ordering";
 import { BucketsBuilder } from "./buckets";
-import { bandKey, MinHasher } from "./minhash";
+import { bandKey, handicapsOf, MinHasher } from "./minhash";
 import type { LshSettings } from "./settings";
 
 const SMOOTHING = 5;
@@ -20,7 +20,8 @@ export function buildIndex({ corpus, settings: given, vectorize, onProgress }: F
   const { bands, rows, seed, labelPower } = settings;
   const { matrix, sections } = vectorize();
   const weights = labelLeans(matrix, corpus, SMOOTHING).map((lean) => lean ** labelPower + LEAST_WEIGHT);
-  const hasher = new MinHasher(weights, bands * rows, seed);
+  const handicaps = handicapsOf(weights);
+  const hasher = new MinHasher(handicaps, bands * rows, seed);
   const members = rowsByLabel(corpus, matrix);
   const buckets = new BucketsBuilder(members, corpus.rowCount, settings);
   const keys = Array.from({ length: Math.min(bands, BANDS_AT_ONCE) }, () => new Int32Array(members.length));
@@ -39,7 +40,7 @@ export function buildIndex({ corpus, settings: given, vectorize, onProgress }: F
   return {
     ...sections,
     ...buckets.finish(),
-    "lsh.weights": weights,
+    "lsh.handicaps": handicaps,
     "lsh.labels": corpus.labelOf,
     "lsh.classWeights": Float64Array.from(classWeightsOf(labelCounts(corpus), settings.classWeights)),
     ...(settings.rank === "jaccard" && { "lsh.rowStart": matrix.rowStart, "lsh.columns": matrix.columns }),

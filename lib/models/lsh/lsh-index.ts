@@ -7,7 +7,7 @@ import { NEIGHBOURS_SHOWN, openKeptTexts } from "../kept-texts";
 import type { Scorer, StoredModel } from "../kind";
 import type { Explanation } from "../model";
 import { Buckets } from "./buckets";
-import { bandKey, MinHasher } from "./minhash";
+import { bandKey, MinHasher, weightOf } from "./minhash";
 import type { LshSettings } from "./settings";
 
 export interface Neighbour {
@@ -22,9 +22,8 @@ export interface Neighbour {
 const PRIOR_VOTES = 2;
 
 export class LshIndex implements Scorer {
-  /** Each column's weight. */
-  readonly weights: Float32Array;
   readonly vectorizer: Vectorizer;
+  private readonly handicaps: Int32Array;
   private readonly settings: LshSettings;
   private readonly labels: readonly string[];
   private readonly labelOf: Uint16Array;
@@ -33,7 +32,7 @@ export class LshIndex implements Scorer {
   private readonly buckets: Buckets;
   private readonly sets?: { rowStart: Int32Array; columns: Int32Array; inQuery: Uint8Array };
   private readonly textOf?: (row: number) => string;
-  private readonly winners: Int32Array;
+  private readonly minima: Int32Array;
   private readonly keys: Int32Array;
   /** The rows that collided with the last post, and how often. */
   private readonly candidates = new FeatureBag();
@@ -46,12 +45,12 @@ export class LshIndex implements Scorer {
     this.labels = labels;
     this.vectorizer = new Vectorizer(settings, sections);
     const { columnCount } = this.vectorizer;
-    this.weights = sections.get("lsh.weights", "f32", columnCount);
+    this.handicaps = sections.get("lsh.handicaps", "i32", columnCount);
     this.labelOf = sections.indexes("lsh.labels", "u16", labels.length);
     this.classWeights = sections.get("lsh.classWeights", "f64", labels.length);
-    this.hasher = new MinHasher(this.weights, bands * rows, seed);
+    this.hasher = new MinHasher(this.handicaps, bands * rows, seed);
     this.buckets = new Buckets(sections, bands, this.labelOf.length);
-    this.winners = new Int32Array(bands * rows);
+    this.minima = new Int32Array(bands * rows);
     this.keys = new Int32Array(bands);
     this.histogram = new Int32Array(bands + 1);
     if (keepTexts) this.textOf = openKeptTexts(sections, this.labelOf.length);
@@ -62,12 +61,17 @@ export class LshIndex implements Scorer {
     }
   }
 
-  /** The post's `bands × rows` MinHash values, each the column that won. Null when it has no known feature. */
+  /** Each column's weight. */
+  get weights(): Float32Array {
+    return Float32Array.from(this.handicaps, weightOf);
+  }
+
+  /** The post's `bands × rows` MinHash values. Null when it has no known feature. */
   signature(features: Features): Int32Array | null {
     const { columns, size } = this.vectorizer.vectorize(features);
     if (size === 0) return null;
-    this.hasher.sign(columns, 0, size, 0, this.winners);
-    return this.winners.slice();
+    this.hasher.sign(columns, 0, size, 0, this.minima);
+    return this.minima.slice();
   }
 
   /** The best `count` of the rows that collide with the post, nearest first. */
@@ -128,12 +132,12 @@ export class LshIndex implements Scorer {
 
   /** The candidates, each with the amount that ranks it. */
   private search(features: Features): FeatureBag {
-    const { candidates, keys, winners } = this;
+    const { candidates, keys, minima } = this;
     const { columns, size } = this.vectorizer.vectorize(features);
     candidates.clear();
     if (size === 0) return candidates;
-    this.hasher.sign(columns, 0, size, 0, winners);
-    for (let band = 0; band < keys.length; band++) keys[band] = bandKey(winners, band, this.settings.rows);
+    this.hasher.sign(columns, 0, size, 0, minima);
+    for (let band = 0; band < keys.length; band++) keys[band] = bandKey(minima, band, this.settings.rows);
     const count = this.buckets.collect(keys);
     const { found } = this.buckets;
     for (let at = 0; at < count; at++) candidates.add(found[at], 1);
@@ -180,8 +184,8 @@ export class LshIndex implements Scorer {
   private weightedJaccard(first: Set<number>, second: Set<number>): number {
     let [shared, all] = [0, 0];
     for (const column of new Set([...first, ...second])) {
-      all += this.weights[column];
-      if (first.has(column) && second.has(column)) shared += this.weights[column];
+      all += weightOf(this.handicaps[column]);
+      if (first.has(column) && second.has(column)) shared += weightOf(this.handicaps[column]);
     }
     return shared / all;
   }

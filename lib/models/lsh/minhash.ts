@@ -1,62 +1,79 @@
-import { withRoom } from "../../features/growing";
 import { combine, mix } from "../../features/mix";
 
-const TABLE_BITS = 12;
-/** -ln(u) for evenly spaced u between 0 and 1. */
-const EXPONENTIALS = Float32Array.from(
-  { length: 1 << TABLE_BITS },
-  (_, at) => -Math.log((at + 0.5) / (1 << TABLE_BITS)),
-);
+// Weighted MinHash is a race. For each hash, every column draws a time -ln(u) / weight, and the earliest wins, so two
+// sets have the same winner with the chance weight(intersection) / weight(union). Times are kept as logarithms, in
+// fixed point: a draw is then a table entry plus the column's handicap, and the minimum needs no branch. A winning
+// time all but identifies its column, so it is the MinHash value itself.
 
-/**
- * Weighted MinHash. For each hash, every column draws an exponential time at the rate of its weight, and the earliest
- * wins. Two sets then have the same winner with the chance weight(intersection) / weight(union).
- */
+/** Fixed-point units to one natural logarithm. Any two times differ by less than 2^31 of them. */
+const UNIT = 2 ** 26;
+const LARGEST_HANDICAP = 10;
+/** Noise of up to 0.4% of a weight, which keeps apart the times of columns with equal weights. */
+const NOISE_MASK = (1 << 18) - 1;
+const TABLE_BITS = 12;
+/** ln(-ln(u)) for evenly spaced u between 0 and 1. */
+const LOG_TIMES = Int32Array.from({ length: 1 << TABLE_BITS }, (_, at) =>
+  Math.round(UNIT * Math.log(-Math.log((at + 0.5) / (1 << TABLE_BITS)))),
+);
+const NEVER = 13 * UNIT;
+
+/** The columns' weights, in the form that `MinHasher` takes. */
+export function handicapsOf(weights: Float32Array): Int32Array {
+  const handicaps = new Int32Array(weights.length);
+  for (let column = 0; column < weights.length; column++) {
+    const handicap = Math.max(-LARGEST_HANDICAP + 1, Math.min(LARGEST_HANDICAP, -Math.log(weights[column])));
+    handicaps[column] = Math.round(UNIT * handicap) + (mix(~column) & NOISE_MASK);
+  }
+  return handicaps;
+}
+
+export function weightOf(handicap: number): number {
+  return Math.exp(-handicap / UNIT);
+}
+
 export class MinHasher {
   private readonly multipliers: Int32Array;
-  private readonly addends: Int32Array;
-  private keys = new Int32Array(256);
-  private slowness = new Float32Array(256);
 
   constructor(
-    private readonly weights: Float32Array,
+    private readonly handicaps: Int32Array,
     hashCount: number,
     seed: number,
   ) {
-    this.multipliers = Int32Array.from({ length: hashCount }, (_, hash) => mix(combine(mix(seed), 2 * hash)) | 1);
-    this.addends = Int32Array.from({ length: hashCount }, (_, hash) => mix(combine(mix(seed), 2 * hash + 1)));
+    this.multipliers = Int32Array.from({ length: hashCount }, (_, hash) => mix(combine(mix(seed), hash + 1)) | 1);
   }
 
-  /** Writes the winning column of each hash, from `firstHash` on, until `winners` is full. The set must not be empty. */
-  sign(columns: Int32Array, start: number, end: number, firstHash: number, winners: Int32Array): void {
-    const size = end - start;
-    const keys = (this.keys = withRoom(this.keys, size));
-    const slowness = (this.slowness = withRoom(this.slowness, size));
-    for (let at = 0; at < size; at++) {
-      keys[at] = mix(columns[start + at] + 1);
-      // The slight bias settles a tie in the table in the same way for every post.
-      slowness[at] = (1 + (keys[at] & 0xfff) / 2 ** 23) / this.weights[columns[start + at]];
-    }
-    for (let hash = 0; hash < winners.length; hash++) {
-      const multiplier = this.multipliers[firstHash + hash];
-      const addend = this.addends[firstHash + hash];
-      let earliest = Infinity;
-      let winner = 0;
-      for (let at = 0; at < size; at++) {
-        const time = EXPONENTIALS[(Math.imul(keys[at], multiplier) + addend) >>> (32 - TABLE_BITS)] * slowness[at];
-        if (time < earliest) {
-          earliest = time;
-          winner = at;
-        }
+  /** Fills `signature` with the MinHash values of the columns from `start` up to `end`, for the hashes from `firstHash` on. */
+  sign(columns: Int32Array, start: number, end: number, firstHash: number, signature: Int32Array): void {
+    const { multipliers, handicaps } = this;
+    const count = signature.length;
+    signature.fill(NEVER);
+    // Two columns to a pass halve the loads and stores. An odd one out races against itself.
+    for (let at = start; at < end; at += 2) {
+      const first = columns[at];
+      const second = columns[Math.min(at + 1, end - 1)];
+      const firstKey = mix(first + 1);
+      const secondKey = mix(second + 1);
+      const firstHandicap = handicaps[first] | 0;
+      const secondHandicap = handicaps[second] | 0;
+      for (let hash = 0; hash < count; hash++) {
+        const multiplier = multipliers[(firstHash + hash) | 0];
+        const firstTime = (LOG_TIMES[Math.imul(firstKey, multiplier) >>> (32 - TABLE_BITS)] + firstHandicap) | 0;
+        const secondTime = (LOG_TIMES[Math.imul(secondKey, multiplier) >>> (32 - TABLE_BITS)] + secondHandicap) | 0;
+        signature[hash] = earlier(signature[hash], earlier(firstTime, secondTime));
       }
-      winners[hash] = columns[start + winner];
     }
   }
+}
+
+/** `Math.min` without its branch, which a processor cannot predict here. */
+function earlier(first: number, second: number): number {
+  const lead = (first - second) | 0;
+  return (second + (lead & (lead >> 31))) | 0;
 }
 
 /** The key of one band: a hash of its `rows` values in the signature. */
 export function bandKey(signature: Int32Array, band: number, rows: number): number {
   let key = 0;
-  for (let at = band * rows; at < (band + 1) * rows; at++) key = mix(key + signature[at] + 0x632be5ab);
+  for (let at = band * rows; at < (band + 1) * rows; at++) key = mix(key ^ signature[at]);
   return key;
 }
