@@ -17,7 +17,7 @@ const [BLANK_POSTS, BAD_RECORDS] = [3, 2];
 const TOKEN = "a-test-token";
 const dashboards = committedDashboards();
 
-jest.setTimeout(300_000);
+jest.setTimeout(150_000);
 
 /** Fills variables in as Grafana does, with "All" chosen in every menu. */
 function interpolate(query: string, { templating }: DashboardJson) {

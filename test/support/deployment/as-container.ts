@@ -5,6 +5,8 @@ import { freePort } from "../../../lib/local/ports";
 import type { ComposeService } from "./compose-file";
 import type { Image } from "./image";
 
+const GRACE_MILLISECONDS = 20_000;
+
 interface RunOptions {
   home: string;
   /** Added to the service's command. */
@@ -43,7 +45,8 @@ export async function runAsContainer(image: Image, service: ComposeService, { ho
     },
     stop() {
       child.kill("SIGTERM");
-      return exited;
+      const timer = setTimeout(() => child.kill("SIGKILL"), GRACE_MILLISECONDS);
+      return exited.finally(() => clearTimeout(timer));
     },
   };
 }
