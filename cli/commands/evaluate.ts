@@ -39,7 +39,7 @@ async function evaluate(paths: string[], flags: EvaluateFlags): Promise<void> {
   let unlabelled = 0;
   const progress = startProgress("Evaluating");
   try {
-    for await (const batch of openInput(paths, flags, { ignore: ["date"] })) {
+    for await (const batch of openInput(paths, flags, { ignore: ["id", "date"], prefer: "test" })) {
       for (const { text, label } of batch.posts) {
         if (label === null) unlabelled++;
         else tally.add(label, model.classify(featuresOf(text), options));

@@ -74,7 +74,7 @@ async function read(files: string[], flags: TrainFlags, options: TrainOptions): 
   if (!learns && !isScored) return { corpus: new CorpusBuilder().finish(), unlabelled: 0, blank: 0 };
   if (files.length === 0) throw new InputError("Name a file of labelled posts, or - to read them from stdin.");
   const source = withDistantLabels(
-    openInput(files, flags, { ignore: flags.labelBy ? ["date", "label"] : ["date"] }),
+    openInput(files, flags, { ignore: flags.labelBy ? ["id", "date", "label"] : ["id", "date"] }),
     flags,
   );
   const progress = startProgress("Reading");

@@ -18,7 +18,8 @@ export async function* sortByDate(source: PostSource, runLength: number = RUN_LE
   let length = 0;
   try {
     for await (const batch of source) {
-      for (const post of batch.posts) {
+      // A text is a slice that keeps its whole chunk of the file alive, also when a filter dropped the rest of it.
+      for (const post of structuredClone(batch.posts)) {
         posts.push(post);
         if ((length += post.text.length + 200) < runLength) continue;
         file ??= await ScratchFile.create();
