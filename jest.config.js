@@ -6,7 +6,18 @@ const shared = {
   setupFiles: ["<rootDir>/test/support/seed.ts"],
   testPathIgnorePatterns: process.env.UNDERTONE_TEST_INSTALL ? [] : ["<rootDir>/test/install/"],
   // Reading a global is very slow in Jest's sandbox, and the hot loops read these all the time.
-  sandboxInjectedGlobals: ["Math", "Number", "String", "Object", "Array", "Uint8Array", "Int32Array", "Float32Array", "Float64Array", "Infinity"],
+  sandboxInjectedGlobals: [
+    "Math",
+    "Number",
+    "String",
+    "Object",
+    "Array",
+    "Uint8Array",
+    "Int32Array",
+    "Float32Array",
+    "Float64Array",
+    "Infinity",
+  ],
 };
 
 // Jest runs a project's global set-up only when one of its tests is selected, so unit tests never wait for a broker.

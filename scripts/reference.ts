@@ -35,14 +35,21 @@ function commandSection(command: Command, groups: Map<string, Option[]>): string
   const own = options.filter((option) => groupOf(option) === undefined && !isSetting(option));
   const titles = [...new Set(options.flatMap((option) => groupOf(option) ?? []))];
   for (const title of titles) {
-    if (!groups.has(title)) groups.set(title, options.filter((option) => groupOf(option) === title));
+    if (!groups.has(title))
+      groups.set(
+        title,
+        options.filter((option) => groupOf(option) === title),
+      );
   }
   const also = [...titles.map(link), ...settings.map((option) => `\`${option.long}\``)];
   return [
     `## ${fullName(command)}`,
     command.description(),
     `\`\`\`sh\n${examplesOf(command).join("\n")}\n\`\`\``,
-    flagTable(own, command.registeredArguments.map((argument) => [`\`${argument.name().toUpperCase()}\``, argument.description])),
+    flagTable(
+      own,
+      command.registeredArguments.map((argument) => [`\`${argument.name().toUpperCase()}\``, argument.description]),
+    ),
     also.length > 0 ? `Also takes: ${also.join(", ")}.` : "",
   ]
     .filter((part) => part !== "")
@@ -59,7 +66,9 @@ function groupOf({ helpGroupHeading }: Option): string | undefined {
 }
 
 function isSetting({ description }: Option): boolean {
-  return Object.values(SETTING_GROUPS).some((group) => Object.values(group).some(({ env }) => description.includes(`(${env}`)));
+  return Object.values(SETTING_GROUPS).some((group) =>
+    Object.values(group).some(({ env }) => description.includes(`(${env}`)),
+  );
 }
 
 function examplesOf(command: Command): string[] {
@@ -67,7 +76,10 @@ function examplesOf(command: Command): string[] {
   command.configureOutput({ writeOut: (text) => (help += text) }).outputHelp();
   const [, examples] = help.split(/\nExamples?:\n/);
   if (examples === undefined) throw new Error(`the help of "${fullName(command)}" has no example`);
-  return examples.trimEnd().split("\n").map((line) => line.trim());
+  return examples
+    .trimEnd()
+    .split("\n")
+    .map((line) => line.trim());
 }
 
 function flagTable(options: Option[], before: string[][] = []): string {

@@ -84,7 +84,7 @@ function corpusOf([first]: string[], flags: IngestFlags): IngestOptions["corpus"
 
 function open(sources: string[], flags: IngestFlags, cluster: ClusterSettings, signal: AbortSignal): PostSource {
   const [first] = sources;
-  const cursorScope = `${cluster.brokers.join(",")} ${cluster.prefix}`;
+  const cursorScope = `${cluster.brokers.join(",")} ${cluster.prefix}${flags.corpus === undefined ? "posts" : "training"}`;
   // A corpus is whole or nothing, so it never resumes from a cursor.
   const fresh = flags.fresh || flags.corpus !== undefined;
   if (isFeed(first)) return openFeed(first, { ...flags, fresh }, { signal, log: configuredLogger(), cursorScope });

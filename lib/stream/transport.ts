@@ -12,6 +12,8 @@ export interface IncomingRecord {
   timestamp: number;
   key: Buffer | null;
   value: Buffer | null;
+  /** Why its whole batch cannot be read. The value is then that batch, as the broker holds it. */
+  fault?: string;
 }
 
 /** Consecutive records of one partition. */

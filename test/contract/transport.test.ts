@@ -1,3 +1,4 @@
+import { Kafka, logLevel, Partitioners } from "kafkajs";
 import { untilAborted } from "../../lib/runtime/waiting";
 import { followTopic } from "../../lib/stream/reading";
 import { HOP, type Hop } from "../../lib/stream/topology";
@@ -127,6 +128,25 @@ onBothTransports("a transport", (name) => {
     expect(wasInterrupted).toBe(true);
     expect((await transport.describeGroup(HOP.cleanTraining)).lag).toBe(0);
   });
+
+  if (name === "kafka") {
+    test("a member skips what another producer's transaction aborted, and commits past its markers", async () => {
+      const { brokers, prefix } = pipeline.cluster;
+      const kafka = new Kafka({ brokers, logLevel: logLevel.NOTHING, retry: { retries: 20, maxRetryTime: 1000 } });
+      const producer = kafka.producer({ transactionalId: prefix, createPartitioner: Partitioners.DefaultPartitioner });
+      await producer.connect();
+      for (const ending of ["abort", "commit"] as const) {
+        const transaction = await producer.transaction();
+        const messages = [Buffer.alloc(4), "key"].map((key) => ({ partition: 0, key, value: ending }));
+        await transaction.send({ topic: `${prefix}training.clean`, messages });
+        await transaction[ending]();
+      }
+      await producer.disconnect();
+      const member = join(HOP.featurizeTraining);
+      await eventually(async () => expect((await pipeline.transport.describeGroup(HOP.featurizeTraining)).lag).toBe(0));
+      expect(member.seen).toEqual(["commit", "commit"]);
+    });
+  }
 
   test("a handler that throws fails its member, and commits nothing", async () => {
     await pipeline.transport.send("posts.features", [record(0, "x")]);

@@ -19,7 +19,10 @@ describeWith({ Kafka: testCluster() }, "installed outside the checkout", () => {
 
   function packed() {
     run(packagePath(), "npm", "pack", "--pack-destination", folder);
-    return join(folder, readdirSync(folder).find((name) => name.endsWith(".tgz"))!);
+    return join(
+      folder,
+      readdirSync(folder).find((name) => name.endsWith(".tgz"))!,
+    );
   }
 
   test.each([

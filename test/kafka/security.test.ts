@@ -95,7 +95,11 @@ describeWith(needs, "a secured cluster", () => {
     return result;
   }
 
-  const mutual = { KAFKA_SSL_CERT: file("client.pem"), KAFKA_SSL_KEY: file("client.key"), KAFKA_SSL_KEY_PASSWORD: PASSWORD };
+  const mutual = {
+    KAFKA_SSL_CERT: file("client.pem"),
+    KAFKA_SSL_KEY: file("client.key"),
+    KAFKA_SSL_KEY_PASSWORD: PASSWORD,
+  };
   const sasl = (mechanism: string, password = PASSWORD) => ({
     KAFKA_SASL_MECHANISM: mechanism,
     KAFKA_SASL_USERNAME: "reader",
@@ -108,7 +112,10 @@ describeWith(needs, "a secured cluster", () => {
     ["SASL PLAIN", "LOGIN", sasl("PLAIN")],
     ["SCRAM-SHA-256", "LOGIN", sasl("scram-sha-256")],
   ])("posts can be written over %s", async (_title, listener, env) => {
-    expect(await undertone("ingest -", listener, env)).toMatchObject({ status: 0, stdout: expect.stringMatching(/^Sent 1 post/) });
+    expect(await undertone("ingest -", listener, env)).toMatchObject({
+      status: 0,
+      stdout: expect.stringMatching(/^Sent 1 post/),
+    });
   });
 
   test("every service works over SCRAM-SHA-512 and TLS, with a guarded registry", async () => {

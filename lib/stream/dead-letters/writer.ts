@@ -23,6 +23,7 @@ export interface Rejection {
 
 /** Whatever reading a record throws is that record's fault: the same bytes would throw it again. */
 export function unreadable(record: IncomingRecord, error: unknown): Rejection {
+  if (record.fault !== undefined) return { record, reason: "unreadable-batch", detail: record.fault };
   return { record, reason: error instanceof BadRecordError ? error.reason : "unreadable", detail: messageOf(error) };
 }
 

@@ -5,7 +5,7 @@ import { InputError, messageOf } from "../../errors";
 import type { Logger } from "../../runtime/log";
 import { withDeadline } from "../../runtime/waiting";
 import type { ClusterSettings } from "../../settings/cluster";
-import { registerCompressionCodecs } from "./compression";
+import { CLIENT_ID } from "./internals";
 import { Outage, rootCause } from "./outage";
 
 const CONNECTION_TIMEOUT_MS = 5000;
@@ -24,9 +24,8 @@ export interface Client {
 
 /** Proves that the brokers answer and accept our credentials, or says within seconds what is wrong. */
 export async function connectClient(settings: ClusterSettings, log: Logger): Promise<Client> {
-  registerCompressionCodecs();
   const kafka = new Kafka({
-    clientId: "undertone",
+    clientId: CLIENT_ID,
     brokers: settings.brokers,
     ssl: tlsOptions(settings),
     sasl: saslOptions(settings),

@@ -1,6 +1,5 @@
 import { promisify } from "node:util";
-import { gzip, unzip } from "node:zlib";
-import { CompressionCodecs, CompressionTypes } from "kafkajs";
+import { unzip } from "node:zlib";
 import { messageOf } from "../../errors";
 import { decodeLz4, lz4Size } from "./lz4";
 
@@ -18,16 +17,6 @@ const XERIAL_HEADER_BYTES = 16;
 const ZSTD_MAGIC = 0xfd2fb528;
 const ZSTD_HAS_CHECKSUM = 0x04;
 const ZSTD_BLOCK_KIB = 128;
-
-/** Teaches kafkajs to read every compression that Kafka has. It still writes only gzip. Safe to repeat. */
-export function registerCompressionCodecs(): void {
-  const reader = (name: Compression): object => ({ decompress: (input: Buffer) => decompressBatch(name, input) });
-  const compress = (encoder: { buffer: Buffer }): Promise<Buffer> => promisify(gzip)(encoder.buffer);
-  CompressionCodecs[CompressionTypes.GZIP] = () => ({ ...reader("gzip"), compress });
-  CompressionCodecs[CompressionTypes.Snappy] = () => reader("snappy");
-  CompressionCodecs[CompressionTypes.LZ4] = () => reader("lz4");
-  CompressionCodecs[CompressionTypes.ZSTD] = () => reader("zstd");
-}
 
 export async function decompressBatch(name: Compression, input: Buffer, limit = LARGEST_BATCH_BYTES): Promise<Buffer> {
   try {

@@ -1,6 +1,108 @@
-import type { KafkaMessage } from "kafkajs";
+import { messageOf } from "../../errors";
 import type { IncomingRecord } from "../transport";
+import { decompressBatch, type Compression } from "./compression";
+import { BatchField, MESSAGE_FORMAT } from "./record-batch";
 
-export function toIncomingRecord({ offset, timestamp, key, value }: KafkaMessage): IncomingRecord {
-  return { offset: Number(offset), timestamp: Number(timestamp), key, value };
+const COMPRESSIONS: Record<number, Compression> = { 1: "gzip", 2: "snappy", 3: "lz4", 4: "zstd" };
+const Attribute = { compression: 0x07, logAppendTime: 0x08, transactional: 0x10, control: 0x20 } as const;
+
+/**
+ * A whole record batch, still encoded, in the shape of one kafkajs message. kafkajs then tracks offsets and skips
+ * aborted transactions batch by batch, instead of spending 7 µs on each record.
+ */
+export interface FetchedBatch {
+  /** Of its last record. */
+  offset: string;
+  /** Only a control batch has one: it tells an abort from a commit. */
+  key: Buffer | null;
+  isControlRecord: boolean;
+  batchContext: { producerId: string; inTransaction: boolean };
+  bytes: Buffer;
+}
+
+/** Cuts a partition's share of a fetch into its batches. The broker may cut the last one short. */
+export function splitBatches(share: Buffer): FetchedBatch[] {
+  const batches: FetchedBatch[] = [];
+  for (let rest = share; rest.length >= BatchField.records;) {
+    const size = BatchField.leaderEpoch + rest.readInt32BE(BatchField.length);
+    if (size > rest.length) break;
+    if (size < BatchField.records || rest[BatchField.magic] !== MESSAGE_FORMAT) {
+      throw new Error("the topic holds a message format from before Kafka 0.11");
+    }
+    const bytes = rest.subarray(0, size);
+    const attributes = bytes.readInt16BE(BatchField.attributes);
+    const isControlRecord = (attributes & Attribute.control) !== 0;
+    batches.push({
+      offset: String(int64(bytes, BatchField.baseOffset) + bytes.readInt32BE(BatchField.lastOffsetDelta)),
+      key: isControlRecord ? (readRecords(bytes, bytes.subarray(BatchField.records))[0]?.key ?? null) : null,
+      isControlRecord,
+      batchContext: {
+        producerId: String(bytes.readBigInt64BE(BatchField.producerId)),
+        inTransaction: (attributes & Attribute.transactional) !== 0,
+      },
+      bytes,
+    });
+    rest = rest.subarray(size);
+  }
+  return batches;
+}
+
+/** The records from `position` on: the broker sends whole batches, which may begin before it. */
+export async function recordsOf(batches: FetchedBatch[], position: number): Promise<IncomingRecord[]> {
+  const records: IncomingRecord[] = [];
+  for (const batch of batches) {
+    if (batch.isControlRecord) continue;
+    for (const record of await decode(batch)) if (record.offset >= position) records.push(record);
+  }
+  return records;
+}
+
+/** A batch that cannot be read stands as one faulty record, so that it becomes a dead letter and blocks nothing. */
+async function decode({ bytes, offset }: FetchedBatch): Promise<IncomingRecord[]> {
+  const compression = COMPRESSIONS[bytes.readInt16BE(BatchField.attributes) & Attribute.compression];
+  const body = bytes.subarray(BatchField.records);
+  try {
+    return readRecords(bytes, compression === undefined ? body : await decompressBatch(compression, body));
+  } catch (error) {
+    return [{ offset: Number(offset), timestamp: Date.now(), key: null, value: bytes, fault: messageOf(error) }];
+  }
+}
+
+/** Keys and values are views on `body`. Headers are skipped. */
+function readRecords(header: Buffer, body: Buffer): IncomingRecord[] {
+  const baseOffset = int64(header, BatchField.baseOffset);
+  const hasAppendTime = (header.readInt16BE(BatchField.attributes) & Attribute.logAppendTime) !== 0;
+  const baseTime = int64(header, hasAppendTime ? BatchField.maxTimestamp : BatchField.firstTimestamp);
+  let position = 0;
+
+  function varint(): number {
+    let zigzag = 0;
+    for (let scale = 1; position < body.length; scale *= 128) {
+      const byte = body[position++];
+      zigzag += (byte & 0x7f) * scale;
+      if (byte < 0x80) return zigzag % 2 === 0 ? zigzag / 2 : -(zigzag + 1) / 2;
+    }
+    throw new Error("a record of the batch is cut short");
+  }
+
+  function field(): Buffer | null {
+    const length = varint();
+    return length < 0 ? null : body.subarray(position, (position += length));
+  }
+
+  const records: IncomingRecord[] = [];
+  while (position < body.length) {
+    const end = varint() + position;
+    position++; // attributes
+    const timeDelta = varint();
+    const offset = baseOffset + varint();
+    records.push({ offset, timestamp: baseTime + (hasAppendTime ? 0 : timeDelta), key: field(), value: field() });
+    if (!(position <= end && end <= body.length)) throw new Error("a record of the batch misstates its length");
+    position = end;
+  }
+  return records;
+}
+
+function int64(bytes: Buffer, position: number): number {
+  return bytes.readInt32BE(position) * 2 ** 32 + bytes.readUInt32BE(position + 4);
 }

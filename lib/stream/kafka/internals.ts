@@ -1,6 +1,8 @@
 // The only file that reaches into kafkajs, which is why package.json pins its exact version.
 import { createRequire } from "node:module";
 import type { Cluster, Kafka } from "kafkajs";
+import { splitBatches } from "./fetched";
+import { LastingError } from "./outage";
 
 interface Encoder {
   writeInt16(value: number): Encoder;
@@ -21,6 +23,27 @@ interface RequestQueue {
 interface ConsumerGroup {
   recoverFromFetch(error: unknown): Promise<void>;
 }
+
+interface Decoder {
+  readInt16(): number;
+  readInt32(): number;
+  readInt64(): { toString(): string };
+  readString(): string;
+  readBytes(): Buffer | null;
+  readArray<Item>(read: () => Item): Item[];
+}
+
+interface Call {
+  request: { apiKey: number; apiVersion: number };
+  response: object;
+}
+
+interface ConnectionPool {
+  clientId: string;
+  send(call: Call): Promise<unknown>;
+}
+
+export const CLIENT_ID = "undertone";
 
 export type Broker = Awaited<ReturnType<Cluster["findBroker"]>>;
 
@@ -72,15 +95,49 @@ export async function produce(
     body.writeString(topic).writeInt32(own.length);
     for (const { partition, bytes } of own) body.writeInt32(partition).writeBytes(bytes);
   }
-  const { connectionPool } = broker as unknown as { connectionPool: { send(call: object): Promise<ProduceResponse> } };
-  const response = await connectionPool.send({
-    request: { apiKey: 0, apiVersion: 7, apiName: "Produce", encode: async () => body },
+  const { connectionPool } = broker as unknown as { connectionPool: ConnectionPool };
+  const request = { apiKey: 0, apiVersion: 7, apiName: "Produce", encode: async () => body };
+  const response = (await connectionPool.send({
+    request,
     response: { decode: produceResponse.decode, parse: async (decoded: ProduceResponse) => decoded },
-  });
+  })) as ProduceResponse;
   return batches.map(({ topic, partition }) => {
     const answers = response.topics.find(({ topicName }) => topicName === topic)?.partitions;
     const answer = answers?.find((candidate) => candidate.partition === partition);
     if (answer === undefined) throw new Error(`the broker did not answer for ${topic}/${partition}`);
     return answer.errorCode;
   });
+}
+
+const FETCH = { apiKey: 1, apiVersion: 11 };
+const Decoder = load("kafkajs/src/protocol/decoder") as new (bytes: Buffer) => Decoder;
+const ConnectionPool = load("kafkajs/src/network/connectionPool") as { prototype: ConnectionPool };
+
+// Our own clients, and no others in this process, get `FetchedBatch`es where kafkajs would give messages.
+const { send } = ConnectionPool.prototype;
+ConnectionPool.prototype.send = async function (this: ConnectionPool, call: Call): Promise<unknown> {
+  if (this.clientId !== CLIENT_ID || call.request.apiKey !== FETCH.apiKey) return send.call(this, call);
+  if (call.request.apiVersion !== FETCH.apiVersion) throw new LastingError("the broker is older than Kafka 2.4");
+  return send.call(this, { ...call, response: { ...call.response, decode: decodeFetch } });
+};
+
+async function decodeFetch(bytes: Buffer): Promise<object> {
+  const decoder = new Decoder(bytes);
+  const long = (): string => decoder.readInt64().toString();
+  const partition = (): object => ({
+    partition: decoder.readInt32(),
+    errorCode: decoder.readInt16(),
+    highWatermark: long(),
+    lastStableOffset: long(),
+    lastStartOffset: long(),
+    abortedTransactions: decoder.readArray(() => ({ producerId: long(), firstOffset: long() })),
+    preferredReadReplica: decoder.readInt32(),
+    messages: splitBatches(decoder.readBytes() ?? Buffer.alloc(0)),
+  });
+  return {
+    clientSideThrottleTime: decoder.readInt32(),
+    errorCode: decoder.readInt16(),
+    sessionId: decoder.readInt32(),
+    responses: decoder.readArray(() => ({ topicName: decoder.readString(), partitions: decoder.readArray(partition) })),
+  };
 }

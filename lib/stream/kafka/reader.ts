@@ -1,7 +1,7 @@
-import type { Cluster, KafkaMessage } from "kafkajs";
+import type { Cluster } from "kafkajs";
 import type { OffsetRange, RecordBatch, TopicReader } from "../transport";
 import type { Client } from "./client";
-import { toIncomingRecord } from "./fetched";
+import { recordsOf, type FetchedBatch } from "./fetched";
 import { byLeader, Link } from "./link";
 
 const READ_UNCOMMITTED = 0;
@@ -15,7 +15,7 @@ interface FetchResponse {
     partitions: {
       partition: number;
       highWatermark: string;
-      messages: (KafkaMessage & { isControlRecord: boolean })[];
+      messages: FetchedBatch[];
     }[];
   }[];
 }
@@ -64,24 +64,22 @@ async function fetchBatches(
     return (await broker.fetch(request)) as FetchResponse;
   });
   try {
-    return (await Promise.all(requests)).flatMap((response) => batchesOf(response, positions));
+    return await Promise.all((await Promise.all(requests)).flatMap((response) => batchesOf(response, positions)));
   } catch (error) {
     if ((error as Error).name !== "KafkaJSOffsetOutOfRange") throw error;
     return skipToRetained(await fetchOffsets(cluster, topic), positions);
   }
 }
 
-function batchesOf({ responses }: FetchResponse, positions: ReadonlyMap<number, number>): RecordBatch[] {
+function batchesOf({ responses }: FetchResponse, positions: ReadonlyMap<number, number>): Promise<RecordBatch>[] {
   return responses
     .flatMap((response) => response.partitions)
     .filter(({ messages }) => messages.length > 0)
-    .map(({ partition, highWatermark, messages }) => {
-      // The broker sends whole batches, which may begin before the position.
+    .map(async ({ partition, highWatermark, messages }) => {
       const position = positions.get(partition) ?? 0;
-      const records = messages.filter((message) => !message.isControlRecord).map(toIncomingRecord);
       return {
         partition,
-        records: records.filter((record) => record.offset >= position),
+        records: await recordsOf(messages, position),
         nextOffset: Math.max(Number(messages[messages.length - 1].offset), position) + 1,
         endOffset: Number(highWatermark),
       };

@@ -5,7 +5,7 @@ import { createFailure } from "../failure";
 import type { GroupHandler } from "../transport";
 import { longestServingAssigner } from "./assigners";
 import type { Client } from "./client";
-import { toIncomingRecord } from "./fetched";
+import { recordsOf, type FetchedBatch } from "./fetched";
 import { METADATA_MAX_AGE_MS } from "./link";
 import { LastingError } from "./outage";
 
@@ -110,9 +110,10 @@ export class Session {
       this.membership.onAdvance();
       heartbeat().catch((error: unknown) => (eviction = error));
     }, HEARTBEAT_MS);
+    const { messages, fetchedOffset } = batch as unknown as { messages: FetchedBatch[]; fetchedOffset: string };
     const delivery = {
       partition: batch.partition,
-      records: batch.messages.map(toIncomingRecord),
+      records: await recordsOf(messages, Number(fetchedOffset)),
       nextOffset: Number(batch.lastOffset()) + 1,
       endOffset: Number(batch.highWatermark),
       interrupted: () => this.closing || eviction !== undefined,

@@ -2,9 +2,8 @@ import { execFileSync } from "node:child_process";
 import { createHash } from "node:crypto";
 import { gzipSync } from "node:zlib";
 import fc from "fast-check";
-import { CompressionCodecs, CompressionTypes } from "kafkajs";
 import { compress as snappy } from "snappyjs";
-import { decompressBatch, registerCompressionCodecs, type Compression } from "../../../lib/stream/kafka/compression";
+import { decompressBatch, type Compression } from "../../../lib/stream/kafka/compression";
 import { describeWith, findTool } from "../../support/needs";
 
 const piped =
@@ -73,10 +72,4 @@ describeWith({ lz4: findTool("lz4"), zstd: findTool("zstd") }, "record batches",
 test("an LZ4 match that reaches before the start is refused", async () => {
   const frame = Buffer.from("04224d18604082" + "06000000" + "106102001062" + "00000000", "hex");
   await expect(decompressBatch("lz4", frame)).rejects.toThrow("outside the data");
-});
-
-test("kafkajs can still write gzip", async () => {
-  registerCompressionCodecs();
-  const codec = CompressionCodecs[CompressionTypes.GZIP]();
-  expect(String(await codec.decompress(await codec.compress({ buffer: Buffer.from("posts") })))).toBe("posts");
 });

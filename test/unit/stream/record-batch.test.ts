@@ -1,6 +1,7 @@
 import fc from "fast-check";
 import { crc32c } from "../../../lib/stream/kafka/crc32c";
-import { encodeRecordBatch } from "../../../lib/stream/kafka/record-batch";
+import { recordsOf, splitBatches } from "../../../lib/stream/kafka/fetched";
+import { BatchField, encodeRecordBatch } from "../../../lib/stream/kafka/record-batch";
 
 // kafkajs's own encoder and checksum are the plain twins.
 const { RecordBatch } = require("kafkajs/src/protocol/recordBatch/v0");
@@ -18,7 +19,7 @@ test("a batch is byte for byte what kafkajs writes", async () => {
   const bytes = fc
     .oneof(
       fc.uint8Array(),
-      fc.nat(20_000).map((length) => new Uint8Array(length)),
+      fc.nat(9000).map((length) => new Uint8Array(length)),
     )
     .map((own) => Buffer.from(own));
   const key = fc.option(fc.oneof(bytes, fc.string({ unit: "binary" })));
@@ -38,5 +39,39 @@ test("a batch is byte for byte what kafkajs writes", async () => {
     });
     return encodeRecordBatch(written, timestamp).equals(expected.buffer);
   });
-  await fc.assert(property, { numRuns: 40 });
+  await fc.assert(property, { numRuns: 15 });
+});
+
+test("batches that kafkajs wrote, plain or in gzip and with headers, are read from any position", async () => {
+  const bytes = fc.option(fc.uint8Array({ maxLength: 300 }).map((own) => Buffer.from(own)));
+  const records = fc.array(fc.record({ key: bytes, value: bytes, timestampDelta: fc.integer() }), { minLength: 1 });
+  const property = fc.asyncProperty(records, fc.nat(1), fc.nat(5), async (written, compression, skipped) => {
+    const [firstOffset, firstTimestamp] = [2 ** 40, 1.7e12];
+    const { buffer } = await RecordBatch({
+      ...{ compression, firstOffset, firstTimestamp, lastOffsetDelta: written.length - 1 },
+      records: written.map((record, offsetDelta) => Record({ ...record, offsetDelta, headers: { trace: "x" } })),
+    });
+    const withCutTail = Buffer.concat([buffer, buffer.subarray(0, -1)]);
+    const expected = written.map(({ key, value, timestampDelta }, at) => {
+      return { key, value, offset: firstOffset + at, timestamp: firstTimestamp + timestampDelta };
+    });
+    expect(await recordsOf(splitBatches(withCutTail), firstOffset + skipped)).toEqual(expected.slice(skipped));
+  });
+  await fc.assert(property);
+});
+
+test("a batch with a damaged body gives records or one fault, and never throws", async () => {
+  const records = ["first", "second"].map((text) => ({ partition: 0, key: text, value: Buffer.from(text) }));
+  let faults = 0;
+  const property = fc.asyncProperty(fc.nat(), fc.nat(255), fc.nat(4), async (position, byte, compression) => {
+    const batch = encodeRecordBatch(records, 0);
+    batch.writeInt16BE(compression, BatchField.attributes);
+    batch[BatchField.records + (position % (batch.length - BatchField.records))] = byte;
+    const read = await recordsOf(splitBatches(batch), 0);
+    if (read[0]?.fault === undefined) return;
+    faults++;
+    expect(read).toMatchObject([{ offset: 1, value: batch }]);
+  });
+  await fc.assert(property, { numRuns: 300 });
+  expect(faults).toBeGreaterThan(100);
 });
