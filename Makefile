@@ -91,3 +91,9 @@ soak: build
 # The table in docs/models.md. ARGS picks rows by words of their names: make accuracy ARGS="peru sentiment140,lsh"
 accuracy: build
 	@node dist/bench/accuracy.js $(ARGS)
+
+.PHONY: bench
+
+# The figures in docs/performance.md. ARGS picks parts: make bench ARGS="throughput latency --repeats 5"
+bench: build
+	@node dist/bench/speed.js $(ARGS)

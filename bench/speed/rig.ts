@@ -1,0 +1,78 @@
+import { fork } from "node:child_process";
+import { once } from "node:events";
+import { join } from "node:path";
+import { readModelBytes } from "../../lib/runtime/model-files";
+import type { ClusterSettings } from "../../lib/settings/cluster";
+import { publishModel } from "../../lib/stream/broadcast/publish";
+import { until } from "../../lib/stream/drained";
+import { createFailure } from "../../lib/stream/failure";
+import { HOPS, type Topic } from "../../lib/stream/topology";
+import type { ServiceName } from "../../services";
+import { spawnService, type ServiceProcess } from "../../services/launch/service-process";
+import { withTemporaryPipeline, type Pipeline } from "../../services/launch/temporary-pipeline";
+import type { Bench } from "./bench";
+import { clusterEnv, runMeasured, UNDERTONE, type Usage } from "./processes";
+
+export const LIVE_SERVICES: ServiceName[] = ["clean", "featurize", "classify"];
+export const RELAY = join(__dirname, "relay.js");
+
+/** Fresh topics on the benchmark's broker, and ways to put processes on them. */
+export class Rig {
+  readonly cluster: ClusterSettings;
+
+  constructor(readonly pipeline: Pipeline) {
+    this.cluster = pipeline.cluster as ClusterSettings;
+  }
+
+  static async use(bench: Bench, work: (rig: Rig) => Promise<void>): Promise<void> {
+    const { signal } = bench;
+    const options = { name: "bench", services: [], flags: await bench.cluster(), signal, say: () => undefined };
+    await withTemporaryPipeline(options, (pipeline) => work(new Rig(pipeline)));
+    signal.throwIfAborted();
+  }
+
+  async publish(modelPath: string): Promise<string> {
+    return (await publishModel(this.pipeline.transport, await readModelBytes(modelPath), { keepModels: 2 })).model;
+  }
+
+  /** Resolves once they are all ready. */
+  start(services: ServiceName[]): Promise<ServiceProcess[]> {
+    const { own, log, signal } = this.pipeline;
+    const starting = services.map(async (service) => {
+      const child = own(await spawnService(service, this.cluster, log));
+      await until(async () => (await fetch(`${child.metricsUrl}/readyz`)).ok, signal);
+      return child;
+    });
+    return Promise.all(starting);
+  }
+
+  /** The relay's three hops, on the live lane's topics. */
+  async startRelay(): Promise<void> {
+    const { prefix } = this.cluster;
+    const hops = HOPS.filter(({ lane }) => lane === "live").map(({ from, to }) => {
+      const child = fork(RELAY, ["hop", prefix + from, prefix + to], { env: { ...process.env, ...clusterEnv(this.cluster) } });
+      const { failed, fail } = createFailure();
+      const exited = once(child, "exit").then(() => fail(new Error("a hop of the relay ended")));
+      this.pipeline.own({ failed, stop: () => (child.kill(), exited) });
+      return once(child, "message");
+    });
+    await Promise.all(hops);
+  }
+
+  run(args: string[]): Promise<Usage> {
+    return runMeasured(args, this.pipeline.signal, { ...clusterEnv(this.cluster), UNDERTONE_METRICS_PORT: "0" });
+  }
+
+  ingest(...args: string[]): Promise<Usage> {
+    return this.run([UNDERTONE, "ingest", ...args]);
+  }
+
+  /** How many records a topic has been given. */
+  async written(topic: Topic): Promise<number> {
+    return (await this.pipeline.transport.offsets(topic)).reduce((sum, { end }) => sum + end, 0);
+  }
+
+  untilPredicted(count: number): Promise<void> {
+    return until(async () => (await this.written("predictions")) >= count, this.pipeline.signal);
+  }
+}

@@ -1,0 +1,75 @@
+import type { Features } from "../../lib/features/features";
+import { featuresAt, type Corpus } from "../../lib/models/corpus";
+import { evaluateOnCorpus } from "../../lib/models/evaluate-corpus";
+import { loadModel, readStoredModel } from "../../lib/models/load";
+import { LshIndex } from "../../lib/models/lsh/lsh-index";
+import { trainModel } from "../../lib/models/train";
+import { readPosts } from "../../lib/sources/files/read-posts";
+import { readCorpus } from "../../lib/sources/read-corpus";
+import { secondsSince, type Bench } from "./bench";
+
+export const BANDS = [16, 32, 64];
+export const CAPS = [2, 8, 32];
+const RECALL_QUERIES = 200;
+const NEAREST = 10;
+const VOTERS = 200;
+
+/** The index across bands and caps. Recall is the share of a post's ten exact neighbours that are among its voters. */
+export async function benchSweep(bench: Bench): Promise<void> {
+  const [train, test] = [await corpusOf(bench.train), await corpusOf(bench.test)];
+  const queries = Array.from({ length: RECALL_QUERIES }, (_, at) => featuresAt(test, Math.floor((at * test.rowCount) / RECALL_QUERIES)));
+  let exact: number[][] | undefined;
+  for (const bands of BANDS) {
+    for (const cap of CAPS) {
+      bench.signal.throwIfAborted();
+      const name = `${bands} bands, cap ${cap}:`;
+      const { bytes } = await trainModel(train, { kind: "lsh", bands, cap, k: VOTERS, tune: false, calibrate: false });
+      const [model, index] = [loadModel(bytes), new LshIndex(readStoredModel(bytes))];
+      bench.record(`${name} size`, bytes.length / 1e6, "MB");
+      bench.record(`${name} accuracy`, 100 * evaluateOnCorpus(model, test).accuracy, "%");
+      const startedAt = performance.now();
+      for (let row = 0; row < test.rowCount; row++) model.classify(featuresAt(test, row));
+      bench.record(`${name} speed`, test.rowCount / secondsSince(startedAt), "posts/s");
+
+      // Features and weights are the same for every setting, and so are the exact neighbours.
+      const truth = (exact ??= exactNeighbours(index, train, queries));
+      const found = queries.flatMap((query, at) => index.nearest(query, VOTERS).filter(({ row }) => truth[at].includes(row)));
+      bench.record(`${name} recall`, (100 * found.length) / truth.flat().length, "%");
+    }
+  }
+}
+
+async function corpusOf(path: string): Promise<Corpus> {
+  return (await readCorpus(readPosts([path], { ignore: ["date"] }))).corpus;
+}
+
+/** Each query's nearest rows by weighted Jaccard similarity, in one pass over the corpus. */
+function exactNeighbours({ vectorizer, weights }: LshIndex, corpus: Corpus, queries: Features[]): number[][] {
+  const columnsOf = (features: Features): Int32Array => {
+    const { columns, size } = vectorizer.vectorize(features);
+    return columns.subarray(0, size);
+  };
+  const weightOf = (columns: Int32Array): number => columns.reduce((sum, column) => sum + weights[column], 0);
+  const queryWeights = queries.map((query) => weightOf(columnsOf(query)));
+  const holders = new Map<number, number[]>();
+  queries.forEach((query, at) => {
+    for (const column of columnsOf(query)) holders.set(column, [...(holders.get(column) ?? []), at]);
+  });
+
+  const best = queries.map((): { row: number; similarity: number }[] => []);
+  const bars = new Float64Array(queries.length);
+  const shared = new Float64Array(queries.length);
+  for (let row = 0; row < corpus.rowCount; row++) {
+    const columns = columnsOf(featuresAt(corpus, row));
+    const rowWeight = weightOf(columns);
+    shared.fill(0);
+    for (const column of columns) for (const at of holders.get(column) ?? []) shared[at] += weights[column];
+    for (let at = 0; at < queries.length; at++) {
+      const similarity = shared[at] / (queryWeights[at] + rowWeight - shared[at]);
+      if (!(similarity > bars[at])) continue;
+      best[at] = [...best[at], { row, similarity }].sort((a, b) => b.similarity - a.similarity).slice(0, NEAREST);
+      bars[at] = best[at][NEAREST - 1]?.similarity ?? 0;
+    }
+  }
+  return best.map((nearest) => nearest.map(({ row }) => row));
+}

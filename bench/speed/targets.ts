@@ -1,0 +1,30 @@
+/** A goal for a figure, or for its ratio to another from the same run. */
+export interface Target {
+  measure: string;
+  figure: string;
+  against?: string;
+  /** Less is better where the aim is below the goal. */
+  goal?: number;
+  aim?: number;
+}
+
+const IDLE_SERVICES = ["clean", "featurize", "lsh-index", "classify", "monitor"];
+
+// prettier-ignore
+export const TARGETS: Target[] = [
+  { measure: "Pipeline, `lsh`, against the relay", figure: "lsh pipeline throughput", against: "relay throughput", goal: 1, aim: 2 },
+  { measure: "Pipeline, `linear`, against the relay", figure: "linear pipeline throughput", against: "relay throughput", goal: 1.5, aim: 3 },
+  { measure: "`linear`, one thread, against fastText", figure: "linear one thread", against: "fastText one thread", goal: 1, aim: 2 },
+  { measure: "`linear`'s accuracy, against fastText's", figure: "linear accuracy", against: "fastText accuracy", goal: 1 },
+  { measure: "`lsh`, one thread, against fastText", figure: "lsh one thread", against: "fastText one thread", goal: 0.25, aim: 0.5 },
+  { measure: "`lsh`, one thread, against datasketch", figure: "lsh one thread", against: "datasketch one thread", goal: 20 },
+  { measure: "Training `linear`, against fastText", figure: "linear training", against: "fastText training", goal: 1, aim: 0.5 },
+  { measure: "Training `lsh`, against fastText", figure: "lsh training", against: "fastText training", goal: 1, aim: 0.5 },
+  { measure: "p99 latency at 1,000 posts/s, against the relay", figure: "pipeline p99", against: "relay p99", goal: 2, aim: 1 },
+  { measure: "The same, during a training replay", figure: "during a replay p99", against: "relay p99" },
+  { measure: "Two classifiers, against one", figure: "two members", against: "one member", goal: 1.7, aim: 1.9 },
+  { measure: "A classifier's memory beyond its model", figure: "classifier memory beyond its model, at first", goal: 200, aim: 100 },
+  { measure: "The same, after ten swaps", figure: "classifier memory beyond its model, after ten swaps", goal: 200, aim: 100 },
+  { measure: "The builder's peak memory", figure: "builder peak memory", goal: 2000, aim: 1000 },
+  ...IDLE_SERVICES.map((service) => ({ measure: `Idle \`${service}\``, figure: `idle ${service}`, goal: 2, aim: 0.5 })),
+];
