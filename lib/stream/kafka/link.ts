@@ -9,6 +9,8 @@ interface Connections {
   cluster: Cluster;
   topics: Set<string>;
   inUse: Set<Promise<unknown>>;
+  /** Users prepare in turn: kafkajs fails with "Broker not connected" when two connect at once. */
+  prepared?: Promise<Cluster>;
 }
 
 /** Connections to the cluster. After any error they are replaced whole, because kafkajs keeps stale state in them. */
@@ -24,7 +26,9 @@ export class Link {
       topics: new Set(),
       inUse: new Set(),
     });
-    const work = prepare(connections, topics).then(action);
+    const prepareOwn = (): Promise<Cluster> => prepare(connections, topics);
+    connections.prepared = connections.prepared?.then(prepareOwn) ?? prepareOwn();
+    const work = connections.prepared.then(action);
     connections.inUse.add(work);
     try {
       return await work;
