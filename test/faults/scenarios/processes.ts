@@ -142,7 +142,6 @@ export const PROCESS_FAULTS: Scenario[] = [
     name: "frozen",
     fault: "One of two classifiers frozen past its session timeout, then resumed",
     async run(rig) {
-      Object.assign(rig.env, SHORT_SESSION);
       const stream = await backlogForClassify(rig);
       const [frozen, other] = [rig.service("classify"), rig.service("classify")];
       await rig.observer.untilMembers("classify", 2);
