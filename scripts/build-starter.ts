@@ -14,16 +14,17 @@ import { lessons } from "./starter/lessons";
 const OPTIONS: TrainOptions = {
   kind: "linear",
   tune: false,
-  features: ["words", "ngrams", "lexicon"],
+  features: ["words", "ngrams", "chars", "lexicon"],
   ngrams: [2, 2],
-  minCount: 2,
+  charNgrams: [4, 5],
+  minCount: 3,
   weighting: "tfidf",
   normalize: true,
   classWeights: "balanced",
-  labelPower: 0,
+  labelPower: 0.5,
   solver: "lbfgs",
-  iterations: 150,
-  penalty: 2e-5,
+  iterations: 100,
+  penalty: 4e-5,
   l1Ratio: 0,
 };
 

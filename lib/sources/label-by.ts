@@ -11,6 +11,8 @@ import type { PostSource } from "./source";
 export const LABEL_BY = ["emoticons", "hashtags", "lexicon"] as const;
 export type LabelBy = (typeof LABEL_BY)[number];
 
+const MOST_ROUNDS = 4;
+
 /** Why a post got no label. */
 export type Unlabelled = "no-mark" | "mixed-marks" | "too-short" | "surplus";
 
@@ -71,8 +73,6 @@ function labelByMarks(post: Post, marks: Marks): Post | Unlabelled {
   if (labels.size === 0) return "no-mark";
   return { ...post, text: text.replace(/ {2,}/g, " ").trim(), label: [...labels][0] };
 }
-
-const MOST_ROUNDS = 4;
 
 function labelsIn(text: string, marks: Marks): string[] {
   const { tokens, kinds } = tokenize(text);

@@ -1,6 +1,6 @@
-/** One spelling for a face's variants: `:-)))` is `:)`, and `xddd` is `xd`. */
+/** One spelling for a face's variants: `:-)))` and `>:)` are `:)`, and `xddd` is `xd`. */
 export function plainEmoticon(token: string): string {
-  return token.replace(/(?<=[:;=]'?)[-o^](?=.)|(?<=^[()[\]])-/, "").replace(/([()[\]dpo3])\1+$/, "$1");
+  return token.replace(/^>(?=[:;=])|(?<=[:;=]'?)[-o^](?=.)|(?<=^[()[\]])-/g, "").replace(/([()[\]dpo3])\1+$/, "$1");
 }
 
 const EYES = [":", "=", ";"];

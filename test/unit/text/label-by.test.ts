@@ -19,7 +19,7 @@ async function label(texts: string[], by: LabelBy, rules: LabelRules = {}) {
 describe("labelling by emoticons", () => {
   test("takes the label from glad and sad faces, and takes them all out", async () => {
     const texts = [
-      "Home :-))) at last &lt;3",
+      "Home :-))) at >:-) last &lt;3",
       "late again:( 😢",
       "see http://a.example/:D :p :)",
       "hm :) :(",
