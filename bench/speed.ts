@@ -75,7 +75,12 @@ const names = Object.keys(PARTS);
 const count = (value: string): number => wholeNumber(1)(value);
 program
   .name("make bench ARGS=…")
-  .addArgument(new Argument("[parts...]").choices(names).default(names.filter((name) => name !== "spark"), "all but spark"))
+  .addArgument(
+    new Argument("[parts...]").choices(names).default(
+      names.filter((name) => name !== "spark"),
+      "all but spark",
+    ),
+  )
   .option("--out <folder>", "where results go", "bench-results")
   .option("--repeats <count>", "runs of each measurement", count, 3)
   .option("--posts <count>", "posts through the pipeline and the relay", count, 1_000_000)

@@ -32,13 +32,18 @@ export async function benchFootprint(bench: Bench): Promise<void> {
       if (swap > 0 && swap < SWAPS) continue;
       await sleep(SETTLING_MS, signal);
       const overhead = megabytesOf(classifier.pid, "resident") - statSync(models[0]).size / 1e6;
-      bench.record(`classifier memory beyond its model, ${swap === 0 ? "at first" : "after ten swaps"}`, overhead, "MB");
+      bench.record(
+        `classifier memory beyond its model, ${swap === 0 ? "at first" : "after ten swaps"}`,
+        overhead,
+        "MB",
+      );
     }
     bench.record("classifier peak memory, holding two models", megabytesOf(classifier.pid, "peak"), "MB");
 
     for (const topic of LIVE_TOPICS) {
       let bytes = 0;
-      for await (const { records } of readTopic(transport, topic)) for (const record of records) bytes += sizeOf(record);
+      for await (const { records } of readTopic(transport, topic))
+        for (const record of records) bytes += sizeOf(record);
       bench.record(`bytes on ${topic}`, bytes / ((SWAPS + 1) * POSTS_PER_MODEL), "B/post");
     }
 

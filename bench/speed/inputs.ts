@@ -66,7 +66,8 @@ export async function tokenisedFiles(bench: Bench): Promise<Record<"train" | "te
 /** The default model of a kind, as the training part last left it. */
 export async function modelFile(bench: Bench, kind: Kind): Promise<string> {
   const path = bench.path(`${kind}.model`);
-  if (!existsSync(path)) await runMeasured([UNDERTONE, "train", bench.train, "--kind", kind, "--out", path], bench.signal);
+  if (!existsSync(path))
+    await runMeasured([UNDERTONE, "train", bench.train, "--kind", kind, "--out", path], bench.signal);
   return path;
 }
 

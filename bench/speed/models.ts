@@ -39,7 +39,12 @@ export async function benchGrowth(bench: Bench): Promise<void> {
 
 export async function benchSpark(bench: Bench): Promise<void> {
   const { train, test } = await tokenisedFiles(bench);
-  const result = await runPeer<PeerResult & { neighbourSeconds: number }>(bench, "spark_peer.py", [train, test], [SPARK_PACKAGE]);
+  const result = await runPeer<PeerResult & { neighbourSeconds: number }>(
+    bench,
+    "spark_peer.py",
+    [train, test],
+    [SPARK_PACKAGE],
+  );
   bench.record("Spark training", result.trainingSeconds, "s");
   bench.record("Spark all cores", result.postsPerSecond, "posts/s");
   bench.record("Spark accuracy", 100 * result.accuracy, "%");
@@ -70,7 +75,16 @@ function runPeer<T>(bench: Bench, script: string, args: string[], packages: stri
   const python = bench.path("venv/bin/python");
   if (!existsSync(python)) execFileSync("python3", ["-m", "venv", bench.path("venv")]);
   const requirements = packagePath("bench", "peers", "requirements.txt");
-  execFileSync(python, ["-m", "pip", "install", "--quiet", "--disable-pip-version-check", "-r", requirements, ...packages]);
+  execFileSync(python, [
+    "-m",
+    "pip",
+    "install",
+    "--quiet",
+    "--disable-pip-version-check",
+    "-r",
+    requirements,
+    ...packages,
+  ]);
   const env = { OMP_NUM_THREADS: "1", PYSPARK_PYTHON: python, SPARK_LOCAL_IP: "127.0.0.1" };
   return runForJson<T>(python, [packagePath("bench", "peers", script), ...args], { signal: bench.signal, env });
 }

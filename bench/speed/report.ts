@@ -24,7 +24,14 @@ export function describeResults({ machine, figures }: Results): string {
     const { measure, figure, against, goal, aim } = target;
     const value = median(figures[figure].runs) / (against === undefined ? 1 : median(figures[against].runs));
     const bounds = [goal, aim].map((bound) => (bound === undefined ? "" : `${rounded(bound)}${against ? " ×" : ""}`));
-    return [measure, cell(figure), cell(against), against ? `${value.toFixed(2)} ×` : "", ...bounds, verdict(target, value)];
+    return [
+      measure,
+      cell(figure),
+      cell(against),
+      against ? `${value.toFixed(2)} ×` : "",
+      ...bounds,
+      verdict(target, value),
+    ];
   });
   const columns = ["training", "training memory", "size", "one thread", "accuracy"];
   const growth = KINDS.flatMap((kind) =>
@@ -38,7 +45,10 @@ export function describeResults({ machine, figures }: Results): string {
     `Measured on ${machine}. Each figure is the median of its runs, with their range where they differ.`,
     table(["Measure", "Undertone", "Baseline", "Ratio", "Goal", "Aim", "Result"], targets),
     table(["Kind", "Corpus", "Training", "Peak memory", "Model", "One thread", "Accuracy"], growth),
-    table(["Figure", "Value"], others.map((name) => [name, cell(name)])),
+    table(
+      ["Figure", "Value"],
+      others.map((name) => [name, cell(name)]),
+    ),
   ]
     .filter((part) => part !== "")
     .join("\n\n");

@@ -50,7 +50,9 @@ export class Rig {
   async startRelay(): Promise<void> {
     const { prefix } = this.cluster;
     const hops = HOPS.filter(({ lane }) => lane === "live").map(({ from, to }) => {
-      const child = fork(RELAY, ["hop", prefix + from, prefix + to], { env: { ...process.env, ...clusterEnv(this.cluster) } });
+      const child = fork(RELAY, ["hop", prefix + from, prefix + to], {
+        env: { ...process.env, ...clusterEnv(this.cluster) },
+      });
       const { failed, fail } = createFailure();
       const exited = once(child, "exit").then(() => fail(new Error("a hop of the relay ended")));
       this.pipeline.own({ failed, stop: () => (child.kill(), exited) });

@@ -17,7 +17,9 @@ const VOTERS = 200;
 /** The index across bands and caps. Recall is the share of a post's ten exact neighbours that are among its voters. */
 export async function benchSweep(bench: Bench): Promise<void> {
   const [train, test] = [await corpusOf(bench.train), await corpusOf(bench.test)];
-  const queries = Array.from({ length: RECALL_QUERIES }, (_, at) => featuresAt(test, Math.floor((at * test.rowCount) / RECALL_QUERIES)));
+  const queries = Array.from({ length: RECALL_QUERIES }, (_, at) =>
+    featuresAt(test, Math.floor((at * test.rowCount) / RECALL_QUERIES)),
+  );
   let exact: number[][] | undefined;
   for (const bands of BANDS) {
     for (const cap of CAPS) {
@@ -33,7 +35,9 @@ export async function benchSweep(bench: Bench): Promise<void> {
 
       // Features and weights are the same for every setting, and so are the exact neighbours.
       const truth = (exact ??= exactNeighbours(index, train, queries));
-      const found = queries.flatMap((query, at) => index.nearest(query, VOTERS).filter(({ row }) => truth[at].includes(row)));
+      const found = queries.flatMap((query, at) =>
+        index.nearest(query, VOTERS).filter(({ row }) => truth[at].includes(row)),
+      );
       bench.record(`${name} recall`, (100 * found.length) / truth.flat().length, "%");
     }
   }

@@ -54,7 +54,8 @@ export async function benchMembers(bench: Bench): Promise<void> {
     await rig.publish(model);
     await rig.start(["clean", "featurize"]);
     await rig.ingest(backlog);
-    for (const hop of [HOP.clean, HOP.featurize]) await until(async () => (await transport.describeGroup(hop)).lag === 0);
+    for (const hop of [HOP.clean, HOP.featurize])
+      await until(async () => (await transport.describeGroup(hop)).lag === 0);
 
     async function measure(name: string): Promise<void> {
       await sleep(SETTLING_MS, signal);
