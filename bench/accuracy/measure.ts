@@ -36,7 +36,7 @@ async function measure(folder: string, { data, options }: Row): Promise<Measurem
 }
 
 function open(folder: string, data: DataSet, part: "train" | "test"): PostSource {
-  const source = readBatches([join(folder, data[part] ?? data.train)], { ignore: ["date"] });
+  const source = readBatches([join(folder, data[part] ?? data.train)], { ignore: ["id", "date"] });
   return data.test === undefined ? holdOut(source, part, HOLD_OUT_DIVISOR) : source;
 }
 

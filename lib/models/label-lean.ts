@@ -1,39 +1,41 @@
-import type { SparseMatrix } from "../features/sparse";
+import type { Vectorized } from "../features/vectorizer";
 import { labelCounts, type Corpus } from "./corpus";
 
 /**
- * How far each column leans towards a label: the log of its highest rate in any class over its lowest. For two equal
- * classes that is `|ln((a + smoothing) / (b + smoothing))|`, where a and b count the posts that hold the feature.
+ * How far each column leans towards a label. In each class, the posts that hold the feature are set against the number
+ * that chance would give, with `smoothing` added to both; the lean is the log of the highest such ratio over the lowest.
+ * For two equal classes, with a and b such posts, that is `|ln((a + smoothing) / (b + smoothing))|`. A class too small
+ * to tell has a ratio near 1, and so no say.
  */
-export function labelLeans(
-  { rowStart, columns, columnCount }: SparseMatrix,
-  corpus: Corpus,
-  smoothing: number,
-): Float32Array {
+export function labelLeans({ matrix, documentCounts }: Vectorized, corpus: Corpus, smoothing: number): Float32Array {
+  const { rowStart, columns, columnCount } = matrix;
   const { labelOf, rowCount } = corpus;
-  const sizes = labelCounts(corpus);
-  const meanSize = rowCount / sizes.filter((size) => size > 0).length;
   const highest = new Float32Array(columnCount);
   const lowest = new Float32Array(columnCount).fill(Infinity);
   const counts = new Int32Array(columnCount);
-  for (const [label, size] of sizes.entries()) {
-    if (size === 0) continue;
+  for (const [label, size] of labelCounts(corpus).entries()) {
     counts.fill(0);
     for (let row = 0; row < rowCount; row++) {
       if (labelOf[row] !== label) continue;
       for (let at = rowStart[row], end = rowStart[row + 1]; at < end; at++) counts[columns[at]]++;
     }
     for (let column = 0; column < columnCount; column++) {
-      const rate = (counts[column] * meanSize) / size + smoothing;
-      highest[column] = Math.max(highest[column], rate);
-      lowest[column] = Math.min(lowest[column], rate);
+      const ratio = (counts[column] + smoothing) / ((documentCounts[column] * size) / rowCount + smoothing);
+      highest[column] = Math.max(highest[column], ratio);
+      lowest[column] = Math.min(lowest[column], ratio);
     }
   }
-  return highest.map((rate, column) => Math.log(rate / lowest[column]));
+  return highest.map((ratio, column) => Math.log(ratio / lowest[column]));
 }
 
-/** What one row of each class counts for. Their mean over the rows is 1. */
+/**
+ * What one row of each class counts for. Their mean over the rows is 1. Balancing never makes a row of a class of n
+ * count for more than n rows of the largest, or one mistyped label would have the say of a whole class.
+ */
 export function classWeightsOf(counts: number[], mode: "none" | "balanced"): number[] {
-  const meanSize = counts.reduce((sum, count) => sum + count, 0) / counts.filter((count) => count > 0).length;
-  return counts.map((count) => (mode === "balanced" && count > 0 ? meanSize / count : 1));
+  const largest = Math.max(...counts);
+  const weights = counts.map((count) => (mode === "balanced" && count > 0 ? Math.min(largest / count, count) : 1));
+  const rows = counts.reduce((sum, count) => sum + count, 0);
+  const weighted = counts.reduce((sum, count, label) => sum + count * weights[label], 0);
+  return weights.map((weight) => (weight * rows) / weighted);
 }

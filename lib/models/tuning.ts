@@ -1,3 +1,4 @@
+import { InputError } from "../errors";
 import { calibrate, fitCalibration, type Calibration } from "./calibration";
 import type { Corpus } from "./corpus";
 import type { Round, Settings } from "./kind";
@@ -52,11 +53,16 @@ export async function tune({ settle, rounds, validate, onProgress }: Search): Pr
     for (const [place, candidate] of candidates.entries()) {
       const changes = { ...base, ...candidate };
       if (seen.has(JSON.stringify(settle(changes)))) continue;
-      const result = await attempt(changes, index + 1 + place / candidates.length, 1 / candidates.length);
-      if (result.loss < best.loss) best = result;
+      const result = await attempt(changes, index + 1 + place / candidates.length, 1 / candidates.length).catch(passOver);
+      if (result !== undefined && result.loss < best.loss) best = result;
     }
   }
   return { ...best.trial, calibration: best.calibration, tried: seen.size };
+}
+
+/** A change that the tuner made up may not suit this corpus, which is no fault of the user's. */
+function passOver(error: unknown): undefined {
+  if (!(error instanceof InputError)) throw error;
 }
 
 /**

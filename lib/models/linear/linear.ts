@@ -1,3 +1,4 @@
+import { InputError } from "../../errors";
 import type { SparseMatrix } from "../../features/sparse";
 import { Vectorizer } from "../../features/vectorizer";
 import { labelCounts } from "../corpus";
@@ -14,6 +15,8 @@ const WEIGHTS = "linear.weights";
 const SMOOTHING = 1;
 /** A feature with no lean of its own may still correct others. */
 const LEAST_LEAN = 0.25;
+/** About 3 GB for each solver. */
+const MOST_WEIGHTS = { lbfgs: 25e6, adagrad: 150e6 };
 
 /** Logistic regression, binary or multinomial. Features that lean towards a label are penalised less. */
 export const linear: ModelKind = { defaults: linearDefaults, choices: linearChoices, fit, open };
@@ -21,8 +24,15 @@ export const linear: ModelKind = { defaults: linearDefaults, choices: linearChoi
 function fit({ corpus, settings, vectorize, onProgress }: FitInput): Sections {
   const { penalty, l1Ratio, labelPower, classWeights, solver, iterations, tolerance, learningRate, seed } =
     settings as LinearSettings;
-  const { matrix, documentCounts, sections } = vectorize();
-  const scales = labelLeans(matrix, corpus, SMOOTHING).map((lean) => (lean + LEAST_LEAN) ** labelPower);
+  const vectorized = vectorize();
+  const { matrix, documentCounts, sections } = vectorized;
+  if (matrix.columnCount * outputsFor(corpus.labels.length) > MOST_WEIGHTS[solver]) {
+    throw new InputError(
+      `${matrix.columnCount} features and ${corpus.labels.length} classes are more than ${solver} can hold in memory. ` +
+        "Set --vocabulary-size or --min-count, or use --kind lsh.",
+    );
+  }
+  const scales = labelLeans(vectorized, corpus, SMOOTHING).map((lean) => (lean + LEAST_LEAN) ** labelPower);
   if (settings.standardize) divideByDeviations(scales, matrix);
   const problem: Problem = {
     matrix,

@@ -18,8 +18,9 @@ const BANDS_AT_ONCE = 32;
 export function buildIndex({ corpus, settings: given, vectorize, onProgress }: FitInput): Sections {
   const settings = given as LshSettings;
   const { bands, rows, seed, labelPower } = settings;
-  const { matrix, sections } = vectorize();
-  const weights = labelLeans(matrix, corpus, SMOOTHING).map((lean) => lean ** labelPower + LEAST_WEIGHT);
+  const vectorized = vectorize();
+  const { matrix, sections } = vectorized;
+  const weights = labelLeans(vectorized, corpus, SMOOTHING).map((lean) => lean ** labelPower + LEAST_WEIGHT);
   const handicaps = handicapsOf(weights);
   const hasher = new MinHasher(handicaps, bands * rows, seed);
   const members = rowsByLabel(corpus, matrix);

@@ -1,6 +1,9 @@
 import fc from "fast-check";
+import { DEFAULT_RECIPE } from "../../../lib/features/recipe";
+import { vectorizeCorpus } from "../../../lib/features/vectorizer";
 import { calibrate, fitCalibration } from "../../../lib/models/calibration";
 import { corpusBuffers, labelCounts, textAt, type Corpus } from "../../../lib/models/corpus";
+import { classWeightsOf, labelLeans } from "../../../lib/models/label-lean";
 import { readStoredModel } from "../../../lib/models/load";
 import { seededRandom } from "../../../lib/models/random";
 import { foldsOf, holdOut } from "../../../lib/models/split";
@@ -62,6 +65,23 @@ describe("splits", () => {
       const seen = new Set(rowsOf(training).map(({ text }) => text.trim().toLowerCase()));
       expect(rowsOf(heldOut).filter(({ text }) => seen.has(text.trim().toLowerCase()))).toEqual([]);
     }
+  });
+});
+
+describe("label weights", () => {
+  function leanOf(posts: [string, string, number][]) {
+    const corpus = corpusOf(posts.flatMap(([text, label, count]) => Array(count).fill({ text, label })));
+    return labelLeans(vectorizeCorpus(corpus, { ...DEFAULT_RECIPE, features: ["words"] }), corpus, 5)[0];
+  }
+
+  test("a word in 30 and 10 posts of two equal classes leans by ln(35 / 15)", () => {
+    expect(leanOf([["x", "a", 30], ["x", "b", 10], ["y", "b", 20]])).toBeCloseTo(Math.log(35 / 15), 5);
+  });
+
+  test("one mistyped label gives a common word no lean, and its row no extra say", () => {
+    expect(leanOf([["x", "a", 300], ["x", "b", 100], ["y", "typo", 1]])).toBeLessThan(0.2);
+    const [a, b, typo] = classWeightsOf([300, 100, 1], "balanced");
+    expect([b / a, typo / a, 300 * a + 100 * b + typo]).toEqual([3, 1, 401].map((value) => expect.closeTo(value, 9)));
   });
 });
 
