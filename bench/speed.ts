@@ -15,6 +15,7 @@ import { benchLatency, benchReplay } from "./speed/latency";
 import { benchGrowth, benchModels, benchSpark } from "./speed/models";
 import { describeResults, type Results } from "./speed/report";
 import { benchSweep } from "./speed/sweep";
+import { sweepCharts } from "./speed/sweep-charts";
 import { benchMembers, benchThroughput } from "./speed/throughput";
 
 // Those that need no broker come first, so that none is running beside them.
@@ -60,7 +61,8 @@ async function run(parts: string[], { out, repeats, posts }: Flags): Promise<voi
   } finally {
     await stack?.stop();
   }
-  writeFileSync(join(out, "results.md"), `${describeResults(results)}\n`);
+  const files = { "results.md": `${describeResults(results)}\n`, ...(await sweepCharts(results)) };
+  for (const [name, text] of Object.entries(files)) writeFileSync(join(out, name), text);
   console.log(describeResults(results));
 }
 
