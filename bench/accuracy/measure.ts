@@ -3,7 +3,7 @@ import { join } from "node:path";
 import type { Evaluation } from "../../lib/evaluation/evaluation";
 import { load, readPosts } from "../../lib/library";
 import { trainModel } from "../../lib/models/train";
-import { holdOut } from "../../lib/sources/datasets/hold-out";
+import { isHeldOutInUtf8 } from "../../lib/sources/datasets/hold-out";
 import { readPosts as readBatches } from "../../lib/sources/files/read-posts";
 import { readCorpus } from "../../lib/sources/read-corpus";
 import type { PostSource } from "../../lib/sources/source";
@@ -35,9 +35,10 @@ async function measure(folder: string, { data, options }: Row): Promise<Measurem
   return { test, manual, training, size: model.bytes.length };
 }
 
-function open(folder: string, data: DataSet, part: "train" | "test"): PostSource {
+async function* open(folder: string, data: DataSet, part: "train" | "test"): PostSource {
   const source = readBatches([join(folder, data[part] ?? data.train)], { ignore: ["id", "date"] });
-  return data.test === undefined ? holdOut(source, part, HOLD_OUT_DIVISOR) : source;
+  const belongs = ({ text }: Post): boolean => isHeldOutInUtf8(text, HOLD_OUT_DIVISOR) === (part === "test");
+  for await (const { posts } of source) yield { posts: data.test === undefined ? posts.filter(belongs) : posts };
 }
 
 async function* postsOf(source: PostSource): AsyncGenerator<Post> {

@@ -53,7 +53,9 @@ export async function tune({ settle, rounds, validate, onProgress }: Search): Pr
     for (const [place, candidate] of candidates.entries()) {
       const changes = { ...base, ...candidate };
       if (seen.has(JSON.stringify(settle(changes)))) continue;
-      const result = await attempt(changes, index + 1 + place / candidates.length, 1 / candidates.length).catch(passOver);
+      const result = await attempt(changes, index + 1 + place / candidates.length, 1 / candidates.length).catch(
+        passOver,
+      );
       if (result !== undefined && result.loss < best.loss) best = result;
     }
   }

@@ -14,8 +14,21 @@ const BEYOND_LATIN_1 = /[\u0100-\uffff]/;
  * The text alone decides, so no repeat lands on both sides, and the order of rows does not matter.
  */
 export function isHeldOut(text: string, divisor: number = SENTIMENT140_DIVISOR): boolean {
-  const plain = text.toLowerCase().split(SPACE).filter(Boolean).join(" ");
-  return (crc32(Buffer.from(plain, BEYOND_LATIN_1.test(plain) ? "utf8" : "latin1")) >>> 0) % divisor === 0;
+  const plain = plainForm(text);
+  return isDivisible(Buffer.from(plain, BEYOND_LATIN_1.test(plain) ? "utf8" : "latin1"), divisor);
+}
+
+/** The same rule for a data set in UTF-8. It differs only on texts whose accented letters are all in Latin-1. */
+export function isHeldOutInUtf8(text: string, divisor: number): boolean {
+  return isDivisible(Buffer.from(plainForm(text)), divisor);
+}
+
+function isDivisible(bytes: Buffer, divisor: number): boolean {
+  return (crc32(bytes) >>> 0) % divisor === 0;
+}
+
+function plainForm(text: string): string {
+  return text.toLowerCase().split(SPACE).filter(Boolean).join(" ");
 }
 
 /** One side of a source that has no test file of its own. Read the source once for each side. */

@@ -75,11 +75,23 @@ describe("label weights", () => {
   }
 
   test("a word in 30 and 10 posts of two equal classes leans by ln(35 / 15)", () => {
-    expect(leanOf([["x", "a", 30], ["x", "b", 10], ["y", "b", 20]])).toBeCloseTo(Math.log(35 / 15), 5);
+    expect(
+      leanOf([
+        ["x", "a", 30],
+        ["x", "b", 10],
+        ["y", "b", 20],
+      ]),
+    ).toBeCloseTo(Math.log(35 / 15), 5);
   });
 
   test("one mistyped label gives a common word no lean, and its row no extra say", () => {
-    expect(leanOf([["x", "a", 300], ["x", "b", 100], ["y", "typo", 1]])).toBeLessThan(0.2);
+    expect(
+      leanOf([
+        ["x", "a", 300],
+        ["x", "b", 100],
+        ["y", "typo", 1],
+      ]),
+    ).toBeLessThan(0.2);
     const [a, b, typo] = classWeightsOf([300, 100, 1], "balanced");
     expect([b / a, typo / a, 300 * a + 100 * b + typo]).toEqual([3, 1, 401].map((value) => expect.closeTo(value, 9)));
   });
