@@ -49,7 +49,8 @@ export const MODELS: DashboardSpec = {
         queries: {
           unmatched: ratio(
             sum(rate(series("undertone_unmatched_total"))),
-            sum(rate(series("undertone_predictions_total"))),
+            // The count of all predictions, which unlike the labelled one starts at zero.
+            sum(rate(series("undertone_confidence_count"))),
           ),
         },
       }),

@@ -18,7 +18,7 @@ export function perGroup(selector: string): string {
 
 /** A gap, not NaN, while the denominator is zero. */
 export function ratio(numerator: string, denominator: string, matching?: string): string {
-  return `${numerator} / ${matching === undefined ? "" : `on (${matching}) group_left `}(${denominator} > 0)`;
+  return `${numerator} / ${matching === undefined ? "" : `on (${matching}) group_left () `}(${denominator} > 0)`;
 }
 
 /** A gap, not NaN, while nothing is observed. */

@@ -22,7 +22,7 @@ jest.setTimeout(150_000);
 /** Fills variables in as Grafana does, with "All" chosen in every menu. */
 function interpolate(query: string, { templating }: DashboardJson) {
   const values = new Map(templating.list.map(({ name, allValue }) => [name, allValue]));
-  values.set("job", "undertone").set("__rate_interval", "10s");
+  values.set("job", "undertone").set("__rate_interval", "30s");
   return query.replace(/\$(\w+)/g, (_all, name: string) => values.get(name)!);
 }
 
@@ -128,6 +128,14 @@ describeWith({ Kafka: testCluster(), prometheus: findTool("prometheus") }, "the 
     await shows("Builds", 1, { outcome: "published" });
     await shows("Model on each classifier", 3, { kind: "lsh" });
     await shows("Models in use", 1);
+  });
+
+  // A rate needs a series to rise after it was first scraped, which the replay alone does not ensure.
+  test("later posts add to the totals", async () => {
+    for (const count of [1, 2]) {
+      await finish("ingest", [], '{"id":"again","text":"lovely music"}\n');
+      await shows("Predictions out", replayed + count);
+    }
   });
 
   describe.each(dashboards)("$title", (dashboard) => {
