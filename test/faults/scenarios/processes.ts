@@ -1,36 +1,44 @@
 import assert from "node:assert/strict";
 import { sleep } from "../../../lib/runtime/waiting";
 import type { Command } from "../rig/command";
-import type { Group } from "../rig/observer";
 import { generatePosts } from "../rig/posts";
 import { LIVE, type Rig } from "../rig/rig";
 import { secondsFor, until } from "../rig/until";
 import { SHORT_SESSION, type Scenario } from "./scenario";
 
 const DRAIN_SECONDS = 10;
+const MOST_MISSES = 4;
+
+type Strike = (victim: Command) => Promise<unknown>;
 
 /** Ends each live stage in turn, again and again, while it works through a backlog. Gives the times to recover. */
-async function strikeEachStage(rig: Rig, strike: (victim: Command) => Promise<unknown>): Promise<number[]> {
+async function strikeEachStage(rig: Rig, strike: Strike): Promise<number[]> {
   const recoveries: number[] = [];
-  for (const [index, stage] of LIVE.entries()) {
-    await rig.observer.untilDrained(...LIVE.slice(0, index));
-    let victim = rig.service(stage);
-    await rig.untilAtWork(stage);
-    for (let round = 0; round < rig.scale.repeats; round++) {
-      await strike(victim);
-      await rig.assertInFlight(stage);
-      await topUp(rig, stage);
-      victim = rig.service(stage);
-      recoveries.push(await secondsFor(() => rig.observer.untilAdvanced(stage)));
-    }
-  }
+  for (const stage of LIVE) recoveries.push(...(await strikeStage(rig, stage, strike)));
   return recoveries;
 }
 
-/** A fast machine could otherwise finish the backlog before the next strike. */
-async function topUp(rig: Rig, stage: Group): Promise<void> {
-  const done = (await rig.observer.committed(stage)).reduce((total, offset) => total + offset);
-  if ((await rig.observer.lag(stage)) < done) await rig.feed(rig.scale.posts / 2);
+/** A fast machine may finish the backlog first. That strike does not count, and the next gets a larger backlog. */
+async function strikeStage(rig: Rig, stage: (typeof LIVE)[number], strike: Strike): Promise<number[]> {
+  const { observer, scale } = rig;
+  const upstream = LIVE.slice(0, LIVE.indexOf(stage));
+  const recoveries: number[] = [];
+  await observer.untilDrained(...upstream);
+  let victim = rig.service(stage);
+  await rig.untilAtWork(stage);
+  for (let misses = 0; recoveries.length < scale.repeats;) {
+    await strike(victim);
+    const hit = (await observer.lag(stage)) > 0;
+    if (!hit) {
+      assert.ok(++misses <= MOST_MISSES, `the fault missed: ${stage} had nothing in flight`);
+      await rig.feed(scale.posts * misses);
+      await observer.untilDrained(...upstream);
+    }
+    victim = rig.service(stage);
+    const seconds = await secondsFor(() => observer.untilAdvanced(stage));
+    if (hit) recoveries.push(seconds);
+  }
+  return recoveries;
 }
 
 async function drain(service: Command): Promise<void> {
@@ -148,8 +156,9 @@ export const PROCESS_FAULTS: Scenario[] = [
       await until("the victim is at work", async () => (await frozen.metric("records_total")) > 0);
       frozen.child.kill("SIGSTOP");
       const takeOver = await secondsFor(async () => {
-        await rig.observer.untilMembers("classify", 1);
+        await sleep(1000);
         await rig.assertInFlight("classify");
+        await rig.observer.untilMembers("classify", 1);
         await rig.observer.untilAdvanced("classify");
       });
       frozen.child.kill("SIGCONT");
@@ -176,8 +185,8 @@ export const PROCESS_FAULTS: Scenario[] = [
       const added = [rig.service("classify"), rig.service("classify")];
       const recoveries = [await settle(3)];
       for (const member of added) await until("a new member works", async () => await member.metric("records_total"));
+      await until("posts are in flight", () => rig.observer.lag("classify"));
       await Promise.all([first, added[0]].map(drain));
-      await rig.assertInFlight("classify");
       recoveries.push(await settle(1));
       await stream.end("SIGTERM");
       return { ...(await rig.audit()), recoveries };
