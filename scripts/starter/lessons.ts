@@ -39,6 +39,10 @@ const ERRANDS = split(`going to the shop, on my way home, I have a meeting at tw
   making dinner, I am at the station, I will call you later, my bus is at nine, reading the news, what time is it,
   I need to buy milk, back at my desk, we are watching it now, I took the train, this is my street, it is a table,
   here is the list, did you see this, new post, me right now, look at this, that moment, so this happened, well then`);
+const THINGS = split(`door, box, pen, window, road, map, photo, form, key, cup, bridge, tree, letter, sign, shelf, van,
+  notebook, bottle, field, building`);
+const OPENINGS = split(`this is a, that is a, it is a, it's a, there is a, here is the, I have a, I saw a, we bought a,
+  she has a, he moved the, they are by the, I went to the, this was the, where is the, I am near the`);
 const PLAIN_EMOJI = split("📍, 📅, 📌, 👉, 👇, 🔗, 🚌, 🕒, 📷, 📺, 📰, 🏠, 📱, 🛒, 🌍, 📊, 🤔, 👀");
 const AFTER_NEGATION = ["", "", "", " at all"];
 
@@ -78,6 +82,7 @@ export function lessons(): Example[] {
     );
   }
   teach(NEUTRAL, 700, statement);
+  teach(NEUTRAL, 400, () => `${pick(OPENINGS)} ${pick(THINGS)}`);
   teach(NEUTRAL, 150, () => `${statement()} ${pick(PLAIN_EMOJI)}`);
   teach(NEUTRAL, 200, () => `${pick(SUBJECTS)} ${pick(["is not", "isn't", "wasn't"])} ${pick(PLAIN)}`);
 

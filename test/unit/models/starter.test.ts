@@ -47,6 +47,7 @@ const UNSEEN = {
     "The shop is not open on Sundays",
     "Which platform does the train leave from?",
     "The committee published its report today",
+    "This is a chair.",
     "Agenda attached 📎",
   ],
 };
