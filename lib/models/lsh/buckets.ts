@@ -101,6 +101,8 @@ export class Buckets {
       most += starts[slot + 1] - starts[slot];
     }
     const found = (this.found = withRoom(this.found, most));
+    // Likewise, this fetches each slot's entries ahead of the loop that branches on them. What it writes is not used.
+    for (let end = 1; end < ranges.length; end += 2) found[0] ^= entries[ranges[end - 1]] ^ entries[ranges[end] - 1];
     let count = 0;
     for (let band = 0; band < keys.length; band++) {
       const mark = keys[band] << rowBits;

@@ -1,11 +1,11 @@
 import { FeatureBag } from "../../features/feature-bag";
 import type { Features } from "../../features/features";
 import { featuresOf } from "../../features/featurize";
-import { withRoom } from "../../features/growing";
 import { Vectorizer } from "../../features/vectorizer";
 import { NEIGHBOURS_SHOWN, openKeptTexts } from "../kept-texts";
 import type { Scorer, StoredModel } from "../kind";
 import type { Explanation } from "../model";
+import { Ballot } from "./ballot";
 import { Buckets } from "./buckets";
 import { bandKey, MinHasher, weightOf } from "./minhash";
 import type { LshSettings } from "./settings";
@@ -18,16 +18,13 @@ export interface Neighbour {
   similarity: number;
 }
 
-/** Votes shared evenly among the classes, so that one stray collision does not look like certainty. */
-const PRIOR_VOTES = 2;
-
 export class LshIndex implements Scorer {
   readonly vectorizer: Vectorizer;
   private readonly handicaps: Int32Array;
   private readonly settings: LshSettings;
   private readonly labels: readonly string[];
   private readonly labelOf: Uint16Array;
-  private readonly classWeights: Float64Array;
+  private readonly ballot: Ballot;
   private readonly hasher: MinHasher;
   private readonly buckets: Buckets;
   private readonly sets?: { rowStart: Int32Array; columns: Int32Array; inQuery: Uint8Array };
@@ -36,8 +33,6 @@ export class LshIndex implements Scorer {
   private readonly keys: Int32Array;
   /** The rows that collided with the last post, and how often. */
   private readonly candidates = new FeatureBag();
-  private readonly histogram: Int32Array;
-  private ranked = new Float32Array(256);
 
   constructor({ labels, settings, sections }: StoredModel) {
     this.settings = settings as LshSettings;
@@ -47,12 +42,11 @@ export class LshIndex implements Scorer {
     const { columnCount } = this.vectorizer;
     this.handicaps = sections.get("lsh.handicaps", "i32", columnCount);
     this.labelOf = sections.indexes("lsh.labels", "u16", labels.length);
-    this.classWeights = sections.get("lsh.classWeights", "f64", labels.length);
+    this.ballot = new Ballot(this.labelOf, sections.get("lsh.classWeights", "f64", labels.length), bands);
     this.hasher = new MinHasher(this.handicaps, bands * rows, seed);
     this.buckets = new Buckets(sections, bands, this.labelOf.length);
     this.minima = new Int32Array(bands * rows);
     this.keys = new Int32Array(bands);
-    this.histogram = new Int32Array(bands + 1);
     if (keepTexts) this.textOf = openKeptTexts(sections, this.labelOf.length);
     if (rank === "jaccard") {
       const columns = sections.indexes("lsh.columns", "i32", columnCount);
@@ -93,24 +87,9 @@ export class LshIndex implements Scorer {
   }
 
   vote(k: number, scores: Float64Array): boolean {
-    const { ids, amounts, size } = this.candidates;
-    if (size === 0) return false;
-    const { labelOf, classWeights } = this;
-    const isPlainMajority = this.sets !== undefined;
-    const cutoff = this.cutoff(k);
-    let [above, tied] = [0, 0];
-    for (let at = 0; at < size; at++) {
-      above += Number(amounts[at] > cutoff);
-      tied += Number(amounts[at] === cutoff);
-    }
-    // Rows that tie for the last places share them, so the order in which they were found has no say.
-    const tiedShare = Math.min(1, (k - above) / tied);
-    for (let at = 0; at < size; at++) {
-      if (amounts[at] < cutoff) continue;
-      scores[labelOf[ids[at]]] += (amounts[at] > cutoff ? 1 : tiedShare) * (isPlainMajority ? 1 : amounts[at]);
-    }
-    const prior = isPlainMajority ? 0 : PRIOR_VOTES / scores.length;
-    for (let label = 0; label < scores.length; label++) scores[label] = scores[label] * classWeights[label] + prior;
+    if (this.candidates.size === 0) return false;
+    if (this.sets === undefined) this.ballot.byCollisionCount(this.candidates, k, scores);
+    else this.ballot.byMajority(this.candidates, k, scores);
     return true;
   }
 
@@ -157,23 +136,6 @@ export class LshIndex implements Scorer {
       amounts[candidate] = shared / (querySize + end - start - shared);
     }
     for (const column of query) inQuery[column] = 0;
-  }
-
-  /** The k-th largest amount, or 0 when all candidates vote. */
-  private cutoff(k: number): number {
-    const { amounts, size } = this.candidates;
-    const { bands } = this.settings;
-    if (size <= k) return 0;
-    if (this.sets !== undefined) {
-      this.ranked = withRoom(this.ranked, size);
-      this.ranked.set(amounts.subarray(0, size));
-      return this.ranked.subarray(0, size).sort()[size - k];
-    }
-    const histogram = this.histogram.fill(0);
-    for (let at = 0; at < size; at++) histogram[Math.min(amounts[at] | 0, bands)]++;
-    let collisions = bands;
-    for (let seen = histogram[bands]; seen < k; seen += histogram[collisions]) collisions--;
-    return collisions;
   }
 
   private columnsOf(features: Features): Set<number> {

@@ -36,7 +36,7 @@ describe.each(peer.cases)(
     });
 
     test("adagrad, given many passes, comes near them", async () => {
-      expect(await largestGap({ solver: "adagrad", iterations: 2000, learningRate: 0.2 })).toBeLessThan(0.03);
+      expect(await largestGap({ solver: "adagrad", iterations: 2000, learningRate: 0.5 })).toBeLessThan(0.02);
     });
   },
 );
