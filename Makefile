@@ -30,6 +30,16 @@ lint: node_modules/.package-lock.json
 docs: build
 	node dist/scripts/write-reference.js
 
+STUDY ?= all
+RESULTS ?= results
+.PHONY: study study-docs
+study: build
+	@$(UNDERTONE) study $(STUDY) --out "$(RESULTS)" $(ARGS)
+
+# Puts a run's main tables and charts into docs/studies.md.
+study-docs: build
+	node dist/scripts/write-study-docs.js "$(RESULTS)"
+
 COMPOSE ?= docker compose --file infra/compose.yaml
 .PHONY: dashboards token up down replay check-image
 

@@ -16,6 +16,7 @@ const COMMANDS: Record<string, () => Promise<CommandModule>> = {
   predict: () => import("./commands/predict"),
   convert: () => import("./commands/convert"),
   label: () => import("./commands/label"),
+  study: () => import("./commands/study"),
   local: () => import("./commands/local"),
   setup: () => import("./commands/setup"),
   run: () => import("./commands/run"),

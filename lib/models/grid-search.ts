@@ -74,7 +74,7 @@ export async function scoreGrid(
   return entries.map((entry) => ({ ...entry, pooled: entry.pooled.report() }));
 }
 
-interface Entry {
+export interface Entry {
   options: TrainOptions;
   pooled: Tally;
   folds: Evaluation[];
@@ -90,7 +90,7 @@ function groupByModel(entries: Entry[]): Entry[][] {
 }
 
 /** `scorer` has the k of the group's first entry, and votes again for each of the others. */
-function scoreFold(
+export function scoreFold(
   scorer: Scorer,
   labels: readonly string[],
   heldOut: Corpus,

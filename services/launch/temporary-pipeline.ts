@@ -25,6 +25,8 @@ export interface PipelineOptions {
   services: ServiceName[];
   /** By default Kafka where there is any, else in-process. */
   transport?: "kafka" | "in-process";
+  /** Of each topic, in place of the setting. */
+  partitions?: number;
   /** A command's flags, where it offers those of the cluster. */
   flags?: object;
   signal: AbortSignal;
@@ -70,7 +72,8 @@ export async function withTemporaryPipeline<T>(
     const cluster = await chooseCluster(options, defer);
     if (cluster !== undefined) {
       const onContact = (): void => defer(() => tearDown(cluster, log));
-      await setUp(cluster, { ...resolveSettings(TOPIC_SETTINGS), onContact }, log);
+      const topics = resolveSettings(TOPIC_SETTINGS);
+      await setUp(cluster, { ...topics, partitions: options.partitions ?? topics.partitions, onContact }, log);
     }
     const transport = cluster === undefined ? createInProcessTransport() : await connectKafka(cluster, log);
     defer(() => transport.close());

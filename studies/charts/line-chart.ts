@@ -60,9 +60,14 @@ function axisOf({ title, log, time, whole, min, max }: Axis, nameGap: number): o
     min,
     max,
     minInterval: whole ? 1 : undefined,
-    axisLabel: { color: INK, hideOverlap: true, formatter: time ? "{yyyy}-{MM}-{dd}\n{HH}:{mm}" : tick },
-    ...(time && { nameGap: nameGap + 8 }),
+    axisLabel: { color: INK, hideOverlap: true, padding: time ? [0, 8] : 0, formatter: time ? momentTick : tick },
   };
+}
+
+/** The date at midnight, and the time of day otherwise. */
+function momentTick(milliseconds: number): string {
+  const [date, time] = new Date(milliseconds).toISOString().split("T");
+  return time.startsWith("00:00") ? date : time.slice(0, 5);
 }
 
 function seriesOf({ name, points, style }: LineSeries, place: number): LineSeriesOption {

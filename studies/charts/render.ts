@@ -5,7 +5,7 @@ export const COLOURS = ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "
 export const WIDTH = 760;
 export const INK = "#222222";
 export const FONT = "Helvetica, Arial, sans-serif";
-const LEGEND_LINE = 22;
+const LEGEND_LINE = 40;
 
 /** Draws a still chart as an SVG document, without a browser. */
 export async function renderSvg(option: EChartsOption, height: number): Promise<string> {
@@ -32,16 +32,16 @@ export function plain(text: string, most = 200): string {
   return characters.length > most ? `${characters.slice(0, most - 1).join("")}…` : characters.join("");
 }
 
-/** The title and the legend, and how far down they reach. One series needs no legend. */
+/** The title and the legend, and how far down they reach. Wide gaps allow for a reader's font being broader. */
 export function heading(title: string, names: string[]): { option: EChartsOption; bottom: number } {
-  const legendWidth = names.reduce((sum, name) => sum + 44 + 6.8 * name.length, 0);
+  const legendWidth = names.reduce((sum, name) => sum + 60 + 6.2 * name.length, 0);
   const lines = names.length < 2 ? 0 : Math.ceil(legendWidth / (WIDTH - 120));
   return {
     option: {
       title: { text: plain(title), left: 8, top: 8, textStyle: { fontSize: 15, color: INK } },
-      legend: { show: lines > 0, data: names, left: 8, right: 8, top: 34, itemGap: 12, textStyle: { fontSize: 13 } },
+      legend: { show: lines > 0, data: names, left: 8, right: 8, top: 34, itemGap: 30, textStyle: { fontSize: 12 } },
     },
-    bottom: 48 + lines * LEGEND_LINE,
+    bottom: lines === 0 ? 48 : 30 + lines * LEGEND_LINE,
   };
 }
 

@@ -1,0 +1,67 @@
+import { messageOf } from "../../lib/errors";
+import type { Post } from "../../lib/post";
+import { interruptSignal } from "../../lib/runtime/interrupt";
+import { findCluster } from "../../lib/stream/connect";
+import { withTemporaryPipeline, type Pipeline } from "../../services/launch/temporary-pipeline";
+import type { StudyContext } from "../study";
+import { Rig, type Window } from "./rig";
+
+/** Divides evenly among 1, 2, 3 and 4 members. */
+const PARTITIONS = 12;
+/** Latency is measured at this share of one member's throughput, because under a backlog it only measures the backlog. */
+export const PACED_SHARE = 0.25;
+const INTERRUPTED = 130;
+
+export class NoKafkaError extends Error {}
+
+export interface Scaling {
+  reader: "prometheus" | "scraping";
+  partitions: number;
+  pacedRate: number;
+  /** With one member in each group. */
+  byShare: { share: number; posts: number; seconds: number; modelBytes: number; flooded: Window }[];
+  byMembers: { members: number; flooded: Window; paced: Window }[];
+}
+
+/** On the configured cluster, or else a throw-away one; either way with topics of its own, removed at the end. */
+export async function measureScaling(context: StudyContext, posts: Post[]): Promise<Scaling> {
+  const { flags, say, members } = context;
+  const partitions = Math.max(PARTITIONS, ...members);
+  let hasStarted = false;
+  const options = { name: "study", transport: "kafka", partitions, flags, signal: interruptSignal(), say } as const;
+  const measured = await withTemporaryPipeline({ ...options, services: ["lsh-index"] }, (pipeline) => {
+    hasStarted = true;
+    return measureOn(pipeline, context, posts);
+  }).catch((error: unknown) => {
+    throw hasStarted || findCluster(flags) !== undefined ? error : new NoKafkaError(messageOf(error));
+  });
+  if (measured === undefined) process.exit(INTERRUPTED);
+  return { ...measured, partitions };
+}
+
+async function measureOn(
+  pipeline: Pipeline,
+  context: StudyContext,
+  posts: Post[],
+): Promise<Omit<Scaling, "partitions">> {
+  const { sizes, seed, say } = context;
+  const rig = new Rig(pipeline, sizes.pipeline);
+  await rig.growTo(1);
+  const byShare: Scaling["byShare"] = [];
+  for (const share of sizes.pipeline.shares) {
+    say(`  One member per group, ${100 * share}% of the data`);
+    const corpus = posts.slice(0, Math.round(share * posts.length));
+    const built = await rig.train(corpus, seed);
+    byShare.push({ share, posts: corpus.length, ...built, flooded: await rig.observe(posts, { members: 1 }) });
+  }
+  const alone = byShare[byShare.length - 1].flooded;
+  const pacedRate = Number((PACED_SHARE * alone.postsPerSecond).toPrecision(2));
+  const byMembers: Scaling["byMembers"] = [];
+  for (const members of context.members) {
+    say(`  Members per group: ${members}`);
+    await rig.growTo(members);
+    const flooded = members === 1 ? alone : await rig.observe(posts, { members });
+    byMembers.push({ members, flooded, paced: await rig.observe(posts, { rate: pacedRate }) });
+  }
+  return { reader: rig.prometheus ? "prometheus" : "scraping", pacedRate, byShare, byMembers };
+}

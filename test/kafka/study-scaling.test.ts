@@ -1,0 +1,26 @@
+import { readFileSync } from "node:fs";
+import { join } from "node:path";
+import type { Scaling } from "../../studies/scaling/measure-scaling";
+import { runCli, scratchFolder } from "../support/cli";
+import { clusterEnv, testCluster } from "../support/kafka";
+import { describeWith, findTool } from "../support/needs";
+
+const cluster = testCluster();
+
+describeWith({ Kafka: cluster }, "study scaling", () => {
+  const out = scratchFolder();
+
+  test("measures each size of group from the services' metrics", async () => {
+    const env = { ...clusterEnv(cluster!), UNDERTONE_OFFLINE: "1", UNDERTONE_HOME: out, UNDERTONE_DATA: undefined };
+    const args = ["study", "scaling", "--quick", "--members", "2", "--out", out];
+    expect(await runCli(args, { env })).toMatchObject({ status: 0 });
+    const measured: Scaling = JSON.parse(readFileSync(join(out, "results.json"), "utf8")).studies[0].steps[0].result;
+    expect(measured.reader).toBe(findTool("prometheus") ? "prometheus" : "scraping");
+    expect(measured.byShare.map(({ share }) => share)).toEqual([0.5, 1]);
+    expect(measured.byMembers.map(({ members }) => members)).toEqual([1, 2]);
+    for (const { flooded, paced } of measured.byMembers) {
+      expect(Math.min(flooded.postsPerSecond, paced.postsPerSecond, ...flooded.stageCores)).toBeGreaterThan(0);
+      expect(paced.latency[1]).toBeGreaterThanOrEqual(paced.latency[0]!);
+    }
+  }, 300_000);
+});
