@@ -24,7 +24,7 @@ const STANDARD: Sizes = {
   gridPosts: 100_000,
   elasticNetPosts: 4000,
   postsPerSource: 15_000,
-  neighbourPosts: { two: 40_000, three: 20_000 },
+  neighbourPosts: { two: 30_000, three: 20_000 },
   queries: 1000,
   timedQueries: 100,
   postsPerMark: 4000,

@@ -45,7 +45,7 @@ export function barChart({ title, categoryTitle, valueTitle, categories, series,
   const [xAxis, yAxis] = upright ? [categoryAxis, valueAxis] : [valueAxis, categoryAxis];
   const rowHeight = 12 + 16 * (layout === "stacked" ? 1.5 : series.length);
   const grid = { left: upright ? 84 : margin + 32, right: 64, top: bottom, bottom: 54 };
-  const height = bottom + 54 + (upright ? 240 : Math.max(120, rowHeight * data.length));
+  const height = bottom + 54 + (upright ? 240 : Math.max(140, rowHeight * data.length));
   return renderSvg({ ...option, grid, xAxis, yAxis, series: bars } as EChartsOption, height);
 }
 

@@ -8,7 +8,16 @@ import { cutDown } from "../corpora/draw";
 import type { Task } from "../corpora/tasks";
 import { corpusKey, DEFAULT_NAME, measure, measureDefault } from "../measuring/measure";
 import { counts, figure, main, noticesOf, paragraph, percents, table, type Block } from "../report/blocks";
-import { againstPublished, compared, count, interval, mean, publishedText, type Published } from "../report/wording";
+import {
+  againstPublished,
+  compared,
+  count,
+  interval,
+  mean,
+  percent,
+  publishedText,
+  type Published,
+} from "../report/wording";
 import type { Findings, StudyContext } from "../study";
 
 const KIND_NAMES = {
@@ -50,7 +59,11 @@ export async function compareKinds(
   }
   const [standard] = (await measureDefault(context, task)).evaluations;
   const best = models.reduce((a, b) => (b.evaluation.accuracy > a.evaluation.accuracy ? b : a));
-  const verdicts = models.map((model) => againstPublished(model.name, model.evaluation, model.published as Published));
+  const verdicts = models.map(({ name, evaluation, published }) =>
+    published && task.dataset.origin === "public"
+      ? againstPublished(name, evaluation, published)
+      : `${name} scores ${percent(evaluation.accuracy)}; the published figure is for other data.`,
+  );
   const ofDefault = compared(
     DEFAULT_NAME,
     standard,

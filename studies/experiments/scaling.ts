@@ -11,13 +11,15 @@ import {
   figure,
   heading,
   main,
+  notice,
   noticesOf,
   paragraph,
   percents,
   table,
   type Block,
 } from "../report/blocks";
-import { count, percent } from "../report/wording";
+import { count, listed, percent } from "../report/wording";
+import { BACKLOG_PER_MEMBER } from "../scaling/load";
 import { measureScaling, NoKafkaError, PACED_SHARE, type Scaling } from "../scaling/measure-scaling";
 import { LIVE_STAGES } from "../scaling/rig";
 import type { Study } from "../study";
@@ -50,12 +52,18 @@ export const scaling: Study = {
     const setUp = paragraph(
       `Each member of the clean, featurize and classify groups is a process on this machine, and topics have ${measured.partitions}`,
       `partitions. The default model, untuned, learns from ${count(posts.length)} posts of ${dataset.name}, which are then sent`,
-      `round and round, fast enough to keep a backlog. After ${warmUpSeconds} s, rates are taken from the services' Prometheus`,
+      `round and round, so as to keep a backlog. After ${warmUpSeconds} s, rates are taken from the services' Prometheus`,
       `metrics, ${measured.reader === "prometheus" ? "through a Prometheus server" : "by scraping them"}, within the first`,
       `window of ${windowSeconds} s or more in which every member works.`,
     );
     const summary = summaryOf(measured);
-    const blocks = [...noticesOf(dataset), main(setUp), main(memberTable(measured)), main(paragraph(summary))];
+    const blocks = [
+      ...noticesOf(dataset),
+      main(setUp),
+      main(memberTable(measured)),
+      main(paragraph(summary)),
+      ...doubts(measured),
+    ];
     return { summary, blocks: [...blocks, ...(await memberCharts(measured)), ...(await shareBlocks(measured))] };
   },
 };
@@ -74,6 +82,23 @@ function summaryOf(measured: Scaling): string {
     `${alone} With ${last.members} members it is ${count(last.flooded.postsPerSecond)}, or ` +
     `${speedUp(measured, last).toFixed(2)} times as many, and the cores are ${percent(last.flooded.machineBusy)} busy.`
   );
+}
+
+function doubts(measured: Scaling): Block[] {
+  const where = (holds: (point: Point) => boolean, doubt: string): Block[] => {
+    const members = measured.byMembers.filter(holds).map((point) => String(point.members));
+    return members.length === 0 ? [] : [notice(`At ${listed(members)} per group, ${doubt}`)];
+  };
+  return [
+    ...where(
+      (point) => speedUp(measured, point) > point.members,
+      "the speed-up is above the ideal. Other work on the machine probably disturbed the run.",
+    ),
+    ...where(
+      ({ members, flooded }) => flooded.backlog < (members * BACKLOG_PER_MEMBER) / 4,
+      "the backlog ran low, so the sender may have limited the throughput.",
+    ),
+  ];
 }
 
 function memberTable(measured: Scaling): Block {

@@ -7,21 +7,30 @@ import type { Pipeline } from "../../services/launch/temporary-pipeline";
 
 const BATCH_POSTS = 2000;
 /** Enough that no member runs dry, and few enough to drain in moments. */
-const BACKLOG_PER_MEMBER = 20_000;
+export const BACKLOG_PER_MEMBER = 20_000;
 
 /** A steady rate in posts a second, or as much as this many members per group can take. */
 export type Load = { rate: number } | { members: number };
 
-/** Sends `posts` round and round while `work` runs, then lets the pipeline drain. Each must get a prediction. */
-export async function underLoad<T>(pipeline: Pipeline, posts: Post[], load: Load, work: () => Promise<T>): Promise<T> {
+/**
+ * Sends `posts` round and round while `work` runs, then lets the pipeline drain. Each must get a prediction. `work` can
+ * ask how many posts are waiting for theirs.
+ */
+export async function underLoad<T>(
+  pipeline: Pipeline,
+  posts: Post[],
+  load: Load,
+  work: (backlog: () => Promise<number>) => Promise<T>,
+): Promise<T> {
   const { transport } = pipeline;
   const done = new AbortController();
   const answered = async (): Promise<number> =>
     (await transport.offsets("predictions")).reduce((sum, { end }) => sum + end, 0);
 
+  let sent = await answered();
+
   async function* endless(): PostSource {
-    let seen = await answered();
-    let sent = seen;
+    let seen = sent;
     const backlog = "members" in load ? load.members * BACKLOG_PER_MEMBER : Infinity;
     while (!done.signal.aborted && !pipeline.signal.aborted) {
       const hasRoom = (): boolean => done.signal.aborted || sent - seen < backlog;
@@ -34,7 +43,10 @@ export async function underLoad<T>(pipeline: Pipeline, posts: Post[], load: Load
 
   const source = "rate" in load ? atRate(endless(), load.rate, done.signal) : endless();
   const sending = ingest(pipeline, source, { signal: done.signal });
-  const [result] = await Promise.all([work().finally(() => done.abort()), sending]);
+  const [result] = await Promise.all([
+    work(() => answered().then((count) => sent - count)).finally(() => done.abort()),
+    sending,
+  ]);
   await untilDrained(transport, "live", pipeline.signal);
   return result;
 }

@@ -10,6 +10,7 @@ import { Rig, type Window } from "./rig";
 const PARTITIONS = 12;
 /** Latency is measured at this share of one member's throughput, because under a backlog it only measures the backlog. */
 export const PACED_SHARE = 0.25;
+const WARM_UP_POSTS = 5000;
 const INTERRUPTED = 130;
 
 export class NoKafkaError extends Error {}
@@ -47,6 +48,8 @@ async function measureOn(
   const { sizes, seed, say } = context;
   const rig = new Rig(pipeline, sizes.pipeline);
   await rig.growTo(1);
+  await rig.train(posts.slice(0, WARM_UP_POSTS), seed + 1);
+  await rig.warmUp(posts, 1);
   const byShare: Scaling["byShare"] = [];
   for (const share of sizes.pipeline.shares) {
     say(`  One member per group, ${100 * share}% of the data`);
@@ -60,6 +63,7 @@ async function measureOn(
   for (const members of context.members) {
     say(`  Members per group: ${members}`);
     await rig.growTo(members);
+    if (members > 1) await rig.warmUp(posts, members);
     const flooded = members === 1 ? alone : await rig.observe(posts, { members });
     byMembers.push({ members, flooded, paced: await rig.observe(posts, { rate: pacedRate }) });
   }

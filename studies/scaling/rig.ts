@@ -27,6 +27,8 @@ export interface Window {
   stageCores: number[];
   /** The share of all this machine's CPU time that was in use, by anything. */
   machineBusy: number;
+  /** Posts sent and not yet answered, as the window ended. */
+  backlog: number;
 }
 
 /** A pipeline whose live stages can gain members, and the means to read their metrics. */
@@ -71,11 +73,18 @@ export class Rig {
     return { seconds, modelBytes: manifest.size };
   }
 
+  /** A new process is slow until its code is compiled, which would flatter whatever is measured after it. */
+  warmUp(posts: Post[], members: number): Promise<void> {
+    return underLoad(this.pipeline, posts, { members }, () =>
+      sleep(1000 * this.timing.warmUpSeconds, this.pipeline.signal),
+    );
+  }
+
   /** A window counts as steady when every process worked in it. */
   observe(posts: Post[], load: Load): Promise<Window> {
     const { signal } = this.pipeline;
     const urls = this.processes.map(({ metricsUrl }) => metricsUrl);
-    return underLoad(this.pipeline, posts, load, async () => {
+    return underLoad(this.pipeline, posts, load, async (backlog) => {
       const read = (await this.prometheus)?.read ?? scrapingReader(signal);
       await sleep(1000 * this.timing.warmUpSeconds, signal);
       for (let attempt = 1; attempt <= MOST_WINDOWS; attempt++) {
@@ -86,7 +95,7 @@ export class Rig {
           rates.flatMap(({ name, value, instance }) => (name === RECORDS && value > 0 ? instance : [])),
         );
         if (working.size === urls.length)
-          return windowOf(rates, 1 - (after.idle - before.idle) / (after.all - before.all));
+          return windowOf(rates, 1 - (after.idle - before.idle) / (after.all - before.all), await backlog());
       }
       throw new Error("the pipeline reached no steady state: some members did no work. Try fewer --members.");
     });
@@ -109,12 +118,13 @@ export class Rig {
   }
 }
 
-function windowOf(rates: Rate[], machineBusy: number): Window {
+function windowOf(rates: Rate[], machineBusy: number, backlog: number): Window {
   return {
     postsPerSecond: sumOf(rates, RECORDS, { stage: "classify", lane: "live", outcome: "ok" }),
     latency: [latencyQuantile(rates, 0.5), latencyQuantile(rates, 0.99)],
     stageCores: LIVE_STAGES.map((service) => sumOf(rates, CPU, { service })),
     machineBusy,
+    backlog,
   };
 }
 
