@@ -22,7 +22,9 @@ const shared = {
 
 // Jest runs a project's global set-up only when one of its tests is selected, so unit tests never wait for a broker.
 module.exports = {
-  testTimeout: 60_000,
+  testTimeout: 120_000,
+  // Many tests mostly wait, and several start JVMs: two at a time suits two cores and does not swamp twenty.
+  maxWorkers: 2,
   projects: [
     { ...shared, displayName: "plain", testMatch: ["**/*.test.ts", `!${NEED_A_CLUSTER}`] },
     {

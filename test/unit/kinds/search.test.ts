@@ -104,8 +104,16 @@ describe("published presets", () => {
     Object.keys(byKind ?? { [options.kind]: {} }).map((kind) => [preset, kind as ModelKindName] as const),
   );
 
+  // Each topic is 1 of 1,500 words, which the published bounds make a content word: without one there is no pattern.
+  const withContentWords = corpusOf(
+    Array.from({ length: 300 }, (_, row): Row => {
+      const label = row % 2 ? "good" : "poor";
+      return [label, `${label} coffee topic${row} tasted ${label}`];
+    }),
+  );
+
   test.each(setUps)("%s trains a %s model that loads", async (preset, kind) => {
-    const { bytes } = await trainModel(corpus, { preset, kind, calibrate: false });
+    const { bytes } = await trainModel(withContentWords, { preset, kind, calibrate: false });
     expect(loadModel(bytes).kind).toBe(kind);
   });
 
