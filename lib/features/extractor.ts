@@ -51,6 +51,10 @@ export class Extractor {
     this.code = CODES[recipe.featureEncoding](recipe);
   }
 
+  get hasAuxiliary(): boolean {
+    return this.auxiliary.length > 0;
+  }
+
   /** The bag is reused by the next call. */
   extract(features: Features): FeatureBag {
     const { bag } = this;

@@ -74,6 +74,20 @@ export class Vectorizer {
     vector.size = size;
     return vector;
   }
+
+  /**
+   * A faster way to a post's dot product with `weights`, which is NaN when the post is not known. There is one only where
+   * every value is 1 and any feature makes a post known.
+   */
+  dotProduct(weights: Float32Array): ((features: Features) => number) | undefined {
+    const { extractor, recipe } = this;
+    if (recipe.weighting !== "binary" || recipe.normalize || extractor.hasAuxiliary) return undefined;
+    const sum = this.vocabulary.summing(weights);
+    return (features) => {
+      const { ids, size } = extractor.extract(features);
+      return sum(ids, size);
+    };
+  }
 }
 
 /** A matrix whose columns are still feature ids, and whose values are counts. */

@@ -61,6 +61,31 @@ export class Vocabulary {
     for (let at = start; at < end; at++) columns[at - start] = this.columnOf(ids[at]);
   }
 
+  /**
+   * Gives a function that sums the weights of the known ids among the first `count`, or NaN if none is known. It works on a
+   * copy of the table with each weight in its column's place, so that a feature costs one cache miss and not two.
+   */
+  summing(weights: Float32Array): (ids: Int32Array, count: number) => number {
+    const table = this.table.slice();
+    const slotWeights = new Float32Array(table.buffer);
+    // Zero bits mark an empty slot, and a negative zero has one set.
+    for (let at = 1; at < table.length; at += 2) if (table[at] !== 0) slotWeights[at] = weights[table[at] - 1] || -0;
+    const copy = new Vocabulary(table, this.size);
+    let fetched = new Int32Array(256);
+    return (ids, count) => {
+      fetched = withRoom(fetched, count);
+      for (let at = 0; at < count; at++) fetched[at] = table[copy.home(ids[at])];
+      let sum = 0;
+      let known = 0;
+      for (let at = 0; at < count; at++) {
+        const place = copy.find(ids[at]) + 1;
+        sum += slotWeights[place];
+        known |= table[place];
+      }
+      return known === 0 ? NaN : sum;
+    };
+  }
+
   private home(id: number): number {
     return ((Math.imul(id, SPREAD) >>> 0) * this.slotsPerHash) << 1;
   }

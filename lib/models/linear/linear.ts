@@ -70,6 +70,16 @@ function open({ labels, settings, sections }: StoredModel): Scorer {
   const outputs = outputsFor(labels.length);
   const intercepts = vectorizer.columnCount * outputs;
   const weights = sections.get(WEIGHTS, "f32", intercepts + outputs);
+  const dotProduct = outputs === 1 ? vectorizer.dotProduct(weights) : undefined;
+  if (dotProduct !== undefined) {
+    return {
+      score(features, scores) {
+        scores[1] = 1 / (1 + Math.exp(-weights[intercepts] - dotProduct(features)));
+        scores[0] = 1 - scores[1];
+        return !Number.isNaN(scores[1]);
+      },
+    };
+  }
   return {
     score(features, scores) {
       const { size, columns, values } = vectorizer.vectorize(features);

@@ -1,3 +1,4 @@
+import { withRoom } from "../../features/growing";
 import { combine, mix } from "../../features/mix";
 
 // Weighted MinHash is a race. For each hash, every column draws a time -ln(u) / weight, and the earliest wins, so two
@@ -33,6 +34,7 @@ export function weightOf(handicap: number): number {
 
 export class MinHasher {
   private readonly multipliers: Int32Array;
+  private fetched = new Int32Array(256);
 
   constructor(
     private readonly handicaps: Int32Array,
@@ -46,15 +48,17 @@ export class MinHasher {
   sign(columns: Int32Array, start: number, end: number, firstHash: number, signature: Int32Array): void {
     const { multipliers, handicaps } = this;
     const count = signature.length;
+    // Fetched in a loop of their own, the handicaps' cache misses overlap.
+    const fetched = (this.fetched = withRoom(this.fetched, end - start));
+    for (let at = start; at < end; at++) fetched[at - start] = handicaps[columns[at]];
     signature.fill(NEVER);
     // Two columns to a pass halve the loads and stores. An odd one out races against itself.
     for (let at = start; at < end; at += 2) {
-      const first = columns[at];
-      const second = columns[Math.min(at + 1, end - 1)];
-      const firstKey = mix(first + 1);
-      const secondKey = mix(second + 1);
-      const firstHandicap = handicaps[first] | 0;
-      const secondHandicap = handicaps[second] | 0;
+      const next = Math.min(at + 1, end - 1);
+      const firstKey = mix(columns[at] + 1);
+      const secondKey = mix(columns[next] + 1);
+      const firstHandicap = fetched[at - start] | 0;
+      const secondHandicap = fetched[next - start] | 0;
       for (let hash = 0; hash < count; hash++) {
         const multiplier = multipliers[(firstHash + hash) | 0];
         const firstTime = (LOG_TIMES[Math.imul(firstKey, multiplier) >>> (32 - TABLE_BITS)] + firstHandicap) | 0;

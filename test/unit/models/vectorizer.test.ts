@@ -104,3 +104,22 @@ test("ids are counted as a Map counts them, also when there are too many for one
   expect([...counted.counts]).toEqual(expected);
   expect(Array.from(counted.ids, (id) => plain.get(id))).toEqual(expected);
 });
+
+test("the fast dot product equals the sum over the vector, also where weights are zero", () => {
+  const recipe = { ...DEFAULT_RECIPE, minCount: 1 };
+  const known = ["a good day", "a bad day", "good good news"].map((text) => ({ text, label: "any" }));
+  const vectorizer = new Vectorizer(recipe, new SectionReader(vectorizeCorpus(corpusOf(known), recipe).sections));
+  const weights = Float32Array.from({ length: vectorizer.columnCount }, (_, column) => (column % 3) - 1);
+  const dotProduct = vectorizer.dotProduct(weights)!;
+  const texts = fc.array(fc.constantFrom("a", "good", "bad", "day", "news", "unseen"), {
+    maxLength: 400,
+    size: "large",
+  });
+  const property = fc.property(fc.oneof(texts, fc.constantFrom(["a"], ["day"], ["unseen"])), (words) => {
+    const features = featuresOf(words.join(" "));
+    const { columns, size } = vectorizer.vectorize(features);
+    const expected = columns.subarray(0, size).reduce((sum, column) => sum + weights[column], 0);
+    expect(dotProduct(features)).toBe(size > 0 ? expected : NaN);
+  });
+  fc.assert(property);
+});
