@@ -3,7 +3,7 @@ import { featurize } from "../../lib/features/featurize";
 import { readModel } from "../../lib/runtime/model-files";
 import { tokenize } from "../../lib/text/tokenize";
 import { secondsSince } from "./bench";
-import { QUERY_PASSES, shuffledPosts } from "./inputs";
+import { postsOf, QUERY_PASSES } from "./inputs";
 
 export interface AloneResult {
   postsPerSecond: number;
@@ -13,7 +13,7 @@ export interface AloneResult {
 }
 
 async function measure(modelPath: string, testPath: string): Promise<AloneResult> {
-  const [model, posts] = [await readModel(modelPath), await shuffledPosts(testPath)];
+  const [model, posts] = [await readModel(modelPath), await postsOf(testPath)];
   const count = posts.length * QUERY_PASSES;
   let right = 0;
   let startedAt = performance.now();

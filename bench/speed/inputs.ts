@@ -13,10 +13,15 @@ const ROWS_PER_WRITE = 5000;
 /** Single-thread speed is taken on the test file, read this many times over. */
 export const QUERY_PASSES = 10;
 
-/** A file's posts in a fixed, shuffled order. */
-export async function shuffledPosts(path: string): Promise<Post[]> {
+export async function postsOf(path: string): Promise<Post[]> {
   const posts: Post[] = [];
   for await (const batch of readPosts([path])) posts.push(...batch.posts);
+  return posts;
+}
+
+/** A file's posts in a fixed, shuffled order. */
+export async function shuffledPosts(path: string): Promise<Post[]> {
+  const posts = await postsOf(path);
   const ranks = posts.map((_, row) => hashToken(String(row)));
   return [...posts.keys()].sort((a, b) => ranks[a] - ranks[b]).map((row) => posts[row]);
 }
@@ -51,15 +56,15 @@ export function scaledFile(bench: Bench, scale: number): Promise<string> {
 /** What the peers read: our own tokens, in fastText's layout. */
 export async function tokenisedFiles(bench: Bench): Promise<Record<"train" | "test" | "queries", string>> {
   const line = ({ label, text }: Post): string => `__label__${label} ${tokenize(text).tokens}\n`;
-  const write = (name: string, source: string, passes: number): Promise<string> =>
+  const write = (name: string, read: () => Promise<Post[]>, passes: number): Promise<string> =>
     madeOnce(bench.path(name), async function* () {
-      const posts = await shuffledPosts(source);
+      const posts = await read();
       for (let pass = 0; pass < passes; pass++) yield* linesOf(posts, line);
     });
   return {
-    train: await write("train.txt", bench.train, 1),
-    test: await write("test.txt", bench.test, 1),
-    queries: await write("queries.txt", bench.test, QUERY_PASSES),
+    train: await write("train.txt", () => shuffledPosts(bench.train), 1),
+    test: await write("test.txt", () => shuffledPosts(bench.test), 1),
+    queries: await write("queries.txt", () => postsOf(bench.test), QUERY_PASSES),
   };
 }
 

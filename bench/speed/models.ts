@@ -28,12 +28,11 @@ export async function benchModels(bench: Bench): Promise<void> {
 /** One run at each size but the corpus's own, which `benchModels` measures. */
 export async function benchGrowth(bench: Bench): Promise<void> {
   for (const scale of SCALES.filter((own) => own !== 1)) {
-    const path = await scaledFile(bench, scale);
     for (const kind of KINDS) {
-      await trainAndQuery(bench, kind, path, `${kind} ${scale}x`);
+      await trainAndQuery(bench, kind, await scaledFile(bench, scale), `${kind} ${scale}x`);
       rmSync(bench.path(`${kind} ${scale}x.model`));
     }
-    rmSync(path);
+    rmSync(await scaledFile(bench, scale));
   }
 }
 

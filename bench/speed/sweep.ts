@@ -1,9 +1,11 @@
 import type { Features } from "../../lib/features/features";
 import { featuresAt, type Corpus } from "../../lib/models/corpus";
-import { evaluateOnCorpus } from "../../lib/models/evaluate-corpus";
-import { loadModel, readStoredModel } from "../../lib/models/load";
+import { SectionReader } from "../../lib/models/file/sections";
+import { kindNamed } from "../../lib/models/kinds";
 import { LshIndex } from "../../lib/models/lsh/lsh-index";
-import { trainModel } from "../../lib/models/train";
+import { bestOf, scoreShares } from "../../lib/models/shares";
+import { settle } from "../../lib/models/train";
+import { fitterOf } from "../../lib/models/validation";
 import { readPosts } from "../../lib/sources/files/read-posts";
 import { readCorpus } from "../../lib/sources/read-corpus";
 import { secondsSince, type Bench } from "./bench";
@@ -20,18 +22,24 @@ export async function benchSweep(bench: Bench): Promise<void> {
   const queries = Array.from({ length: RECALL_QUERIES }, (_, at) =>
     featuresAt(test, Math.floor((at * test.rowCount) / RECALL_QUERIES)),
   );
+  const fit = fitterOf(kindNamed("lsh"), train);
+  const shares = new Float64Array(train.labels.length);
   let exact: number[][] | undefined;
   for (const bands of BANDS) {
     for (const cap of CAPS) {
       bench.signal.throwIfAborted();
       const name = `${bands} bands, cap ${cap}:`;
-      const { bytes } = await trainModel(train, { kind: "lsh", bands, cap, k: VOTERS, tune: false, calibrate: false });
-      const [model, index] = [loadModel(bytes), new LshIndex(readStoredModel(bytes))];
-      bench.record(`${name} size`, bytes.length / 1e6, "MB");
-      bench.record(`${name} accuracy`, 100 * evaluateOnCorpus(model, test).accuracy, "%");
+      const settings = settle(train, { kind: "lsh", bands, cap, k: VOTERS }, {});
+      const sections = await fit(settings, () => undefined);
+      const index = new LshIndex({ labels: train.labels, settings, sections: new SectionReader(sections) });
+      const bytes = Object.values(sections).reduce((sum, section) => sum + section.byteLength, 0);
       const startedAt = performance.now();
-      for (let row = 0; row < test.rowCount; row++) model.classify(featuresAt(test, row));
+      const right = test.labelOf.filter(
+        (truth, row) => scoreShares(index, featuresAt(test, row), shares) && bestOf(shares) === truth,
+      );
       bench.record(`${name} speed`, test.rowCount / secondsSince(startedAt), "posts/s");
+      bench.record(`${name} accuracy`, (100 * right.length) / test.rowCount, "%");
+      bench.record(`${name} size`, bytes / 1e6, "MB");
 
       // Features and weights are the same for every setting, and so are the exact neighbours.
       const truth = (exact ??= exactNeighbours(index, train, queries));
