@@ -7,8 +7,8 @@ import { testCluster } from "../support/kafka";
 import { describeWith } from "../support/needs";
 
 const USES_THE_LIBRARY = `
-  import { readModel } from "undertone";
-  void readModel().then((model) => console.log(model.labels.length satisfies number));`;
+  import { load } from "undertone";
+  void load().then((model) => console.log(model.labels.length satisfies number));`;
 
 // Both installs fetch packages and one of them builds, which is why these tests have a make target of their own.
 describeWith({ Kafka: testCluster() }, "installed outside the checkout", () => {
