@@ -1,5 +1,6 @@
 import type { Command } from "commander";
 import { InputError } from "../lib/errors";
+import { CLEAR_LINE } from "../lib/runtime/progress";
 import { list, oneOf } from "../lib/settings/parsers";
 import { DATE_ORDERS, parseDate } from "../lib/sources/fields/dates";
 import type { Role } from "../lib/sources/fields/draft";
@@ -105,7 +106,7 @@ export async function* openInput(
 
 function say(line: string): void {
   // On a terminal, a progress bar may be standing on the line.
-  process.stderr.write(`${process.stderr.isTTY ? "\r\x1b[K" : ""}${line}\n`);
+  process.stderr.write(`${process.stderr.isTTY ? CLEAR_LINE : ""}${line}\n`);
 }
 
 function separator(value: string): string {

@@ -7,9 +7,9 @@ import { wholeNumber } from "../../lib/settings/parsers";
 import { resolveSettings } from "../../lib/settings/setting";
 import { atRate } from "../../lib/sources/pace";
 import { ingest } from "../../services/ingest";
-import { withTemporaryPipeline, type Pipeline } from "../../services/launch/temporary-pipeline";
+import { withTemporaryPipeline } from "../../services/launch/temporary-pipeline";
 import { startMonitor } from "../../services/monitor";
-import { findDemoData, type DataFlags, type DemoData } from "../demo/data";
+import { findDemoData, type DataFlags } from "../demo/data";
 import { runJob } from "../demo/job";
 import { summaryAsJson, summaryAsText } from "../demo/summary";
 import { addExamples, addSettingFlags, parsedBy } from "../flags";
@@ -64,16 +64,12 @@ async function demo(flags: DemoFlags): Promise<void> {
       console.error(`Live page: ${url}`);
       const result = await runJob(pipeline, data, options);
       const run = { ...result, transport: pipeline.transport.name, isSample: data.isSample, seconds: process.uptime() };
+      const endless = stay && result.posts > 0 ? await data.endless() : undefined;
       console.log(flags.json ? summaryAsJson(run) : summaryAsText(run));
       process.exitCode = 0;
-      if (stay && result.posts > 0) await streamForever(pipeline, data, url);
+      if (endless === undefined) return;
+      console.error(`\nStreaming test posts to ${url} until Ctrl-C.`);
+      await ingest(pipeline, atRate(endless, STREAMING_RATE, pipeline.signal), { signal: pipeline.signal });
     },
   );
-}
-
-async function streamForever(pipeline: Pipeline, data: DemoData, url: string): Promise<void> {
-  const { signal } = pipeline;
-  const posts = await data.endless();
-  console.error(`\nStreaming test posts to ${url} until Ctrl-C.`);
-  await ingest(pipeline, atRate(posts, STREAMING_RATE, signal), { signal });
 }

@@ -1,4 +1,5 @@
 import pino from "pino";
+import { CLEAR_LINE } from "./progress";
 
 export type Logger = pino.Logger;
 
@@ -12,7 +13,7 @@ export function createLogger(level = "info", readable: boolean = process.stderr.
     timestamp: pino.stdTimeFunctions.isoTime,
     formatters: { level: (label) => ({ level: label }) },
   };
-  return pino(options, { write: (line) => process.stderr.write(readable ? readableLine(line) : line) });
+  return pino(options, { write: (line) => process.stderr.write(readable ? CLEAR_LINE + readableLine(line) : line) });
 }
 
 function readableLine(jsonLine: string): string {
