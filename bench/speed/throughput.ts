@@ -6,11 +6,12 @@ import { modelFile, postsFile } from "./inputs";
 import { cpuSecondsOf, machineCpuSeconds, runMeasured, UNDERTONE } from "./processes";
 import { LIVE_SERVICES, RELAY, Rig } from "./rig";
 
-/** Exact Jaccard ranking over this many posts costs about a millisecond a query. */
-const HEAVY_MODEL_POSTS = 20_000;
+/** Exact Jaccard ranking over this many posts costs some ten times what the other stages do. */
+const HEAVY_MODEL_POSTS = 3000;
 const BACKLOG_POSTS = 400_000;
 const SETTLING_MS = 3000;
-const WINDOW_MS = 6000;
+/** A classifier writes hundreds of posts at a time, so a short window would count whole batches by chance. */
+const WINDOW_MS = 8000;
 
 /** From starting the sender to the last acknowledged output. The contenders take turns. */
 export async function benchThroughput(bench: Bench): Promise<void> {
