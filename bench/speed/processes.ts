@@ -4,7 +4,6 @@ import { cpus } from "node:os";
 import { join } from "node:path";
 import { promisify } from "node:util";
 import { packagePath } from "../../lib/runtime/package-path";
-import type { ClusterSettings } from "../../lib/settings/cluster";
 import { secondsSince } from "./bench";
 
 const TICKS_PER_SECOND = 100;
@@ -33,10 +32,6 @@ export async function runMeasured(args: string[], signal: AbortSignal, env?: Nod
   const preload = ["--require", join(__dirname, "usage.js")];
   const usage = await runForJson<Omit<Usage, "seconds">>(process.execPath, [...preload, ...args], { signal, env });
   return { ...usage, seconds: secondsSince(startedAt) };
-}
-
-export function clusterEnv({ brokers, registry, prefix }: ClusterSettings): NodeJS.ProcessEnv {
-  return { KAFKA_BROKERS: brokers.join(","), SCHEMA_REGISTRY_URL: registry, UNDERTONE_PREFIX: prefix };
 }
 
 // The rest is read from /proc, because asking a service would be part of what it costs.

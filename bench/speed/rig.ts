@@ -8,10 +8,10 @@ import { until } from "../../lib/stream/drained";
 import { createFailure } from "../../lib/stream/failure";
 import { HOPS, type Topic } from "../../lib/stream/topology";
 import type { ServiceName } from "../../services";
-import { spawnService, type ServiceProcess } from "../../services/launch/service-process";
+import { clusterEnv, spawnService, type ServiceProcess } from "../../services/launch/service-process";
 import { withTemporaryPipeline, type Pipeline } from "../../services/launch/temporary-pipeline";
 import type { Bench } from "./bench";
-import { clusterEnv, runMeasured, UNDERTONE, type Usage } from "./processes";
+import { runMeasured, UNDERTONE, type Usage } from "./processes";
 
 export const LIVE_SERVICES: ServiceName[] = ["clean", "featurize", "classify"];
 export const RELAY = join(__dirname, "relay.js");

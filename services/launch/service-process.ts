@@ -18,16 +18,20 @@ export interface ServiceProcess extends Subscription, StartedMessage {
   pid: number;
 }
 
+/** The environment that points a child process at a cluster and a prefix. */
+export function clusterEnv({ brokers, registry, prefix }: ClusterSettings): NodeJS.ProcessEnv {
+  return { KAFKA_BROKERS: brokers.join(","), SCHEMA_REGISTRY_URL: registry, UNDERTONE_PREFIX: prefix };
+}
+
 /** Runs `undertone run SERVICE` as a child, which ends with this process. Its warnings go to `log`. */
 export async function spawnService(
   service: ServiceName,
-  { brokers, registry, prefix }: ClusterSettings,
+  cluster: ClusterSettings,
   log: Logger,
   env: NodeJS.ProcessEnv = {},
 ): Promise<ServiceProcess> {
-  const cluster = { KAFKA_BROKERS: brokers.join(","), SCHEMA_REGISTRY_URL: registry, UNDERTONE_PREFIX: prefix };
   const child = fork(packagePath("bin", "undertone.js"), ["run", service], {
-    env: { ...process.env, ...cluster, UNDERTONE_METRICS_PORT: "0", UNDERTONE_LOG_LEVEL: "warn", ...env },
+    env: { ...process.env, ...clusterEnv(cluster), UNDERTONE_METRICS_PORT: "0", UNDERTONE_LOG_LEVEL: "warn", ...env },
     execArgv: [],
     stdio: ["ignore", "ignore", "pipe", "ipc"],
     // Out of reach of the terminal's Ctrl-C, so that the parent can stop things in order.
