@@ -1,6 +1,6 @@
 // What the monitor spends on a prediction, and whether its memory grows over a day.
 // Usage: node --expose-gc dist/bench/monitor.js [FILE OF POSTS]
-import { packagePath } from "../lib/runtime/package-path";
+import { packagePath } from "../lib/package-path";
 import { readPosts } from "../lib/sources/files/read-posts";
 import { LiveSummary } from "../services/monitor/live/live-summary";
 import type { Prediction } from "../lib/stream/predictions";

@@ -14,13 +14,15 @@ import { benchFootprint } from "./speed/footprint";
 import { benchLatency, benchReplay } from "./speed/latency";
 import { benchGrowth, benchModels, benchSpark } from "./speed/models";
 import { describeResults, type Results } from "./speed/report";
+import { benchSignatures } from "./speed/signatures";
 import { benchSweep } from "./speed/sweep";
 import { sweepCharts } from "./speed/sweep-charts";
 import { benchMembers, benchThroughput } from "./speed/throughput";
 
 // Those that need no broker come first, so that none is running beside them.
-const PARTS: Record<string, (bench: Bench) => Promise<void>> = {
+const PARTS: Record<string, (bench: Bench) => Promise<void> | void> = {
   models: benchModels,
+  signatures: benchSignatures,
   growth: benchGrowth,
   sweep: benchSweep,
   spark: benchSpark,

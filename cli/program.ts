@@ -1,6 +1,6 @@
 import { readFileSync } from "node:fs";
 import { Command } from "commander";
-import { packagePath } from "../lib/runtime/package-path";
+import { packagePath } from "../lib/package-path";
 
 /** What a file in commands/ exports: it describes its command and gives it an action. */
 interface CommandModule {

@@ -5,7 +5,7 @@ import { CorpusBuilder } from "../lib/models/corpus";
 import { trainModel } from "../lib/models/train";
 import type { TrainOptions } from "../lib/models/train-options";
 import { writeModel } from "../lib/runtime/model-files";
-import { packagePath } from "../lib/runtime/package-path";
+import { packagePath } from "../lib/package-path";
 import { readPosts } from "../lib/sources/files/read-posts";
 import { lessons } from "./starter/lessons";
 

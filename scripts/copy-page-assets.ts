@@ -1,5 +1,5 @@
 import { cpSync } from "node:fs";
-import { packagePath } from "../lib/runtime/package-path";
+import { packagePath } from "../lib/package-path";
 
 // Completes dist/browser, from which the pages are served. Only these files of the chart library and the font ship.
 const FROM_PACKAGES = {

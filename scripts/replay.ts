@@ -5,7 +5,7 @@ import { once } from "node:events";
 import { parsedBy } from "../cli/flags";
 import { InputError, messageOf } from "../lib/errors";
 import { interruptSignal } from "../lib/runtime/interrupt";
-import { packagePath } from "../lib/runtime/package-path";
+import { packagePath } from "../lib/package-path";
 import { startProgress } from "../lib/runtime/progress";
 import { positiveNumber } from "../lib/settings/parsers";
 import { findSentiment140 } from "../lib/sources/datasets/sentiment140";

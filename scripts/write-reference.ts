@@ -1,5 +1,5 @@
 import { writeFileSync } from "node:fs";
-import { packagePath } from "../lib/runtime/package-path";
+import { packagePath } from "../lib/package-path";
 import { generatedFiles } from "./reference";
 
 void generatedFiles().then((files) => {

@@ -1,7 +1,7 @@
 // Fills the marked part of docs/studies.md, and docs/images/studies, from the folder of a run of `undertone study`.
 import { copyFileSync, mkdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { basename, join } from "node:path";
-import { packagePath } from "../lib/runtime/package-path";
+import { packagePath } from "../lib/package-path";
 import { mainMarkdown } from "../studies/report/markdown";
 import { RESULTS_VERSION, type Results } from "../studies/report/results";
 

@@ -2,7 +2,7 @@ import { mkdir, readFile } from "node:fs/promises";
 import { availableParallelism, cpus, totalmem } from "node:os";
 import { join } from "node:path";
 import { InputError, messageOf } from "../lib/errors";
-import { packagePath } from "../lib/runtime/package-path";
+import { packagePath } from "../lib/package-path";
 import { TOKENIZER_VERSION } from "../lib/text/tokenize";
 import { Datasets, type OwnData } from "./corpora/datasets";
 import { data } from "./experiments/data";

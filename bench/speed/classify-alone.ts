@@ -1,7 +1,6 @@
 // Raw text to label on one thread, in a process of its own: `classify-alone.js MODEL TEST`. Prints JSON.
-import { featurize } from "../../lib/features/featurize";
+import { featuresOf } from "../../lib/features/featurize";
 import { readModel } from "../../lib/runtime/model-files";
-import { tokenize } from "../../lib/text/tokenize";
 import { secondsSince } from "./bench";
 import { postsOf, QUERY_PASSES } from "./inputs";
 
@@ -18,11 +17,11 @@ async function measure(modelPath: string, testPath: string): Promise<AloneResult
   let right = 0;
   let startedAt = performance.now();
   for (let pass = 0; pass < QUERY_PASSES; pass++) {
-    for (const { text, label } of posts) right += Number(model.classify(featurize(tokenize(text))).label === label);
+    for (const { text, label } of posts) right += Number(model.classify(featuresOf(text)).label === label);
   }
   const postsPerSecond = count / secondsSince(startedAt);
   startedAt = performance.now();
-  for (let pass = 0; pass < QUERY_PASSES; pass++) for (const { text } of posts) featurize(tokenize(text));
+  for (let pass = 0; pass < QUERY_PASSES; pass++) for (const { text } of posts) featuresOf(text);
   return { postsPerSecond, accuracy: right / count, textMicroseconds: (1e6 * secondsSince(startedAt)) / count };
 }
 

@@ -1,7 +1,7 @@
 import { execFileSync } from "node:child_process";
 import { existsSync, rmSync, statSync } from "node:fs";
 import { join } from "node:path";
-import { packagePath } from "../../lib/runtime/package-path";
+import { packagePath } from "../../lib/package-path";
 import { KINDS, type Bench, type Kind } from "./bench";
 import type { AloneResult } from "./classify-alone";
 import { scaledFile, tokenisedFiles } from "./inputs";

@@ -3,7 +3,7 @@ import { readFileSync } from "node:fs";
 import { cpus } from "node:os";
 import { join } from "node:path";
 import { promisify } from "node:util";
-import { packagePath } from "../../lib/runtime/package-path";
+import { packagePath } from "../../lib/package-path";
 import { secondsSince } from "./bench";
 
 const TICKS_PER_SECOND = 100;

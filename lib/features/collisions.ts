@@ -1,9 +1,9 @@
 import { featuresAt, type Corpus } from "../models/corpus";
 import { SectionReader } from "../models/file/sections";
+import { assignColumns } from "./assign-columns";
 import { CODES, Extractor, fitExtractor } from "./extractor";
 import { withRoom } from "./growing";
 import type { Recipe } from "./recipe";
-import { countIds } from "./vocabulary";
 
 /** What an encoding does to a corpus's features. */
 export interface Collisions {
@@ -27,9 +27,9 @@ export function countCollisions(corpus: Corpus, recipe: Recipe): Collisions {
     found = withRoom(found, size + bag.size);
     for (let at = 0; at < bag.size; at++) found[size++] = bag.ids[at];
   }
-  const { ids } = countIds(found.subarray(0, size), 1);
+  const { ids } = assignColumns(found.subarray(0, size));
   const code = CODES[recipe.featureEncoding](recipe);
-  const { counts } = countIds(code === undefined ? ids : ids.map(code), 1);
+  const { counts } = assignColumns(code === undefined ? ids : ids.map(code));
   const colliding = counts.reduce((sum, count) => sum + (count > 1 ? count : 0), 0);
   return { features: ids.length, codes: counts.length, colliding };
 }

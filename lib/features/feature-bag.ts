@@ -1,33 +1,56 @@
 import { withRoom } from "./growing";
 
+/** So few slots are taken that a search nearly always ends at the first, as the processor predicts. */
+const SLOTS_PER_ID = 16;
+
 /** One post's features: each id once, in the order first added, with the sum of its amounts. Reused from post to post. */
 export class FeatureBag {
   size = 0;
   ids = new Int32Array(256);
   amounts = new Float32Array(256);
-  /** Open addressing, at most a quarter full. A slot holds 1 + a position in `ids`, or 0. */
-  private slots = new Int32Array(1024);
-  private slotOf = new Int32Array(256);
+  /** Open addressing. A slot holds `base` + a position in `ids`, and is free if it holds less than `base`. */
+  private slots = new Int32Array(256 * SLOTS_PER_ID);
+  private base = 1;
 
   clear(): void {
-    for (let at = 0; at < this.size; at++) this.slots[this.slotOf[at]] = 0;
+    this.base += this.size;
     this.size = 0;
+    if (this.base < 2 ** 29) return;
+    this.slots.fill(0);
+    this.base = 1;
   }
 
   add(id: number, amount: number): void {
-    if (this.size === this.ids.length) this.grow();
-    const { slots, ids } = this;
-    const mask = slots.length - 1;
-    let slot = (id ^ (id >>> 15)) & mask;
-    for (; slots[slot] !== 0; slot = (slot + 1) & mask) {
-      if (ids[slots[slot] - 1] !== id) continue;
-      this.amounts[slots[slot] - 1] += amount;
+    if (this.size === this.ids.length) this.grow(this.size + 1);
+    const { slots, ids, base, size } = this;
+    const slot = findSlot(slots, base, ids, id);
+    if (slots[slot] >= base) {
+      this.amounts[slots[slot] - base] += amount;
       return;
     }
-    ids[this.size] = id;
-    this.amounts[this.size] = amount;
-    this.slotOf[this.size] = slot;
-    slots[slot] = ++this.size;
+    slots[slot] = base + size;
+    ids[size] = id;
+    this.amounts[size] = amount;
+    this.size = size + 1;
+  }
+
+  /** `add`, with an amount of 1, for the first `count` of `more`. It takes half the time. */
+  addEach(more: Int32Array, count: number): void {
+    if (this.size + count > this.ids.length) this.grow(this.size + count);
+    const { slots, ids, amounts, base } = this;
+    let { size } = this;
+    for (let at = 0; at < count; at++) {
+      const id = more[at];
+      const slot = findSlot(slots, base, ids, id);
+      if (slots[slot] >= base) {
+        amounts[slots[slot] - base]++;
+        continue;
+      }
+      slots[slot] = base + size;
+      ids[size] = id;
+      amounts[size++] = 1;
+    }
+    this.size = size;
   }
 
   /** Replaces every id, and merges those that become equal. */
@@ -37,11 +60,19 @@ export class FeatureBag {
     for (let at = 0; at < size; at++) this.add(code(this.ids[at]), this.amounts[at]);
   }
 
-  private grow(): void {
-    this.ids = withRoom(this.ids, this.size * 2);
-    this.amounts = withRoom(this.amounts, this.size * 2);
-    this.slotOf = withRoom(this.slotOf, this.size * 2);
-    this.slots = new Int32Array(this.size * 8);
+  private grow(least: number): void {
+    const capacity = 2 ** Math.ceil(Math.log2(least));
+    this.ids = withRoom(this.ids, capacity);
+    this.amounts = withRoom(this.amounts, capacity);
+    this.slots = new Int32Array(capacity * SLOTS_PER_ID);
     this.recode((id) => id);
   }
+}
+
+/** The slot that holds `id`, or else the free one where it belongs. */
+function findSlot(slots: Int32Array, base: number, ids: Int32Array, id: number): number {
+  const mask = slots.length - 1;
+  let slot = (id ^ (id >>> 15)) & mask;
+  while (slots[slot] >= base && ids[slots[slot] - base] !== id) slot = (slot + 1) & mask;
+  return slot;
 }

@@ -27,7 +27,7 @@ const SURFACE_SEED = 0x1f83d9ab;
 const SPACE = 32;
 
 function addWords({ hashes }: Features, bag: FeatureBag): void {
-  for (let at = 0; at < hashes.length; at++) bag.add(hashes[at], 1);
+  bag.addEach(hashes, hashes.length);
 }
 
 /** Words as Nodarakis et al. have them: no placeholder, no hashtag, and punctuation only in runs. */

@@ -1,11 +1,11 @@
 import type { SectionReader, Sections } from "../models/file/sections";
 import { TokenKind } from "../text/tokens";
+import { assignColumns } from "./assign-columns";
 import type { Features } from "./features";
 import type { Extract, FeatureGroup } from "./groups";
 import { withRoom } from "./growing";
 import { combine } from "./mix";
 import type { Recipe } from "./recipe";
-import { countIds } from "./vocabulary";
 
 export type WordClass = "high-frequency" | "content" | "regular";
 type Bounds = Pick<Recipe, "highFrequency" | "contentFrequency" | "patternOverlap">;
@@ -51,7 +51,7 @@ function classifyWords(posts: Iterable<Features>, bounds: Bounds): Sections {
     words = withRoom(words, wordCount + hashes.length);
     for (let at = 0; at < hashes.length; at++) if (!isAlwaysHighFrequency(kinds[at])) words[wordCount++] = hashes[at];
   }
-  const { ids, counts } = countIds(words.subarray(0, wordCount), 1);
+  const { ids, counts } = assignColumns(words.subarray(0, wordCount));
   const wordsOf = (wordClass: WordClass): Int32Array =>
     ids.filter((_, at) => wordClassOf((counts[at] * 1e6) / wordCount, bounds) === wordClass).sort();
   return { [HIGH_FREQUENCY_WORDS]: wordsOf("high-frequency"), [REGULAR_WORDS]: wordsOf("regular") };

@@ -1,11 +1,12 @@
 import { featuresAt, type Corpus } from "../models/corpus";
 import { SectionReader, type Sections } from "../models/file/sections";
+import { assignColumns } from "./assign-columns";
 import { Extractor, fitExtractor } from "./extractor";
 import type { Features } from "./features";
-import { withRoom } from "./growing";
+import { MOST_VALUES, withRoom } from "./growing";
 import type { Recipe } from "./recipe";
 import type { SparseMatrix, SparseVector } from "./sparse";
-import { countIds, Vocabulary } from "./vocabulary";
+import { Vocabulary } from "./vocabulary";
 
 const IDF = "features.idf";
 
@@ -22,11 +23,13 @@ export function vectorizeCorpus(corpus: Corpus, recipe: Recipe): Vectorized {
   const fitted = fitExtractor(corpus, recipe);
   const hasValues = recipe.weighting !== "binary" || recipe.normalize;
   const found = extractRows(corpus, new Extractor(recipe, new SectionReader(fitted)), hasValues);
-  const { ids, counts } = countIds(found.columns, recipe.minCount);
-  const columnCount = Math.min(ids.length, recipe.vocabularySize || Infinity);
-  const vocabulary = Vocabulary.of(ids.subarray(0, columnCount));
-  const documentCounts = counts.subarray(0, columnCount);
-  const matrix = keepKnown(found, vocabulary);
+  const { ids, counts: documentCounts } = assignColumns(
+    found.columns,
+    recipe.minCount,
+    recipe.vocabularySize || Infinity,
+  );
+  const vocabulary = Vocabulary.of(ids);
+  const matrix = keepKnown(found, ids.length);
 
   const idf = recipe.weighting === "tfidf" ? inverseFrequencies(documentCounts, corpus.rowCount) : null;
   const { rowStart, columns, values } = matrix;
@@ -62,7 +65,7 @@ export class Vectorizer {
     const { ids, amounts, size: found } = this.extractor.extract(features);
     const columns = (vector.columns = withRoom(vector.columns, found));
     const values = (vector.values = withRoom(vector.values, found));
-    vocabulary.columnsOf(ids, 0, found, columns);
+    vocabulary.columnsOf(ids, found, columns);
     let size = 0;
     for (let at = 0; at < found && (size > 0 || at < this.extractor.decisiveCount); at++) {
       columns[size] = columns[at];
@@ -102,7 +105,7 @@ function extractRows(corpus: Corpus, extractor: Extractor, hasValues: boolean): 
     if (size + found > columns.length) {
       // Rows are in random order, so those read so far predict the total, and the large arrays are never copied.
       const expected = row < 1000 ? 0 : Math.ceil((1.2 * size * rowCount) / row);
-      columns = withRoom(columns, Math.max(size + found, expected));
+      columns = withRoom(columns, Math.max(size + found, Math.min(expected, MOST_VALUES)));
       if (hasValues) values = withRoom(values, columns.length);
     }
     for (let at = 0; at < found; at++) columns[size + at] = ids[at];
@@ -112,24 +115,20 @@ function extractRows(corpus: Corpus, extractor: Extractor, hasValues: boolean): 
   return { rowCount, columnCount: 0, rowStart, columns: columns.subarray(0, size), values: hasValues ? values : null };
 }
 
-/** Turns ids into columns, in place, and closes the gaps that unknown ones leave. */
-function keepKnown({ rowCount, rowStart, columns, values }: SparseMatrix, vocabulary: Vocabulary): SparseMatrix {
-  let found = new Int32Array(256);
+/** Closes, in place, the gaps that features with no column leave. */
+function keepKnown({ rowCount, rowStart, columns, values }: SparseMatrix, columnCount: number): SparseMatrix {
   let size = 0;
-  for (let row = 0, start = 0; row < rowCount; row++) {
-    const end = rowStart[row + 1];
-    found = withRoom(found, end - start);
-    vocabulary.columnsOf(columns, start, end, found);
-    for (let at = start; at < end; at++) {
-      columns[size] = found[at - start];
+  for (let row = 0, at = 0; row < rowCount; row++) {
+    for (const end = rowStart[row + 1]; at < end; at++) {
+      const column = columns[at];
+      columns[size] = column;
       if (values !== null) values[size] = values[at];
-      size += isKnown(found[at - start]);
+      size += isKnown(column);
     }
-    start = end;
     rowStart[row + 1] = size;
   }
   const kept = { columns: columns.subarray(0, size), values: values?.subarray(0, size) ?? null };
-  return { rowCount, columnCount: vocabulary.size, rowStart, ...kept };
+  return { rowCount, columnCount, rowStart, ...kept };
 }
 
 /** 1 for a column and 0 for -1, with no branch to mispredict. */

@@ -1,16 +1,13 @@
 import { damaged, type SectionReader, type Sections } from "../models/file/sections";
-import { gather, sortByKey } from "../models/ordering";
-import { withRoom } from "./growing";
 
 const SECTION = "features.vocabulary";
 const LOAD = 0.6;
 const SPREAD = 0x9e3779b1;
-/** Ids are counted in parts of about this many, whose tables fit the processor's cache. */
-const PART_SIZE = 1 << 16;
 
 /** Feature ids and their columns, in an open-addressed table of (id, column + 1) pairs that is saved as it stands. */
 export class Vocabulary {
   private readonly slotsPerHash: number;
+  private homes = new Int32Array(256);
 
   private constructor(
     private readonly table: Int32Array,
@@ -24,7 +21,7 @@ export class Vocabulary {
     const table = new Int32Array(2 * (Math.ceil(ids.length / LOAD) + 1));
     const vocabulary = new Vocabulary(table, ids.length);
     for (let column = 0; column < ids.length; column++) {
-      const at = vocabulary.find(ids[column]);
+      const at = find(table, ids[column], vocabulary.home(ids[column]));
       table[at] = ids[column];
       table[at + 1] = column + 1;
     }
@@ -51,14 +48,14 @@ export class Vocabulary {
 
   /** -1 for an unknown id. */
   columnOf(id: number): number {
-    return this.table[this.find(id) + 1] - 1;
+    return this.table[find(this.table, id, this.home(id)) + 1] - 1;
   }
 
-  /** `columnOf` for the ids from `start` up to `end`, written to the start of `columns`. */
-  columnsOf(ids: Int32Array, start: number, end: number, columns: Int32Array): void {
-    // A first loop with no branch fetches every slot, so that the cache misses overlap instead of following each other.
-    for (let at = start; at < end; at++) columns[at - start] = this.table[this.home(ids[at])];
-    for (let at = start; at < end; at++) columns[at - start] = this.columnOf(ids[at]);
+  /** Writes the columns of the first `count` ids, with -1 for an unknown one. */
+  columnsOf(ids: Int32Array, count: number, columns: Int32Array): void {
+    const { table } = this;
+    const homes = this.fetch(ids, count);
+    for (let at = 0; at < count; at++) columns[at] = table[find(table, ids[at], homes[at]) + 1] - 1;
   }
 
   /**
@@ -71,82 +68,42 @@ export class Vocabulary {
     // Zero bits mark an empty slot, and a negative zero has one set.
     for (let at = 1; at < table.length; at += 2) if (table[at] !== 0) slotWeights[at] = weights[table[at] - 1] || -0;
     const copy = new Vocabulary(table, this.size);
-    let fetched = new Int32Array(256);
-    return (ids, count) => {
-      fetched = withRoom(fetched, count);
-      for (let at = 0; at < count; at++) fetched[at] = table[copy.home(ids[at])];
-      let sum = 0;
-      let known = 0;
-      for (let at = 0; at < count; at++) {
-        const place = copy.find(ids[at]) + 1;
-        sum += slotWeights[place];
-        known |= table[place];
-      }
-      return known === 0 ? NaN : sum;
-    };
+    return (ids, count) => copy.sum(slotWeights, ids, count);
+  }
+
+  private sum(slotWeights: Float32Array, ids: Int32Array, count: number): number {
+    const { table } = this;
+    const homes = this.fetch(ids, count);
+    let sum = 0;
+    let known = 0;
+    for (let at = 0; at < count; at++) {
+      const place = find(table, ids[at], homes[at]) + 1;
+      sum += slotWeights[place];
+      known |= table[place];
+    }
+    return known === 0 ? NaN : sum;
+  }
+
+  /** Gives the place where each id's search starts, and reads it, in a loop so short that the cache misses overlap. */
+  private fetch(ids: Int32Array, count: number): Int32Array {
+    if (count >= this.homes.length) this.homes = new Int32Array(2 * count);
+    const { table, homes } = this;
+    for (let at = 0; at < count; at++) homes[at] = this.home(ids[at]);
+    let read = 0;
+    for (let at = 0; at < count; at++) read ^= table[homes[at]];
+    // Stored only so that the compiler keeps the reads.
+    homes[count] = read;
+    return homes;
   }
 
   private home(id: number): number {
     return ((Math.imul(id, SPREAD) >>> 0) * this.slotsPerHash) << 1;
   }
-
-  private find(id: number): number {
-    const { table } = this;
-    let at = this.home(id);
-    while (table[at] !== id && table[at + 1] !== 0) at = at + 2 === table.length ? 0 : at + 2;
-    return at;
-  }
 }
 
-export interface Counted {
-  ids: Int32Array;
-  counts: Int32Array;
-}
-
-/** The ids that occur `least` times or more, commonest first. */
-export function countIds(occurrences: Int32Array, least: number): Counted {
-  const { parted, starts } = partition(occurrences);
-  let [ids, counts, size] = [new Int32Array(1024), new Int32Array(1024), 0];
-  let table = new Int32Array(0);
-  for (let part = 0; part + 1 < starts.length; part++) {
-    const members = parted.subarray(starts[part], starts[part + 1]);
-    const length = 2 ** (34 - Math.clz32(members.length));
-    table = withRoom(table, length).fill(0, 0, length);
-    const filled = tally(members, table.subarray(0, length));
-    ids = withRoom(ids, size + filled.length);
-    counts = withRoom(counts, size + filled.length);
-    for (let at = 0; at < filled.length; at++) {
-      ids[size] = table[filled[at]];
-      counts[size] = table[filled[at] + 1];
-      if (counts[size] >= least) size++;
-    }
-  }
-  const { order } = sortByKey(counts.subarray(0, size).map((count) => ~count));
-  return { ids: gather(ids, order), counts: gather(counts, order) };
-}
-
-/** Groups ids by their top bits. */
-function partition(ids: Int32Array): { parted: Int32Array; starts: Int32Array } {
-  const shift = Math.min(31, Math.clz32(ids.length / PART_SIZE));
-  const starts = new Int32Array(2 ** (32 - shift) + 1);
-  for (let at = 0; at < ids.length; at++) starts[(ids[at] >>> shift) + 1]++;
-  for (let part = 1; part < starts.length; part++) starts[part] += starts[part - 1];
-  const next = starts.slice();
-  const parted = new Int32Array(ids.length);
-  for (let at = 0; at < ids.length; at++) parted[next[ids[at] >>> shift]++] = ids[at];
-  return { parted, starts };
-}
-
-/** Counts `ids` into a table of (id, count) pairs. Gives the places that it filled, written over `ids`. */
-function tally(ids: Int32Array, table: Int32Array): Int32Array {
-  const mask = table.length - 2;
-  let distinct = 0;
-  for (let at = 0; at < ids.length; at++) {
-    const id = ids[at];
-    let place = ((id ^ (id >>> 15)) << 1) & mask;
-    while (table[place] !== id && table[place + 1] !== 0) place = (place + 2) & mask;
-    table[place] = id;
-    if (table[place + 1]++ === 0) ids[distinct++] = place;
-  }
-  return ids.subarray(0, distinct);
+/** The place of `id`, or else the empty one where it belongs. */
+function find(table: Int32Array, id: number, home: number): number {
+  let at = home;
+  while (table[at] !== id && table[at + 1] !== 0) at = at + 2 === table.length ? 0 : at + 2;
+  return at;
 }

@@ -2,7 +2,7 @@ import { createHash } from "node:crypto";
 import { existsSync, mkdtempSync, readdirSync, readFileSync, renameSync, rmSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { messageOf } from "../errors";
-import { packagePath } from "../runtime/package-path";
+import { packagePath } from "../package-path";
 import { homePath } from "../settings/home";
 import { withLock, type Attendance } from "./lock";
 import { MAVEN, runTool } from "./tools";

@@ -1,7 +1,7 @@
 import { spawn } from "node:child_process";
 import { mkdirSync, mkdtempSync, rmSync } from "node:fs";
 import { join } from "node:path";
-import { packagePath } from "../runtime/package-path";
+import { packagePath } from "../package-path";
 import { homePath } from "../settings/home";
 import { endTagged } from "./processes";
 import { stackId } from "./stack-folder";

@@ -13,13 +13,18 @@ export function labelLeans({ matrix, documentCounts }: Vectorized, corpus: Corpu
   const highest = new Float32Array(columnCount);
   const lowest = new Float32Array(columnCount).fill(Infinity);
   const counts = new Int32Array(columnCount);
+  const uncounted = documentCounts.slice();
   for (const [label, size] of labelCounts(corpus).entries()) {
-    counts.fill(0);
-    for (let row = 0; row < rowCount; row++) {
+    // The last class needs no pass over the rows: it has what the others left.
+    const isLast = label === corpus.labels.length - 1;
+    if (isLast) counts.set(uncounted);
+    else counts.fill(0);
+    for (let row = 0; row < rowCount && !isLast; row++) {
       if (labelOf[row] !== label) continue;
       for (let at = rowStart[row], end = rowStart[row + 1]; at < end; at++) counts[columns[at]]++;
     }
     for (let column = 0; column < columnCount; column++) {
+      uncounted[column] -= counts[column];
       const ratio = (counts[column] + smoothing) / ((documentCounts[column] * size) / rowCount + smoothing);
       highest[column] = Math.max(highest[column], ratio);
       lowest[column] = Math.min(lowest[column], ratio);

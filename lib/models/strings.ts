@@ -7,34 +7,26 @@ export interface Strings {
   bytes: Uint8Array;
 }
 
-const encoder = new TextEncoder();
 const decoder = new TextDecoder("utf-8", { ignoreBOM: true });
 
 export class StringsBuilder {
   private starts = new Int32Array(256);
-  private bytes = new Uint8Array(4096);
+  private bytes = Buffer.from(new ArrayBuffer(4096));
   private count = 0;
 
   add(text: string): void {
     const start = this.starts[this.count];
-    this.bytes = withRoom(this.bytes, start + text.length * 3);
+    const end = start + text.length * 3;
+    if (end > this.bytes.length) this.bytes = Buffer.from(withRoom(new Uint8Array(this.bytes.buffer), end).buffer);
     this.starts = withRoom(this.starts, ++this.count + 1);
-    this.starts[this.count] = start + this.write(text, start);
+    this.starts[this.count] = start + (text === "" ? 0 : this.bytes.write(text, start, end - start));
   }
 
   finish(): Strings {
-    return { starts: this.starts.subarray(0, this.count + 1), bytes: this.bytes.subarray(0, this.starts[this.count]) };
-  }
-
-  /** Copies ASCII itself: on a short string that takes a third of the time of a call to the encoder. */
-  private write(text: string, start: number): number {
-    const { bytes } = this;
-    for (let at = 0; at < text.length; at++) {
-      const unit = text.charCodeAt(at);
-      if (unit > 0x7f) return encoder.encodeInto(text, bytes.subarray(start)).written;
-      bytes[start + at] = unit;
-    }
-    return text.length;
+    return {
+      starts: this.starts.subarray(0, this.count + 1),
+      bytes: new Uint8Array(this.bytes.buffer, 0, this.starts[this.count]),
+    };
   }
 }
 

@@ -3,7 +3,7 @@ import { dirname } from "node:path";
 import { InputError, messageOf } from "../errors";
 import { loadModel } from "../models/load";
 import type { Model } from "../models/model";
-import { packagePath } from "./package-path";
+import { packagePath } from "../package-path";
 
 const STARTER_MODEL = packagePath("assets", "starter.model");
 

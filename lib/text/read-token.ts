@@ -1,7 +1,8 @@
 import { asciiSet, CharacterClass, classOf, codeAt, codesOf, isIn, lowerCaseOf, widthOf } from "./characters";
+import { EXTENDS_WORD, startsLikeShape } from "./plain-tokens";
 import { EMOJI_SHAPE, EMOTICON_SHAPE, HASHTAG_SHAPE, MENTION_SHAPE, RETWEET_SHAPE, URL_SHAPE } from "./shapes";
 import type { TokenWriter } from "./token-writer";
-import { TokenKind } from "./tokens";
+import { TokenKind, wordKind } from "./tokens";
 
 /** No text can spell these, because `<` is never part of a word. */
 export const URL_TOKEN = "<url>";
@@ -9,14 +10,12 @@ export const MENTION_TOKEN = "<user>";
 export const RETWEET_TOKEN = "<rt>";
 
 const { lower, upper, digit, mark, unspaced, emoji, symbol, space } = CharacterClass;
-const [SPACE, BANG, HASH, APOSTROPHE, QUESTION, AT, LOWER_A, LOWER_R, LOWER_X, LOWER_Z] = codesOf(" !#'?@arxz");
+const [SPACE, BANG, HASH, APOSTROPHE, QUESTION, AT] = codesOf(" !#'?@");
 const KEYCAP = 0x20e3;
 const NO_MATCH = -1;
 
 const STARTS_EMOTICON = asciiSet(":;=<>()[]^-*@\\");
 const JOINS_DIGITS = asciiSet(".,:");
-/** After a word, these may show it to be the start of a URL, a mention or a face. */
-const EXTENDS_WORD = asciiSet(".:/_=-");
 
 /** Writes the token that starts at `at` in a normalised text, if one does, and returns where to go on. */
 export function readToken(text: string, at: number, writer: TokenWriter): number {
@@ -32,7 +31,6 @@ export function readToken(text: string, at: number, writer: TokenWriter): number
 
 /** A word or a number, unless it turns out to be the start of something longer. */
 function readWord(text: string, start: number, writer: TokenWriter): number {
-  const position = writer.position;
   let smalls = 0;
   let capitals = 0;
   let previousClass: number = space;
@@ -41,13 +39,6 @@ function readWord(text: string, start: number, writer: TokenWriter): number {
   if (codeAt(text, at + 1) === KEYCAP && matchEnd(EMOJI_SHAPE, text, at) !== NO_MATCH)
     return readEmoji(text, at, writer);
   for (; ; at += widthOf(code), code = codeAt(text, at)) {
-    if (code >= LOWER_A && code <= LOWER_Z) {
-      at = writer.writeSmallLetters(text, at);
-      code = codeAt(text, at);
-      smalls++;
-      previousClass = lower;
-      if (code === SPACE) break;
-    }
     const characterClass = classOf(code);
     if (characterClass === lower) smalls++;
     else if (characterClass === upper) capitals++;
@@ -57,12 +48,10 @@ function readWord(text: string, start: number, writer: TokenWriter): number {
     previousClass = characterClass;
   }
   if (mayBeMoreThanWord(text, start, at)) {
-    const end = rereadWord(text, start, at, writer, position);
+    const end = rereadWord(text, start, at, writer);
     if (end !== NO_MATCH) return end;
   }
-  if (capitals === 0) writer.endToken(smalls === 0 ? TokenKind.number : TokenKind.word);
-  else if (capitals > 1 && smalls === 0) writer.endToken(TokenKind.shouted);
-  else writer.endToken(classOf(codeAt(text, start)) === upper ? TokenKind.capitalised : TokenKind.word);
+  writer.endToken(wordKind(capitals, smalls, classOf(codeAt(text, start)) === upper));
   return at;
 }
 
@@ -74,17 +63,16 @@ function joins(code: number, previousClass: number, text: string, next: number):
 
 /** A cheap test that spares nearly every word the patterns of `rereadWord`. */
 function mayBeMoreThanWord(text: string, start: number, end: number): boolean {
-  const first = lowerCaseOf(text.charCodeAt(start));
-  if (first === LOWER_X || (first === LOWER_R && end - start === 2)) return true;
+  if (startsLikeShape(lowerCaseOf(text.charCodeAt(start)), end - start)) return true;
   return isIn(EXTENDS_WORD, codeAt(text, end)) && (end - start === 1 || codeAt(text, end + 1) !== SPACE);
 }
 
 /** Replaces the word just written, if a URL, a mention, a face or a retweet mark starts where it does. */
-function rereadWord(text: string, start: number, wordEnd: number, writer: TokenWriter, position: number): number {
+function rereadWord(text: string, start: number, wordEnd: number, writer: TokenWriter): number {
   for (const [shape, kind, placeholder] of WORD_LIKE_SHAPES) {
     const end = matchEnd(shape, text, start);
     if (end < wordEnd) continue;
-    writer.rewind(position);
+    writer.rewind();
     if (placeholder === undefined) return copyFolded(text, start, end, kind, writer);
     writer.writeToken(placeholder, kind);
     return end;

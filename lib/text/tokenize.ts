@@ -14,12 +14,26 @@ function writerFor(text: string): TokenWriter {
   return text.length <= sharedWriter.capacity ? sharedWriter : new TokenWriter(text.length);
 }
 
-/** Splits a post into normalised, lower-case tokens, in one pass. docs/text.md gives the rules. */
-export function tokenize(rawText: string): Tokens {
+function scan(rawText: string): TokenWriter {
   const text = normalise(rawText);
   const writer = writerFor(text);
-  for (let at = 0; at < text.length;) at = readToken(text, at, writer);
-  return writer.finish();
+  writer.load(text);
+  let at = writer.writePlainTokens(0);
+  while (at < text.length) at = writer.writePlainTokens(readToken(text, at, writer));
+  return writer;
+}
+
+/** Splits a post into normalised, lower-case tokens, in one pass. docs/text.md gives the rules. */
+export function tokenize(rawText: string): Tokens {
+  return scan(rawText).finish();
+}
+
+/** `tokenize`, with each token's `hashToken` from the same pass. */
+export function tokenizeAndHash(rawText: string): Tokens & { hashes: Int32Array } {
+  const writer = scan(rawText);
+  const hashes = writer.copyHashes();
+  const { tokens, kinds } = writer.finish();
+  return { tokens, kinds, hashes };
 }
 
 /** The normalised text, with a space in place of each token that `isUnwanted`. */
@@ -29,7 +43,7 @@ export function removeTokens(rawText: string, isUnwanted: (token: string, kind: 
   let kept = "";
   for (let at = 0; at < text.length;) {
     const end = readToken(text, at, writer);
-    const token = writer.position > 0 ? writer.finish() : undefined;
+    const token = writer.isEmpty ? undefined : writer.finish();
     kept += token !== undefined && isUnwanted(token.tokens, token.kinds[0]) ? " " : text.slice(at, end);
     at = end;
   }

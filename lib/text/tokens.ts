@@ -15,6 +15,12 @@ export const TokenKind = {
   retweet: 10,
 } as const;
 
+export function wordKind(capitals: number, smalls: number, startsWithCapital: boolean): number {
+  if (capitals === 0) return smalls === 0 ? TokenKind.number : TokenKind.word;
+  if (capitals > 1 && smalls === 0) return TokenKind.shouted;
+  return startsWithCapital ? TokenKind.capitalised : TokenKind.word;
+}
+
 /** A post's text as `clean` leaves it. */
 export interface Tokens {
   /** The tokens, normalised and in lower case, with one space between them. No token holds a space. */

@@ -3,7 +3,7 @@ import { createInterface } from "node:readline";
 import type { Readable } from "node:stream";
 import type { ServiceName } from "..";
 import type { Logger } from "../../lib/runtime/log";
-import { packagePath } from "../../lib/runtime/package-path";
+import { packagePath } from "../../lib/package-path";
 import type { ClusterSettings } from "../../lib/settings/cluster";
 import { createFailure } from "../../lib/stream/failure";
 import type { Subscription } from "../../lib/stream/transport";

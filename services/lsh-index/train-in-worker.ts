@@ -1,6 +1,6 @@
 import { Worker } from "node:worker_threads";
 import { corpusBuffers } from "../../lib/models/corpus";
-import { packagePath } from "../../lib/runtime/package-path";
+import { packagePath } from "../../lib/package-path";
 import type { TrainingJob, TrainingNews } from "./worker";
 
 /** Trains off the main thread, which goes on sending heartbeats. The corpus is moved there, and freed with the worker. */

@@ -1,6 +1,6 @@
 import { readFile } from "node:fs/promises";
 import type { Logger } from "../../lib/runtime/log";
-import { packagePath } from "../../lib/runtime/package-path";
+import { packagePath } from "../../lib/package-path";
 import type { Prediction } from "../../lib/stream/predictions";
 import { classify } from "./api/classify";
 import { PredictionStreams } from "./api/prediction-streams";

@@ -1,6 +1,6 @@
 import { existsSync, statSync } from "node:fs";
 import { basename, dirname, join } from "node:path";
-import { packagePath } from "../../lib/runtime/package-path";
+import { packagePath } from "../../lib/package-path";
 import { DATASET_SETTINGS } from "../../lib/settings/dataset";
 import { resolveSettings } from "../../lib/settings/setting";
 import { findSentiment140 } from "../../lib/sources/datasets/sentiment140";

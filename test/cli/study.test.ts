@@ -1,7 +1,7 @@
 import { execFileSync } from "node:child_process";
 import { existsSync, mkdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { packagePath } from "../../lib/runtime/package-path";
+import { packagePath } from "../../lib/package-path";
 import { STUDY_NAMES } from "../../studies/names";
 import type { Results } from "../../studies/report/results";
 import { runCli, scratchFolder } from "../support/cli";

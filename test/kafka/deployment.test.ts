@@ -1,6 +1,6 @@
 import { mkdirSync, readdirSync } from "node:fs";
 import { join } from "node:path";
-import { packagePath } from "../../lib/runtime/package-path";
+import { packagePath } from "../../lib/package-path";
 import { configuredLogger, requireCluster, withCluster } from "../../lib/stream/connect";
 import { tearDown } from "../../lib/stream/kafka/setup";
 import { jsonLines, runCli, scratchFolder } from "../support/cli";

@@ -7,7 +7,7 @@ import { fetchJars, jarsFolder } from "../../lib/local/jars";
 import { missingLocalTools, startLocalStack } from "../../lib/local/local-stack";
 import { endTagged, findTagged } from "../../lib/local/processes";
 import { stackId, type StackAddress } from "../../lib/local/stack-folder";
-import { packagePath } from "../../lib/runtime/package-path";
+import { packagePath } from "../../lib/package-path";
 import { USUAL_PORTS } from "../../lib/settings/local";
 import { runCli, scratchFolder, startCli } from "../support/cli";
 import { eventually } from "../support/eventually";

@@ -1,4 +1,4 @@
-import { packagePath } from "../../lib/runtime/package-path";
+import { packagePath } from "../../lib/package-path";
 import type { Snapshot } from "../../services/monitor/browser/messages";
 import { startCli } from "../support/cli";
 import { eventually } from "../support/eventually";

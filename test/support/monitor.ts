@@ -5,7 +5,7 @@ import { loadModel } from "../../lib/models/load";
 import type { Model } from "../../lib/models/model";
 import { trainModel } from "../../lib/models/train";
 import { createLogger } from "../../lib/runtime/log";
-import { packagePath } from "../../lib/runtime/package-path";
+import { packagePath } from "../../lib/package-path";
 import { readPosts } from "../../lib/sources/files/read-posts";
 import type { Prediction } from "../../lib/stream/predictions";
 import type { StageSummary } from "../../services/monitor/browser/messages";

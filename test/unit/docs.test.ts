@@ -1,6 +1,6 @@
 import { existsSync, readdirSync, readFileSync } from "node:fs";
 import { dirname, resolve } from "node:path";
-import { packagePath } from "../../lib/runtime/package-path";
+import { packagePath } from "../../lib/package-path";
 import { TOPIC_NAMES } from "../../lib/stream/topology";
 import { generatedFiles } from "../../scripts/reference";
 

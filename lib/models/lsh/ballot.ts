@@ -1,5 +1,5 @@
 import type { FeatureBag } from "../../features/feature-bag";
-import { withRoom } from "../../features/growing";
+import type { PackedLabels } from "./packed-labels";
 
 // Candidates are rows, each with the amount that ranks it. Those that tie for the last of the k places share them, so
 // the order in which they were found has no say.
@@ -8,32 +8,37 @@ import { withRoom } from "../../features/growing";
 const PRIOR_VOTES = 2;
 
 export class Ballot {
-  /** By number of collisions: first how many candidates have it, then what the vote of each counts for. */
-  private readonly byCollisions: Float64Array;
-  private labels = new Uint16Array(256);
+  /** How many candidates have each number of collisions and each label. All zero between posts. */
+  private readonly counts: Int32Array;
 
   constructor(
-    private readonly labelOf: Uint16Array,
+    private readonly labels: PackedLabels,
     private readonly classWeights: Float64Array,
     private readonly bands: number,
   ) {
-    this.byCollisions = new Float64Array(bands + 1);
+    this.counts = new Int32Array((bands + 1) * classWeights.length);
   }
 
-  /** Each of the best k votes as often as it collided. The loops over candidates have no branch to mispredict. */
+  /** Each of the best k votes as often as it collided. */
   byCollisionCount({ ids, amounts, size }: FeatureBag, k: number, scores: Float64Array): void {
-    const { labelOf, bands } = this;
-    const table = this.byCollisions.fill(0);
-    for (let at = 0; at < size; at++) table[Math.min(amounts[at] | 0, bands)]++;
-    for (let collisions = bands, places = k; collisions > 0; collisions--) {
-      const count = table[collisions];
-      if (count > 0) table[collisions] = collisions * Math.min(1, places / count);
-      places = Math.max(0, places - count);
+    const { counts, bands } = this;
+    const classCount = scores.length;
+    const labels = this.labels.of(ids, size);
+    let most = 1;
+    for (let at = 0; at < size; at++) {
+      const collisions = Math.min(amounts[at] | 0, bands);
+      counts[collisions * classCount + labels[at]]++;
+      most = Math.max(most, collisions);
     }
-    // Fetched in a loop of their own, the labels' cache misses overlap.
-    const labels = (this.labels = withRoom(this.labels, size));
-    for (let at = 0; at < size; at++) labels[at] = labelOf[ids[at]];
-    for (let at = 0; at < size; at++) scores[labels[at]] += table[Math.min(amounts[at] | 0, bands)];
+    for (let collisions = most, places = k; collisions > 0 && places > 0; collisions--) {
+      const first = collisions * classCount;
+      let tied = 0;
+      for (let label = 0; label < classCount; label++) tied += counts[first + label];
+      const vote = collisions * Math.min(1, places / tied);
+      for (let label = 0; label < classCount; label++) scores[label] += vote * counts[first + label];
+      places -= tied;
+    }
+    counts.fill(0, 0, (most + 1) * classCount);
     this.weigh(scores, PRIOR_VOTES);
   }
 
@@ -43,8 +48,9 @@ export class Ballot {
     const cutoff = ranked[Math.min(k, size) - 1];
     const above = ranked.indexOf(cutoff);
     const tiedShare = Math.min(1, (k - above) / (ranked.lastIndexOf(cutoff) + 1 - above));
+    const labels = this.labels.of(ids, size);
     for (let at = 0; at < size; at++) {
-      if (amounts[at] >= cutoff) scores[this.labelOf[ids[at]]] += amounts[at] > cutoff ? 1 : tiedShare;
+      if (amounts[at] >= cutoff) scores[labels[at]] += amounts[at] > cutoff ? 1 : tiedShare;
     }
     this.weigh(scores, 0);
   }

@@ -8,6 +8,7 @@ import type { Explanation } from "../model";
 import { Ballot } from "./ballot";
 import { Buckets } from "./buckets";
 import { bandKey, MinHasher, weightOf } from "./minhash";
+import { PackedLabels } from "./packed-labels";
 import type { LshSettings } from "./settings";
 
 export interface Neighbour {
@@ -42,7 +43,8 @@ export class LshIndex implements Scorer {
     const { columnCount } = this.vectorizer;
     this.handicaps = sections.get("lsh.handicaps", "i32", columnCount);
     this.labelOf = sections.indexes("lsh.labels", "u16", labels.length);
-    this.ballot = new Ballot(this.labelOf, sections.get("lsh.classWeights", "f64", labels.length), bands);
+    const classWeights = sections.get("lsh.classWeights", "f64", labels.length);
+    this.ballot = new Ballot(new PackedLabels(this.labelOf, labels.length), classWeights, bands);
     this.hasher = new MinHasher(this.handicaps, bands * rows, seed);
     this.buckets = new Buckets(sections, bands, this.labelOf.length);
     this.minima = new Int32Array(bands * rows);
@@ -118,8 +120,7 @@ export class LshIndex implements Scorer {
     this.hasher.sign(columns, 0, size, 0, minima);
     for (let band = 0; band < keys.length; band++) keys[band] = bandKey(minima, band, this.settings.rows);
     const count = this.buckets.collect(keys);
-    const { found } = this.buckets;
-    for (let at = 0; at < count; at++) candidates.add(found[at], 1);
+    candidates.addEach(this.buckets.found, count);
     if (this.sets !== undefined) this.rankByJaccard(columns.subarray(0, size), this.sets);
     return candidates;
   }

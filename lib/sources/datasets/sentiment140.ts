@@ -3,7 +3,7 @@ import { createReadStream, existsSync, readFileSync, statSync } from "node:fs";
 import { rm } from "node:fs/promises";
 import { join, resolve } from "node:path";
 import { InputError, messageOf } from "../../errors";
-import { packagePath } from "../../runtime/package-path";
+import { packagePath } from "../../package-path";
 import { DATASET_SETTINGS } from "../../settings/dataset";
 import { resolveSettings } from "../../settings/setting";
 import { addToCache, findCached } from "./cache";

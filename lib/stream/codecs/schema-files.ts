@@ -1,5 +1,5 @@
 import { readFileSync } from "node:fs";
-import { packagePath } from "../../runtime/package-path";
+import { packagePath } from "../../package-path";
 
 export const SCHEMA_NAMES = [
   "post",

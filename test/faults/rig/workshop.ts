@@ -3,7 +3,7 @@ import { cpus, loadavg, tmpdir } from "node:os";
 import { join } from "node:path";
 import { startLocalStack, type ThrowAwayStack } from "../../../lib/local/local-stack";
 import { messageOf } from "../../../lib/errors";
-import { packagePath } from "../../../lib/runtime/package-path";
+import { packagePath } from "../../../lib/package-path";
 import type { Rig } from "./rig";
 
 export const RESULTS_FOLDER = packagePath(".cache", "faults");

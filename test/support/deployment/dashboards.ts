@@ -1,5 +1,5 @@
 import { readdirSync, readFileSync } from "node:fs";
-import { packagePath } from "../../../lib/runtime/package-path";
+import { packagePath } from "../../../lib/package-path";
 
 interface DataSource {
   uid: string;

@@ -2,7 +2,7 @@ import { DockerfileParser, type JSONInstruction } from "dockerfile-ast";
 import { execSync } from "node:child_process";
 import { cpSync, mkdirSync, readFileSync, statSync } from "node:fs";
 import { join, relative } from "node:path";
-import { packagePath } from "../../../lib/runtime/package-path";
+import { packagePath } from "../../../lib/package-path";
 
 export interface Image {
   /** Stands for the working folder. */

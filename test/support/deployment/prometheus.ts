@@ -3,7 +3,7 @@ import { once } from "node:events";
 import { mkdirSync, renameSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { freePort } from "../../../lib/local/ports";
-import { packagePath } from "../../../lib/runtime/package-path";
+import { packagePath } from "../../../lib/package-path";
 import { eventually } from "../eventually";
 import { readYaml } from "./compose-file";
 

@@ -1,7 +1,7 @@
 import { existsSync, mkdirSync, mkdtempSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { InputError } from "../../../lib/errors";
-import { packagePath } from "../../../lib/runtime/package-path";
+import { packagePath } from "../../../lib/package-path";
 import { homePath } from "../../../lib/settings/home";
 import { holdOut, isHeldOut } from "../../../lib/sources/datasets/hold-out";
 import { PUBLISHED_CSV } from "../../../lib/sources/datasets/published";

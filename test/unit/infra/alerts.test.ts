@@ -1,5 +1,5 @@
 import { spawnSync } from "node:child_process";
-import { packagePath } from "../../../lib/runtime/package-path";
+import { packagePath } from "../../../lib/package-path";
 import { readYaml } from "../../support/deployment/compose-file";
 import { describeWith, findTool } from "../../support/needs";
 

@@ -1,7 +1,7 @@
 import Ajv from "ajv/dist/2019";
 import { DockerfileParser } from "dockerfile-ast";
 import { existsSync, readFileSync } from "node:fs";
-import { packagePath } from "../../../lib/runtime/package-path";
+import { packagePath } from "../../../lib/package-path";
 import { SETTING_GROUPS } from "../../../lib/settings/catalogue";
 import { readCompose, readYaml } from "../../support/deployment/compose-file";
 

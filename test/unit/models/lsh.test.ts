@@ -1,10 +1,13 @@
+import fc from "fast-check";
 import { featuresOf } from "../../../lib/features/featurize";
 import { textAt } from "../../../lib/models/corpus";
 import { SectionReader } from "../../../lib/models/file/sections";
 import { loadModel, readStoredModel } from "../../../lib/models/load";
 import { Buckets, BucketsBuilder } from "../../../lib/models/lsh/buckets";
 import { LshIndex } from "../../../lib/models/lsh/lsh-index";
+import { PackedLabels } from "../../../lib/models/lsh/packed-labels";
 import { bandKey, handicapsOf, MinHasher } from "../../../lib/models/lsh/minhash";
+import { plainTrack, simdTrack } from "../../../lib/models/lsh/race";
 import { seededRandom, sequence } from "../../../lib/models/random";
 import { trainModel } from "../../../lib/models/train";
 import { corpusOf, madeUpPosts } from "../../support/corpora";
@@ -23,6 +26,45 @@ describe("weighted MinHash", () => {
     new MinHasher(handicapsOf(weights), HASHES, 1).sign(columns, 0, columns.length, 0, signature);
     return signature;
   }
+
+  test("WebAssembly and its plain twin give the same signatures, at any size", () => {
+    const tracks = [simdTrack(), plainTrack()];
+    expect(tracks[0]).toBeDefined();
+    // From far below the least weight that counts to far above the most.
+    const handicaps = handicapsOf(new Float32Array(3000).map(() => Math.exp(30 * random() - 15)));
+    const size = fc.oneof(
+      { weight: 9, arbitrary: fc.integer({ min: 0, max: 40 }) },
+      fc.integer({ min: 1020, max: 2060 }),
+    );
+    const property = fc.property(
+      size,
+      size,
+      fc.nat(900),
+      fc.nat(9),
+      fc.integer(),
+      (count, hashes, start, skip, seed) => {
+        const [fast, plain] = tracks.map((track) => {
+          const signature = new Int32Array(hashes);
+          new MinHasher(handicaps, skip + hashes, seed, track).sign(
+            sequence(3000),
+            start,
+            start + count,
+            skip,
+            signature,
+          );
+          return signature.join();
+        });
+        expect(fast).toBe(plain);
+      },
+    );
+    fc.assert(property);
+  });
+
+  test("a long post's signature is the least of its halves'", () => {
+    const weights = new Float32Array(2000).fill(1);
+    const [first, second] = [between(0, 1000), between(1000, 2000)].map((half) => signatureOf(weights, half));
+    expect(signatureOf(weights, between(0, 2000))).toEqual(first.map((time, at) => Math.min(time, second[at])));
+  });
 
   // Sets from 0 to `end`, and from `start` to `last`.
   const PAIRS = [
@@ -139,4 +181,9 @@ describe("explanations", () => {
     expect(loadModel(bytes).explain(featuresOf(posts[5].text)).neighbours).toBeUndefined();
     expect(Buffer.from(bytes).includes("terrible")).toBe(false);
   });
+});
+
+test.each([1, 2, 3, 4, 5, 16, 17, 256, 257, 1000])("packed labels of %i classes read back whole", (classCount) => {
+  const labelOf = Uint16Array.from({ length: 1001 }, (_, row) => (row * 7 + (row >> 3)) % classCount);
+  expect(new PackedLabels(labelOf, classCount).of(sequence(1001), 1001).slice(0, 1001)).toEqual(labelOf);
 });

@@ -9,7 +9,7 @@ import { loadModel } from "../../../lib/models/load";
 import { MODEL_KINDS } from "../../../lib/models/model";
 import { trainModel } from "../../../lib/models/train";
 import { OPTION_NAMES, type TrainOptions } from "../../../lib/models/train-options";
-import { packagePath } from "../../../lib/runtime/package-path";
+import { packagePath } from "../../../lib/package-path";
 import { corpusOf, madeUpPosts } from "../../support/corpora";
 
 const corpus = corpusOf(madeUpPosts({ negative: 12, neutral: 12, positive: 12 }));

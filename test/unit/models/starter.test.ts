@@ -1,7 +1,7 @@
 import { readFileSync } from "node:fs";
 import { featuresOf } from "../../../lib/features/featurize";
 import { loadModel } from "../../../lib/models/load";
-import { packagePath } from "../../../lib/runtime/package-path";
+import { packagePath } from "../../../lib/package-path";
 import { lessons } from "../../../scripts/starter/lessons";
 import { runCli } from "../../support/cli";
 import { describeWith, findData } from "../../support/needs";

@@ -2,7 +2,8 @@ import fc from "fast-check";
 import { featuresOf } from "../../../lib/features/featurize";
 import { DEFAULT_RECIPE, ENCODINGS, FEATURE_GROUPS, WEIGHTINGS, type Recipe } from "../../../lib/features/recipe";
 import { vectorizeCorpus, Vectorizer } from "../../../lib/features/vectorizer";
-import { countIds } from "../../../lib/features/vocabulary";
+import { withRoom } from "../../../lib/features/growing";
+import { assignColumns } from "../../../lib/features/assign-columns";
 import { featuresAt } from "../../../lib/models/corpus";
 import { SectionReader } from "../../../lib/models/file/sections";
 import { corpusOf } from "../../support/corpora";
@@ -93,16 +94,22 @@ test("under any recipe, serving reads a post exactly as training did", () => {
   );
 });
 
-test("ids are counted as a Map counts them, also when there are too many for one part", () => {
+test("ids are counted and numbered as with a Map, also when there are too many for one part", () => {
   const ids = Int32Array.from({ length: 300_000 }, (_, at) =>
     Math.imul(Math.floor(Math.sqrt(at * 997)) - 9, 0x9e3779b1),
   );
   const plain = new Map<number, number>();
   for (const id of ids) plain.set(id, (plain.get(id) ?? 0) + 1);
-  const counted = countIds(ids, 20);
-  const expected = [...plain.values()].filter((count) => count >= 20).sort((a, b) => b - a);
+  const columns = ids.slice();
+  const counted = assignColumns(columns, 20, 5000);
+  const expected = [...plain.values()]
+    .filter((count) => count >= 20)
+    .sort((a, b) => b - a)
+    .slice(0, 5000);
   expect([...counted.counts]).toEqual(expected);
   expect(Array.from(counted.ids, (id) => plain.get(id))).toEqual(expected);
+  const columnOf = new Map(Array.from(counted.ids, (id, column) => [id, column]));
+  expect(columns.findIndex((column, at) => column !== (columnOf.get(ids[at]) ?? -1))).toBe(-1);
 });
 
 test("the fast dot product equals the sum over the vector, also where weights are zero", () => {
@@ -122,4 +129,8 @@ test("the fast dot product equals the sum over the vector, also where weights ar
     expect(dotProduct(features)).toBe(size > 0 ? expected : NaN);
   });
   fc.assert(property);
+});
+
+test("an array too long for 32-bit positions is refused, with advice", () => {
+  expect(() => withRoom(new Int32Array(1), 2 ** 31)).toThrow(/too much text.*a part of it/);
 });

@@ -2,7 +2,7 @@ import { spawnSync } from "node:child_process";
 import Ajv from "ajv/dist/2020";
 import { answer } from "../../../lib/models/answer";
 import type { Model } from "../../../lib/models/model";
-import { packagePath } from "../../../lib/runtime/package-path";
+import { packagePath } from "../../../lib/package-path";
 import { MAX_TEXT_LENGTH, MAX_TEXTS } from "../../../services/monitor/api/classify";
 import { MAX_STREAMS } from "../../../services/monitor/http/event-streams";
 import { MAX_BODY_BYTES } from "../../../services/monitor/http/requests";

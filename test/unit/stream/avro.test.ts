@@ -2,7 +2,7 @@ import { readdirSync, readFileSync } from "node:fs";
 import { Type } from "avsc";
 import fc from "fast-check";
 import { featuresOf } from "../../../lib/features/featurize";
-import { packagePath } from "../../../lib/runtime/package-path";
+import { packagePath } from "../../../lib/package-path";
 import { AvroCodec, typeOfSchema } from "../../../lib/stream/codecs/avro";
 import { BadRecordError } from "../../../lib/stream/codecs/bad-record";
 import { openCleanCodec, openFeatureCodec } from "../../../lib/stream/codecs/batches";

@@ -1,10 +1,11 @@
 import { createHash } from "node:crypto";
 import { readFileSync } from "node:fs";
 import fc from "fast-check";
-import { featuresOf } from "../../../lib/features/featurize";
-import { packagePath } from "../../../lib/runtime/package-path";
+import { featuresOf, featurize } from "../../../lib/features/featurize";
+import { packagePath } from "../../../lib/package-path";
 import { hashToken } from "../../../lib/text/hash";
-import { TOKENIZER_VERSION } from "../../../lib/text/tokenize";
+import { tokenize, TOKENIZER_VERSION } from "../../../lib/text/tokenize";
+import { TokenKind } from "../../../lib/text/tokens";
 import { anyPost } from "./any-post";
 
 describe("featurize", () => {
@@ -19,6 +20,19 @@ describe("featurize", () => {
     const property = fc.property(anyPost, (text) => {
       const { tokens, hashes } = featuresOf(text);
       expect([...hashes]).toEqual((tokens.match(/[^ ]+/g) ?? []).map(hashToken));
+    });
+    fc.assert(property, { numRuns: 1000 });
+  });
+
+  test("gives the same in one pass as in two, and counts every mark among the punctuation", () => {
+    const property = fc.property(anyPost, (text) => {
+      const features = featuresOf(text);
+      expect(features).toEqual(featurize(tokenize(text)));
+      const marks = features.tokens
+        .split(" ")
+        .filter((_, at) => features.kinds[at] === TokenKind.punctuation)
+        .join("");
+      expect([...features.surface.slice(1, 4)]).toEqual([...'!?"'].map((mark) => marks.split(mark).length - 1));
     });
     fc.assert(property, { numRuns: 1000 });
   });

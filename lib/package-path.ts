@@ -1,6 +1,6 @@
 import { basename, dirname, join } from "node:path";
 
-const sourceRoot = join(__dirname, "..", "..");
+const sourceRoot = join(__dirname, "..");
 // Compiled code runs from dist/, tests run the source where it stands.
 const packageRoot = basename(sourceRoot) === "dist" ? dirname(sourceRoot) : sourceRoot;
 
