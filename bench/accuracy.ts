@@ -5,6 +5,7 @@ import { existsSync } from "node:fs";
 import { join } from "node:path";
 import { InputError, messageOf } from "../lib/errors";
 import type { Evaluation } from "../lib/evaluation/evaluation";
+import { markdownRow } from "../lib/format/tables";
 import { NEGATIVE, POSITIVE } from "../lib/post";
 import { DATASET_SETTINGS } from "../lib/settings/dataset";
 import { resolveSettings } from "../lib/settings/setting";
@@ -79,7 +80,7 @@ function nameOf(row: Row): string {
 }
 
 function printRow(cells: (string | undefined)[]): void {
-  console.log(`| ${cells.map((cell) => cell ?? "").join(" | ")} |`);
+  console.log(markdownRow(cells.map((cell) => cell ?? "")));
 }
 
 try {

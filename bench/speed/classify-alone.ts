@@ -1,28 +1,28 @@
-// Raw text to label on one thread, in a process of its own: `classify-alone.js MODEL TEST`. Prints JSON.
+// Raw text to label on one thread, as a `Contender`: `classify-alone.js TEST [MODEL]`. With no model it stops at features.
+import { createInterface } from "node:readline";
 import { featuresOf } from "../../lib/features/featurize";
 import { readModel } from "../../lib/runtime/model-files";
 import { secondsSince } from "./bench";
 import { postsOf, QUERY_PASSES } from "./inputs";
 
-export interface AloneResult {
-  postsPerSecond: number;
-  accuracy: number;
-  /** Of the same time, what tokenizing and hashing take. */
-  textMicroseconds: number;
-}
-
-async function measure(modelPath: string, testPath: string): Promise<AloneResult> {
-  const [model, posts] = [await readModel(modelPath), await postsOf(testPath)];
-  const count = posts.length * QUERY_PASSES;
-  let right = 0;
-  let startedAt = performance.now();
-  for (let pass = 0; pass < QUERY_PASSES; pass++) {
-    for (const { text, label } of posts) right += Number(model.classify(featuresOf(text)).label === label);
+async function serve(testPath: string, modelPath?: string): Promise<void> {
+  const model = modelPath === undefined ? undefined : await readModel(modelPath);
+  const posts = await postsOf(testPath);
+  function countRight(): number {
+    let right = 0;
+    for (const { text, label } of posts) {
+      const features = featuresOf(text);
+      if (model?.classify(features).label === label) right++;
+    }
+    return right;
   }
-  const postsPerSecond = count / secondsSince(startedAt);
-  startedAt = performance.now();
-  for (let pass = 0; pass < QUERY_PASSES; pass++) for (const { text } of posts) featuresOf(text);
-  return { postsPerSecond, accuracy: right / count, textMicroseconds: (1e6 * secondsSince(startedAt)) / count };
+
+  console.log(JSON.stringify({ accuracy: countRight() / posts.length }));
+  createInterface(process.stdin).on("line", () => {
+    const startedAt = performance.now();
+    for (let pass = 0; pass < QUERY_PASSES; pass++) countRight();
+    console.log((posts.length * QUERY_PASSES) / secondsSince(startedAt));
+  });
 }
 
-void measure(process.argv[2], process.argv[3]).then((result) => console.log(JSON.stringify(result)));
+void serve(process.argv[2], process.argv.at(3));

@@ -10,8 +10,8 @@ import type { Bench, Kind } from "./bench";
 import { runMeasured, UNDERTONE } from "./processes";
 
 const ROWS_PER_WRITE = 5000;
-/** Single-thread speed is taken on the test file, read this many times over. */
-export const QUERY_PASSES = 10;
+/** One turn at single-thread speed reads the test file this many times over. */
+export const QUERY_PASSES = 2;
 
 export async function postsOf(path: string): Promise<Post[]> {
   const posts: Post[] = [];
@@ -64,7 +64,7 @@ export async function tokenisedFiles(bench: Bench): Promise<Record<"train" | "te
   return {
     train: await write("train.txt", () => shuffledPosts(bench.train), 1),
     test: await write("test.txt", () => shuffledPosts(bench.test), 1),
-    queries: await write("queries.txt", () => postsOf(bench.test), QUERY_PASSES),
+    queries: await write(`queries-${QUERY_PASSES}.txt`, () => postsOf(bench.test), QUERY_PASSES),
   };
 }
 

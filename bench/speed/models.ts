@@ -1,89 +1,89 @@
-import { execFileSync } from "node:child_process";
-import { existsSync, rmSync, statSync } from "node:fs";
+import { rmSync, statSync } from "node:fs";
 import { join } from "node:path";
-import { packagePath } from "../../lib/package-path";
 import { KINDS, type Bench, type Kind } from "./bench";
-import type { AloneResult } from "./classify-alone";
-import { scaledFile, tokenisedFiles } from "./inputs";
+import { startContender, type Contender } from "./contender";
+import { modelFile, scaledFile, tokenisedFiles } from "./inputs";
+import { peer } from "./peers";
 import { runForJson, runMeasured, UNDERTONE } from "./processes";
 
 export const SCALES = [0.1, 1, 10];
+const TURNS = 5;
 const SPARK_PACKAGE = "pyspark==4.3.0";
 
-type PeerResult = Record<"trainingSeconds" | "postsPerSecond" | "accuracy", number>;
+type Scored = Contender<{ accuracy: number }>;
 
-/** Training and single-thread speed beside fastText's and datasketch's. The contenders take turns. */
+/** Training and single-thread speed beside fastText's and datasketch's. */
 export async function benchModels(bench: Bench): Promise<void> {
   const { train, test, queries } = await tokenisedFiles(bench);
   for (let run = 0; run < bench.repeats; run++) {
-    recordPeer(bench, "fastText", await runPeer<PeerResult>(bench, "fasttext_peer.py", [train, test, queries]));
-    for (const kind of KINDS) await trainAndQuery(bench, kind, bench.train, kind);
+    // fastText trains between the two, so that each is its neighbour in time.
+    const lsh = await trainKind(bench, "lsh", bench.train, "lsh");
+    const launch = peer(bench, "fasttext_peer.py", [train, test, queries]);
+    const fastText = await startContender<{ trainingSeconds: number; accuracy: number }>(...launch);
+    bench.record("fastText training", fastText.ready.trainingSeconds, "s");
+    const linear = await trainKind(bench, "linear", bench.train, "linear");
+    await takeTurns(bench, { lsh: await alone(bench, lsh), fastText, linear: await alone(bench, linear) });
   }
-  const args = [train, test, String(bench.repeats)];
-  const sketch = await runPeer<{ postsPerSecond: number[]; accuracy: number }>(bench, "datasketch_peer.py", args);
+  const text = await alone(bench);
+  for (let turn = 0; turn < TURNS; turn++) bench.record("text to features", 1e6 / (await text.takeTurn()), "µs/post");
+  text.dismiss();
+
+  const launch = peer(bench, "datasketch_peer.py", [train, test, String(bench.repeats)]);
+  const sketch = await runForJson<{ postsPerSecond: number[]; accuracy: number }>(...launch);
   for (const rate of sketch.postsPerSecond) bench.record("datasketch one thread", rate, "posts/s");
   bench.record("datasketch accuracy", 100 * sketch.accuracy, "%");
 }
 
-/** One run at each size but the corpus's own, which `benchModels` measures. */
+/** Trains once at each size but the corpus's own, whose training `benchModels` measures. Then all sizes take turns. */
 export async function benchGrowth(bench: Bench): Promise<void> {
-  for (const scale of SCALES.filter((own) => own !== 1)) {
-    for (const kind of KINDS) {
-      await trainAndQuery(bench, kind, await scaledFile(bench, scale), `${kind} ${scale}x`);
-      rmSync(bench.path(`${kind} ${scale}x.model`));
-    }
-    rmSync(await scaledFile(bench, scale));
+  const others = SCALES.filter((scale) => scale !== 1);
+  const models: Record<string, string> = {};
+  for (const scale of others) {
+    const corpus = await scaledFile(bench, scale);
+    for (const kind of KINDS) models[`${kind} ${scale}x`] = await trainKind(bench, kind, corpus, `${kind} ${scale}x`);
+    rmSync(corpus);
   }
+  const contenders: Record<string, Scored> = {};
+  for (const [name, model] of Object.entries(models)) {
+    contenders[name] = await alone(bench, model);
+    rmSync(model);
+  }
+  for (const kind of KINDS) contenders[`${kind} 1x`] = await alone(bench, await modelFile(bench, kind));
+  await takeTurns(bench, contenders);
 }
 
 export async function benchSpark(bench: Bench): Promise<void> {
   const { train, test } = await tokenisedFiles(bench);
-  const result = await runPeer<PeerResult & { neighbourSeconds: number }>(
-    bench,
-    "spark_peer.py",
-    [train, test],
-    [SPARK_PACKAGE],
-  );
+  type Figures = Record<"trainingSeconds" | "postsPerSecond" | "accuracy" | "neighbourSeconds", number>;
+  const result = await runForJson<Figures>(...peer(bench, "spark_peer.py", [train, test], [SPARK_PACKAGE]));
   bench.record("Spark training", result.trainingSeconds, "s");
   bench.record("Spark all cores", result.postsPerSecond, "posts/s");
   bench.record("Spark accuracy", 100 * result.accuracy, "%");
   bench.record("Spark neighbour query", result.neighbourSeconds, "s");
 }
 
-async function trainAndQuery(bench: Bench, kind: Kind, corpus: string, name: string): Promise<void> {
-  const { signal } = bench;
+/** Gives the model's path. */
+async function trainKind(bench: Bench, kind: Kind, corpus: string, name: string): Promise<string> {
   const model = bench.path(`${name}.model`);
-  const usage = await runMeasured([UNDERTONE, "train", corpus, "--kind", kind, "--out", model], signal);
-  const script = join(__dirname, "classify-alone.js");
-  const alone = await runForJson<AloneResult>(process.execPath, [script, model, bench.test], { signal });
-  recordPeer(bench, name, { ...alone, trainingSeconds: usage.seconds });
+  const usage = await runMeasured([UNDERTONE, "train", corpus, "--kind", kind, "--out", model], bench.signal);
+  bench.record(`${name} training`, usage.seconds, "s");
   bench.record(`${name} training CPU`, usage.cpuSeconds, "s");
   bench.record(`${name} training memory`, usage.peakMegabytes, "MB");
   bench.record(`${name} size`, statSync(model).size / 1e6, "MB");
-  if (name === kind) bench.record("tokenizing and hashing", alone.textMicroseconds, "µs/post");
+  return model;
 }
 
-function recordPeer(bench: Bench, name: string, { trainingSeconds, postsPerSecond, accuracy }: PeerResult): void {
-  bench.record(`${name} training`, trainingSeconds, "s");
-  bench.record(`${name} one thread`, postsPerSecond, "posts/s");
-  bench.record(`${name} accuracy`, 100 * accuracy, "%");
+function alone({ test, signal }: Bench, ...model: [string] | []): Promise<Scored> {
+  return startContender(process.execPath, [join(__dirname, "classify-alone.js"), test, ...model], { signal });
 }
 
-/** Peers come from their packages, in a virtual environment among the working files. */
-function runPeer<T>(bench: Bench, script: string, args: string[], packages: string[] = []): Promise<T> {
-  const python = bench.path("venv/bin/python");
-  if (!existsSync(python)) execFileSync("python3", ["-m", "venv", bench.path("venv")]);
-  const requirements = packagePath("bench", "peers", "requirements.txt");
-  execFileSync(python, [
-    "-m",
-    "pip",
-    "install",
-    "--quiet",
-    "--disable-pip-version-check",
-    "-r",
-    requirements,
-    ...packages,
-  ]);
-  const env = { OMP_NUM_THREADS: "1", PYSPARK_PYTHON: python, SPARK_LOCAL_IP: "127.0.0.1" };
-  return runForJson<T>(python, [packagePath("bench", "peers", script), ...args], { signal: bench.signal, env });
+async function takeTurns(bench: Bench, contenders: Record<string, Scored>): Promise<void> {
+  const named = Object.entries(contenders);
+  for (let turn = 0; turn < TURNS; turn++) {
+    for (const [name, contender] of named) bench.record(`${name} one thread`, await contender.takeTurn(), "posts/s");
+  }
+  for (const [name, contender] of named) {
+    bench.record(`${name} accuracy`, 100 * contender.ready.accuracy, "%");
+    contender.dismiss();
+  }
 }

@@ -1,3 +1,4 @@
+import { markdownTable } from "../../lib/format/tables";
 import { KINDS, median, type Figure } from "./bench";
 import { SCALES } from "./models";
 import { TARGETS, type Target } from "./targets";
@@ -15,20 +16,20 @@ export function describeResults({ machine, figures }: Results): string {
     if (name === undefined || !(name in figures)) return "";
     shown.add(name);
     const { runs, unit } = figures[name];
-    const spread = runs.length > 1 ? ` (${rounded(Math.min(...runs))}–${rounded(Math.max(...runs))})` : "";
-    return `${rounded(median(runs))}${unit.startsWith("%") ? "" : " "}${unit}${new Set(runs).size > 1 ? spread : ""}`;
+    return summarise(runs, unit.startsWith("%") ? unit : ` ${unit}`, rounded);
   }
 
   const measured = TARGETS.filter(({ figure, against }) => figure in figures && (against ?? figure) in figures);
   const targets = measured.map((target) => {
     const { measure, figure, against, goal, aim } = target;
-    const value = median(figures[figure].runs) / (against === undefined ? 1 : median(figures[against].runs));
+    const values = against === undefined ? figures[figure].runs : ratios(figures[figure], figures[against]);
+    const value = median(values);
     const bounds = [goal, aim].map((bound) => (bound === undefined ? "" : `${rounded(bound)}${against ? " ×" : ""}`));
     return [
       measure,
       cell(figure),
       cell(against),
-      against ? `${value.toFixed(2)} ×` : "",
+      against ? summarise(values, " ×", (ratio) => ratio.toFixed(ratio < 10 ? 2 : 0)) : "",
       ...bounds,
       verdict(target, value),
     ];
@@ -36,8 +37,10 @@ export function describeResults({ machine, figures }: Results): string {
   const columns = ["training", "training memory", "size", "one thread", "accuracy"];
   const growth = KINDS.flatMap((kind) =>
     SCALES.map((scale) => {
-      const name = scale === 1 ? kind : `${kind} ${scale}x`;
-      return [`\`${kind}\``, `${scale} ×`, ...columns.map((column) => cell(`${name} ${column}`))];
+      const cells = columns.map(
+        (column) => cell(`${kind} ${scale}x ${column}`) || (scale === 1 ? cell(`${kind} ${column}`) : ""),
+      );
+      return [`\`${kind}\``, `${scale} ×`, ...cells];
     }),
   ).filter((row) => row[2] !== "");
   const others = Object.keys(figures).filter((name) => !shown.has(name) && !name.includes(" bands, cap "));
@@ -54,6 +57,18 @@ export function describeResults({ machine, figures }: Results): string {
     .join("\n\n");
 }
 
+/** Runs that took turns are divided in pairs, which cancels the machine's drift. */
+function ratios({ runs }: Figure, { runs: baseline }: Figure): number[] {
+  if (runs.length === baseline.length) return runs.map((value, run) => value / baseline[run]);
+  return [median(runs) / median(baseline)];
+}
+
+/** The median, and the range where it shows. */
+function summarise(values: number[], unit: string, format: (value: number) => string): string {
+  const [least, most] = [format(Math.min(...values)), format(Math.max(...values))];
+  return `${format(median(values))}${unit}${least === most ? "" : ` (${least}–${most})`}`;
+}
+
 function verdict({ goal, aim }: Target, value: number): string {
   if (goal === undefined) return "";
   const meets = (bound: number): boolean => (aim !== undefined && aim < goal ? value <= bound : value >= bound);
@@ -65,6 +80,5 @@ function rounded(value: number): string {
 }
 
 function table(heading: string[], rows: string[][]): string {
-  if (rows.length === 0) return "";
-  return [heading, heading.map(() => "---"), ...rows].map((cells) => `| ${cells.join(" | ")} |`).join("\n");
+  return rows.length === 0 ? "" : markdownTable(heading, rows);
 }
