@@ -2,7 +2,7 @@ const js = require("@eslint/js");
 const typescript = require("typescript-eslint");
 
 const ABOVE_LIB = ["cli", "services", "studies", "bench", "grafana", "scripts"];
-const PURE_FOLDERS = ["text", "features", "models", "evaluation"];
+const PURE_FOLDERS = ["format", "text", "features", "models", "evaluation"];
 const IMPURE_FOLDERS = ["stream", "sources", "local", "runtime", "settings"];
 const IMPURE_PACKAGES = ["kafkajs", "prom-client", "node:http", "node:https", "node:net", "node:child_process"];
 const SERVICES = ["ingest", "clean", "featurize", "lsh-index", "classify", "monitor"];

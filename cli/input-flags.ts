@@ -1,12 +1,13 @@
 import type { Command } from "commander";
 import { InputError } from "../lib/errors";
+import { counted } from "../lib/format/numbers";
 import { CLEAR_LINE } from "../lib/runtime/progress";
 import { list, oneOf } from "../lib/settings/parsers";
 import { DATE_ORDERS, parseDate } from "../lib/sources/fields/dates";
 import type { Role } from "../lib/sources/fields/draft";
 import { parseLabelMeanings } from "../lib/sources/fields/labels";
 import { readPosts, type FileBatch, type ReadOptions } from "../lib/sources/files/read-posts";
-import { counted, describeTrouble } from "../lib/sources/files/report";
+import { describeTrouble } from "../lib/sources/files/report";
 import { filterPosts, type Filters } from "../lib/sources/filter";
 import { parsedBy } from "./flags";
 

@@ -1,5 +1,6 @@
 import type { Command } from "commander";
 import { InputError } from "../lib/errors";
+import { formatCount } from "../lib/format/numbers";
 import { oneOf } from "../lib/settings/parsers";
 import {
   LABEL_BY,
@@ -55,7 +56,7 @@ async function* labelAndReport(source: PostSource, by: LabelBy, rules: LabelRule
     labelled += batch.posts.length;
     yield batch;
   }
-  const reasons = Array.from(leftOut, ([reason, count]) => `${count.toLocaleString("en-US")} ${REASONS[reason]}`);
+  const reasons = Array.from(leftOut, ([reason, count]) => `${formatCount(count)} ${REASONS[reason]}`);
   const rest = reasons.length > 0 ? ` Left out: ${reasons.join(", ")}.` : "";
-  process.stderr.write(`Labelled by ${by}: ${labelled.toLocaleString("en-US")}.${rest}\n`);
+  process.stderr.write(`Labelled by ${by}: ${formatCount(labelled)}.${rest}\n`);
 }

@@ -1,7 +1,7 @@
+import { counted, megabytes } from "../lib/format/numbers";
+import { printable } from "../lib/format/printable";
 import type { Manifest } from "../schemas/records";
-import { counted } from "../lib/sources/files/report";
-import { isoTime, printable } from "./prediction-line";
-import { megabytes } from "./table";
+import { isoTime } from "./prediction-line";
 
 export function describeModel({ model, kind, trainedOn, size }: Manifest): string {
   return printable(`${model} (${kind}, ${counted(trainedOn, "post")}, ${megabytes(size)})`);

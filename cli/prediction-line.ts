@@ -1,9 +1,5 @@
+import { printable } from "../lib/format/printable";
 import type { Prediction } from "../lib/stream/predictions";
-
-/** One line, with nothing in it that could steer a terminal. */
-export function printable(text: string): string {
-  return text.replace(/[\p{Cc}\u2028\u2029\u202a-\u202e\u2066-\u2069]+/gu, " ");
-}
 
 export function isoTime(milliseconds: number | null): string | null {
   // Gives null for a time that a Date cannot hold, where toISOString would throw.

@@ -1,6 +1,7 @@
 import type { Command } from "commander";
 import { InputError } from "../lib/errors";
-import { formatPercent, formatTable } from "../lib/evaluation/format";
+import { formatPercent } from "../lib/format/numbers";
+import { figureTable } from "../lib/format/tables";
 import type { Corpus } from "../lib/models/corpus";
 import { crossValidate, METRICS, summarise, type CrossValidation, type Metric } from "../lib/models/cross-validation";
 import { candidatesOf, DEFAULT_GRIDS, parseGrid, type Grid } from "../lib/models/grid";
@@ -108,7 +109,7 @@ function formatGrid({ metric, candidates, best }: GridSearch): string {
     formatFigure(deviation, metric),
     place === best ? "best" : "",
   ]);
-  return formatTable([["Grid", METRIC_NAMES[metric], "Deviation", ""], ...rows]);
+  return figureTable([["Grid", METRIC_NAMES[metric], "Deviation", ""], ...rows]);
 }
 
 function formatValue(value: unknown): string {
@@ -118,7 +119,7 @@ function formatValue(value: unknown): string {
 function formatFolds({ folds }: CrossValidation, wasChosen: boolean): string {
   const figures = (of: typeof folds, figure: "mean" | "deviation"): string[] =>
     METRICS.map((metric) => formatFigure(summarise(of, metric)[figure], metric));
-  const table = formatTable([
+  const table = figureTable([
     ["Cross-validation", ...Object.values(METRIC_NAMES)],
     ...folds.map((fold, place) => [`Fold ${place + 1}`, ...figures([fold], "mean")]),
     ["Mean", ...figures(folds, "mean")],

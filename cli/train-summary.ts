@@ -1,9 +1,10 @@
 import type { Evaluation } from "../lib/evaluation/evaluation";
-import { formatEvaluation, formatPercent, printableLabel } from "../lib/evaluation/format";
+import { formatEvaluation } from "../lib/evaluation/format";
 import { DEFAULT_RECIPE } from "../lib/features/recipe";
+import { counted, formatCount, formatPercent } from "../lib/format/numbers";
+import { printableLabel } from "../lib/format/printable";
 import type { TrainReport } from "../lib/models/train";
 import { flagName } from "../lib/settings/setting";
-import { counted } from "../lib/sources/files/report";
 import { formatSearch, type SearchResult } from "./search-flags";
 
 /** What `train --json` prints. */
@@ -34,9 +35,7 @@ export function formatTrainResult(result: TrainResult): string {
   }
   if (collisions !== undefined) {
     const { colliding, features } = collisions;
-    lines.push(
-      `Collisions  ${colliding.toLocaleString("en-US")} of ${counted(features, "feature")} share a Bloom code`,
-    );
+    lines.push(`Collisions  ${formatCount(colliding)} of ${counted(features, "feature")} share a Bloom code`);
   }
   lines.push(...formatSearch(result));
   if (holdout !== undefined)
@@ -47,7 +46,7 @@ export function formatTrainResult(result: TrainResult): string {
 function formatClasses({ classes }: TrainReport): string {
   const shown = classes
     .slice(0, CLASSES_SHOWN)
-    .map(({ label, count }) => `${count.toLocaleString("en-US")} ${printableLabel(label)}`);
+    .map(({ label, count }) => `${formatCount(count)} ${printableLabel(label)}`);
   return (
     shown.join(", ") + (classes.length > CLASSES_SHOWN ? ` and ${classes.length - CLASSES_SHOWN} more classes` : "")
   );

@@ -1,5 +1,6 @@
 import type { Command, Option } from "commander";
 import { createProgram } from "../cli/program";
+import { markdownTable } from "../lib/format/tables";
 import { SETTING_GROUPS } from "../lib/settings/catalogue";
 import { flagName } from "../lib/settings/setting";
 import { recordTypes } from "./record-types";
@@ -84,7 +85,7 @@ function examplesOf(command: Command): string[] {
 
 function flagTable(options: Option[], before: string[][] = []): string {
   const rows = [...before, ...options.map(({ flags, description }) => [`\`${flags}\``, description])];
-  return rows.length > 0 ? table(["Argument", "Meaning"], rows) : "";
+  return rows.length > 0 ? markdownTable(["Argument", "Meaning"], rows) : "";
 }
 
 function settingsPage(): string {
@@ -95,7 +96,7 @@ function settingsPage(): string {
       fallback === undefined ? "" : `\`${fallback}\``,
       description,
     ]);
-    return `## ${title}\n\n${table(["Variable", "Flag", "Default", "Meaning"], rows)}`;
+    return `## ${title}\n\n${markdownTable(["Variable", "Flag", "Default", "Meaning"], rows)}`;
   });
   return page("Settings", [
     "A setting comes from its flag, else from its environment variable, else from its default. An empty variable counts as unset.",
@@ -106,11 +107,6 @@ function settingsPage(): string {
 
 function page(title: string, parts: string[]): string {
   return `${[NOTICE, `# ${title}`, ...parts].join("\n\n")}\n`;
-}
-
-function table(heading: string[], rows: string[][]): string {
-  const line = (cells: string[]): string => `| ${cells.map((cell) => cell.replaceAll("|", "\\|")).join(" | ")} |`;
-  return [heading, heading.map(() => "---"), ...rows].map(line).join("\n");
 }
 
 function link(title: string): string {

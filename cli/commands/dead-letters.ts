@@ -1,8 +1,9 @@
 import { isUtf8 } from "node:buffer";
 import type { Command } from "commander";
+import { counted } from "../../lib/format/numbers";
+import { printable } from "../../lib/format/printable";
 import { CLUSTER_SETTINGS } from "../../lib/settings/cluster";
 import { oneOf, wholeNumber } from "../../lib/settings/parsers";
-import { counted } from "../../lib/sources/files/report";
 import { requireCluster, withCluster } from "../../lib/stream/connect";
 import {
   readDeadLetters,
@@ -13,7 +14,7 @@ import {
 import { STAGES } from "../../lib/stream/topology";
 import { addExamples, addSettingFlags, parsedBy } from "../flags";
 import { endMoment, moment } from "../input-flags";
-import { isoTime, printable } from "../prediction-line";
+import { isoTime } from "../prediction-line";
 import { writeOut } from "../write-out";
 
 const PREVIEW_BYTES = 100;

@@ -3,10 +3,10 @@ import { InputError } from "../../lib/errors";
 import { formatEvaluation } from "../../lib/evaluation/format";
 import { Tally } from "../../lib/evaluation/tally";
 import { featuresOf } from "../../lib/features/featurize";
+import { counted } from "../../lib/format/numbers";
 import { readModel } from "../../lib/runtime/model-files";
 import { startProgress } from "../../lib/runtime/progress";
 import { fraction } from "../../lib/settings/parsers";
-import { counted } from "../../lib/sources/files/report";
 import { addExamples, parsedBy } from "../flags";
 import { addInputFlags, openInput, type InputFlags } from "../input-flags";
 

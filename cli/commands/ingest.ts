@@ -1,12 +1,12 @@
 import { Option, type Command } from "commander";
 import { InputError } from "../../lib/errors";
+import { counted } from "../../lib/format/numbers";
 import { interruptSignal } from "../../lib/runtime/interrupt";
 import { startProgress } from "../../lib/runtime/progress";
 import { CLUSTER_SETTINGS, type ClusterSettings } from "../../lib/settings/cluster";
 import { positiveNumber } from "../../lib/settings/parsers";
 import { METRICS_SETTINGS } from "../../lib/settings/service";
 import { resolveSettings } from "../../lib/settings/setting";
-import { counted } from "../../lib/sources/files/report";
 import { atRate, atSpeed } from "../../lib/sources/pace";
 import { endingOn, type PostSource } from "../../lib/sources/source";
 import { configuredLogger, requireCluster, withCluster } from "../../lib/stream/connect";

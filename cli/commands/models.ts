@@ -1,4 +1,6 @@
 import type { Command } from "commander";
+import { megabytes } from "../../lib/format/numbers";
+import { listTable } from "../../lib/format/tables";
 import type { Manifest } from "../../schemas/records";
 import { readModel, readModelBytes } from "../../lib/runtime/model-files";
 import { CLUSTER_SETTINGS } from "../../lib/settings/cluster";
@@ -10,7 +12,6 @@ import { requireCluster, withCluster } from "../../lib/stream/connect";
 import { addExamples, addSettingFlags } from "../flags";
 import { describeModel, modelJson } from "../model-summary";
 import { isoTime } from "../prediction-line";
-import { megabytes, table } from "../table";
 
 interface ModelsFlags {
   json?: boolean;
@@ -49,7 +50,7 @@ async function list(flags: ModelsFlags): Promise<void> {
     isoTime(manifest.publishedAt) ?? "",
     manifest.corpus ?? "",
   ]);
-  console.log(table(["Model", "", "Kind", "Posts", "Size", "Published", "Corpus"], rows));
+  console.log(listTable(["Model", "", "Kind", "Posts", "Size", "Published", "Corpus"], rows));
 }
 
 async function publish(path: string | undefined, flags: ModelsFlags): Promise<void> {

@@ -1,10 +1,10 @@
 import type { Command } from "commander";
+import { listTable } from "../../lib/format/tables";
 import { CLUSTER_SETTINGS } from "../../lib/settings/cluster";
 import { requireCluster, withCluster } from "../../lib/stream/connect";
 import { readStatus, type PipelineStatus } from "../../lib/stream/status";
 import { addExamples, addSettingFlags } from "../flags";
 import { describeModel, modelJson } from "../model-summary";
-import { table } from "../table";
 
 export function define(command: Command): void {
   command.description("Show topics, groups, members, lag and the active model.").option("--json", "print JSON");
@@ -25,9 +25,9 @@ function describe(brokers: string[], { topics, groups, activeModel, classifiers 
   const classifierRows = classifiers.map(({ member, model }) => [member, model ?? "none yet"]);
   return [
     `Kafka at ${brokers.join(",")}`,
-    table(["Topic", "Partitions", "Records"], topicRows),
-    table(["Group", "Members", "Lag", "Reads"], groupRows),
+    listTable(["Topic", "Partitions", "Records"], topicRows),
+    listTable(["Group", "Members", "Lag", "Reads"], groupRows),
     `Active model: ${activeModel ? describeModel(activeModel) : "none. `undertone models publish` sends the starter."}`,
-    ...(classifiers.length > 0 ? [table(["Classifier", "Model"], classifierRows)] : []),
+    ...(classifiers.length > 0 ? [listTable(["Classifier", "Model"], classifierRows)] : []),
   ].join("\n\n");
 }

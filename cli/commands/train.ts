@@ -1,5 +1,6 @@
 import type { Command } from "commander";
 import { InputError } from "../../lib/errors";
+import { counted } from "../../lib/format/numbers";
 import { CorpusBuilder, type Corpus } from "../../lib/models/corpus";
 import { evaluateOnCorpus } from "../../lib/models/evaluate-corpus";
 import { kindNamed } from "../../lib/models/kinds";
@@ -9,7 +10,6 @@ import { DEFAULT_KIND, DEFAULT_SEED, trainModel, type Trained } from "../../lib/
 import type { TrainOptions } from "../../lib/models/train-options";
 import { checkModelDestination, writeModel } from "../../lib/runtime/model-files";
 import { startProgress } from "../../lib/runtime/progress";
-import { counted } from "../../lib/sources/files/report";
 import { readCorpus } from "../../lib/sources/read-corpus";
 import { addExamples, parsedBy } from "../flags";
 import { addInputFlags, openInput, type InputFlags } from "../input-flags";

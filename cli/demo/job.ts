@@ -1,8 +1,8 @@
+import { counted } from "../../lib/format/numbers";
 import type { Manifest, StageReport } from "../../schemas/records";
 import { InputError } from "../../lib/errors";
 import type { TrainOptions } from "../../lib/models/train-options";
 import { startProgress } from "../../lib/runtime/progress";
-import { counted } from "../../lib/sources/files/report";
 import type { PostSource } from "../../lib/sources/source";
 import { followReports } from "../../lib/stream/activity";
 import { Catalogue } from "../../lib/stream/broadcast/catalogue";

@@ -1,9 +1,8 @@
+import { counted, formatCount, formatPercent, megabytes } from "../../lib/format/numbers";
+import { listTable } from "../../lib/format/tables";
 import type { StageReport } from "../../schemas/records";
-import { formatPercent } from "../../lib/evaluation/format";
-import { counted } from "../../lib/sources/files/report";
 import { describeModel } from "../model-summary";
 import { readablePrediction } from "../prediction-line";
-import { megabytes, table } from "../table";
 import type { DemoResult } from "./job";
 
 export interface DemoRun extends DemoResult {
@@ -36,7 +35,7 @@ export function summaryAsJson(run: DemoRun): string {
 export function summaryAsText(run: DemoRun): string {
   const { transport, trained, posts, scorecard, model, reports } = run;
   const accuracy = scorecard.accuracy();
-  const rate = Math.round(run.postsPerSecond).toLocaleString("en-US");
+  const rate = formatCount(run.postsPerSecond);
   const rows = reports.map((report) => [
     report.stage,
     report.posts,
@@ -49,11 +48,11 @@ export function summaryAsText(run: DemoRun): string {
     "",
     ...scorecard.examples.map((example) => `  ${readablePrediction(example)}`),
     "",
-    table(["Stage", "Posts", "Dropped", "Dead letters", "Posts/s while busy", "Peak memory"], rows),
+    listTable(["Stage", "Posts", "Dropped", "Dead letters", "Posts/s while busy", "Peak memory"], rows),
     "",
     `Trained on   ${counted(trained, "post")}`,
     `Model        ${describeModel(model)}`,
-    `Classified   ${scorecard.count.toLocaleString("en-US")} of ${counted(posts, "post")}, ${rate} a second`,
+    `Classified   ${formatCount(scorecard.count)} of ${counted(posts, "post")}, ${rate} a second`,
     `Took         ${run.seconds.toFixed(0)} s, ${transport === "kafka" ? "on Kafka" : "in-process"}`,
     `Accuracy     ${accuracy === null ? "unknown: the test posts have no labels" : formatPercent(accuracy)}`,
     ...(run.isSample ? [SAMPLE_WARNING] : []),

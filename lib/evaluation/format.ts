@@ -1,8 +1,9 @@
-import stringWidth from "string-width";
+import { formatCount, formatPercent } from "../format/numbers";
+import { printableLabel } from "../format/printable";
+import { figureTable } from "../format/tables";
 import { NEUTRAL } from "../post";
 import type { Evaluation } from "./evaluation";
 
-const LONGEST_LABEL = 24;
 /** A wider matrix would wrap. `--json` has it whole. */
 const MOST_MATRIX_LABELS = 15;
 
@@ -12,31 +13,9 @@ export function formatEvaluation(evaluation: Evaluation): string {
   return `${sections.filter((section) => section !== "").join("\n\n")}\n`;
 }
 
-export function formatPercent(fraction: number): string {
-  return `${(100 * fraction).toFixed(2)}%`;
-}
-
-/** Lines up cells: the first column to the left, the others to the right. */
-export function formatTable(rows: string[][]): string {
-  const widths = rows[0].map((_, column) => Math.max(...rows.map((row) => stringWidth(row[column]))));
-  function pad(cell: string, column: number): string {
-    const padding = " ".repeat(widths[column] - stringWidth(cell));
-    return column === 0 ? cell + padding : padding + cell;
-  }
-  return rows.map((row) => row.map(pad).join("  ").trimEnd()).join("\n");
-}
-
-/** A label comes from a user's file: it must neither steer the terminal nor fill it. */
-export function printableLabel(label: string): string {
-  const characters = [...label.replace(/[\p{Cc}\u2028-\u202e\u2066-\u2069]/gu, "\ufffd")];
-  return characters.length > LONGEST_LABEL
-    ? `${characters.slice(0, LONGEST_LABEL - 1).join("")}…`
-    : characters.join("");
-}
-
 function summary(evaluation: Evaluation): string {
   const [low, high] = evaluation.accuracyInterval.map(formatPercent);
-  const lines = formatTable([
+  const lines = figureTable([
     ["Posts", formatCount(evaluation.count)],
     ["Accuracy", formatPercent(evaluation.accuracy)],
     ["Macro F1", formatPercent(evaluation.macroF1)],
@@ -55,7 +34,7 @@ function classTable({ labels, perClass }: Evaluation): string {
     const shares = [precision, recall, f1].map((share) => (support > 0 ? formatPercent(share) : "-"));
     return [printableLabel(label), ...shares, formatAuc(auc), formatCount(support)];
   });
-  return formatTable([["Class", "Precision", "Recall", "F1", "AUC", "Posts"], ...rows]);
+  return figureTable([["Class", "Precision", "Recall", "F1", "AUC", "Posts"], ...rows]);
 }
 
 function confusionMatrix({ labels, perClass, confusion }: Evaluation): string {
@@ -63,7 +42,7 @@ function confusionMatrix({ labels, perClass, confusion }: Evaluation): string {
   const rows = labels
     .filter((truth) => perClass[truth].support > 0)
     .map((truth) => [printableLabel(truth), ...labels.map((answer) => formatCount(confusion[truth][answer]))]);
-  return formatTable([["Truth \\ answer", ...labels.map(printableLabel)], ...rows]);
+  return figureTable([["Truth \\ answer", ...labels.map(printableLabel)], ...rows]);
 }
 
 function unknownNote({ unknownLabels, count, onKnownLabels }: Evaluation): string {
@@ -84,8 +63,4 @@ function unknownNote({ unknownLabels, count, onKnownLabels }: Evaluation): strin
 
 function formatAuc(auc: number | null): string {
   return auc === null ? "-" : auc.toFixed(4);
-}
-
-function formatCount(count: number): string {
-  return count.toLocaleString("en-US");
 }

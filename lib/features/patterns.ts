@@ -2,7 +2,7 @@ import type { SectionReader, Sections } from "../models/file/sections";
 import { TokenKind } from "../text/tokens";
 import { assignColumns } from "./assign-columns";
 import type { Features } from "./features";
-import type { Extract, FeatureGroup } from "./groups";
+import type { Extract, FeatureGroup } from "./group";
 import { withRoom } from "./growing";
 import { combine } from "./mix";
 import type { Recipe } from "./recipe";

@@ -2,7 +2,7 @@ import { InputError } from "../errors";
 import { PUBLISHED, SPARK_MINHASH } from "./published";
 import type { TrainOptions } from "./train-options";
 
-export const PRESETS: Record<string, TrainOptions> = {
+const PRESETS: Record<string, TrainOptions> = {
   accurate: { kind: "lsh", ngrams: [2, 3], bands: 128, cap: 4 },
   spark: SPARK_MINHASH,
   ...Object.fromEntries(Object.entries(PUBLISHED).map(([name, { options }]) => [name, options])),

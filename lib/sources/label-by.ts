@@ -101,7 +101,7 @@ async function* balanced(source: PostSource, { onUnlabelled }: LabelRules): Post
 }
 
 /** As many posts of each label as the rarest has, in their order. Which ones depends on their texts alone. */
-export function balanceClasses(posts: Post[]): Post[] {
+function balanceClasses(posts: Post[]): Post[] {
   const classes = new Map<string | null, { post: Post; rank: number }[]>();
   for (const post of posts) {
     const members = classes.get(post.label) ?? [];

@@ -1,8 +1,9 @@
 import { InputError } from "../../lib/errors";
+import { formatCount } from "../../lib/format/numbers";
 import { holdOut, type Split } from "../../lib/models/split";
 import { checkCorpus } from "../../lib/models/train";
 import { NEUTRAL, type Post } from "../../lib/post";
-import { count, listed } from "../report/wording";
+import { listed } from "../report/wording";
 import type { StudyContext } from "../study";
 import type { Dataset } from "./datasets";
 import { corpusOf, cutDown, draw } from "./draw";
@@ -36,12 +37,12 @@ export async function taskOf(context: StudyContext, dataset: Dataset, options: T
   const training = cutDown(split.training, trainingPosts, seed);
   const heldOut = cutDown(split.heldOut, testPosts, seed);
   if (heldOut.rowCount === 0) throw new InputError("There are no labelled posts to test on. Check --test.");
-  const testing = tests ? `of the ${count(tests.total)} in its test file` : "others that were held out";
+  const testing = tests ? `of the ${formatCount(tests.total)} in its test file` : "others that were held out";
   const isShare = training.rowCount < split.training.rowCount || posts.length < total || posts.length > trainingPosts;
   const description =
-    `The data is ${dataset.credit}, with the labels ${listed(corpus.labels)}. Of its ${count(total)} posts, ` +
-    `${isShare ? "a seeded sample of " : ""}${count(training.rowCount)} train the models, which are scored on ` +
-    `${count(heldOut.rowCount)} ${testing}.${isShare ? " The flag --all-data trains on all of them." : ""}`;
+    `The data is ${dataset.credit}, with the labels ${listed(corpus.labels)}. Of its ${formatCount(total)} posts, ` +
+    `${isShare ? "a seeded sample of " : ""}${formatCount(training.rowCount)} train the models, which are scored on ` +
+    `${formatCount(heldOut.rowCount)} ${testing}.${isShare ? " The flag --all-data trains on all of them." : ""}`;
   return { name: dataset.name, description, dataset, training, heldOut };
 }
 

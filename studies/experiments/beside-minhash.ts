@@ -1,7 +1,8 @@
+import { formatCount } from "../../lib/format/numbers";
 import { neighbourTasks } from "../corpora/tasks";
 import { DEFAULT_NAME, measure, PUBLISHED_K, type Measurement } from "../measuring/measure";
 import { heading, main, paragraph, table, type Cell } from "../report/blocks";
-import { compared, count } from "../report/wording";
+import { compared } from "../report/wording";
 import type { Findings, StudyContext } from "../study";
 import { ACCURACY_COLUMNS, accuracyCells, measureMinhash } from "./minhash";
 
@@ -30,7 +31,7 @@ export async function besideMinhash(context: StudyContext): Promise<Findings> {
       ...all.map(({ name, evaluations }, at) => [at === 0 ? task.name : "", name, ...accuracyCells(evaluations)]),
     );
     descriptions.push(
-      `${task.name}: ${count(task.training.rowCount)} posts of ${task.dataset.name} and ${count(task.heldOut.rowCount)} queries`,
+      `${task.name}: ${formatCount(task.training.rowCount)} posts of ${task.dataset.name} and ${formatCount(task.heldOut.rowCount)} queries`,
     );
     sentences.push(
       `With ${task.name}, ${compared("the paper's classifier at the least k", own[1].evaluations[0], DEFAULT_NAME, standard.evaluations[0])}`,

@@ -1,4 +1,5 @@
 import type { Evaluation } from "../../lib/evaluation/evaluation";
+import { formatCount } from "../../lib/format/numbers";
 import { gridSearch, type GridSearch } from "../../lib/models/grid-search";
 import type { ModelKindName } from "../../lib/models/model";
 import { PUBLISHED } from "../../lib/models/published";
@@ -8,16 +9,7 @@ import { cutDown } from "../corpora/draw";
 import type { Task } from "../corpora/tasks";
 import { corpusKey, DEFAULT_NAME, measure, measureDefault } from "../measuring/measure";
 import { counts, figure, main, noticesOf, paragraph, percents, table, type Block } from "../report/blocks";
-import {
-  againstPublished,
-  compared,
-  count,
-  interval,
-  mean,
-  percent,
-  publishedText,
-  type Published,
-} from "../report/wording";
+import { againstPublished, compared, interval, mean, percent, publishedText, type Published } from "../report/wording";
 import type { Findings, StudyContext } from "../study";
 
 const KIND_NAMES = {
@@ -146,7 +138,7 @@ function gridTable(id: string, preset: string, models: Scored[]): Block[] {
       return [name, flags.join(", "), score, deviation, at === search?.best ? "chosen" : ""];
     }),
   );
-  const caption = `The grid, on ${setUp.folds} folds of ${count(first.rows)} training posts. Each winner is then trained on all the training posts.`;
+  const caption = `The grid, on ${setUp.folds} folds of ${formatCount(first.rows)} training posts. Each winner is then trained on all the training posts.`;
   const metric = setUp.metric === "auc" ? "Mean AUC" : "Mean accuracy";
   return [table(`${id}-grid`, caption, ["Model", "Options", ...percents(metric, "Deviation"), "Outcome"], rows)];
 }

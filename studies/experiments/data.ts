@@ -1,4 +1,5 @@
 import { InputError } from "../../lib/errors";
+import { formatCount } from "../../lib/format/numbers";
 import { barChart } from "../charts/bar-chart";
 import { lineChart } from "../charts/line-chart";
 import { wordCloud } from "../charts/word-cloud";
@@ -17,7 +18,7 @@ import {
   table,
   type Block,
 } from "../report/blocks";
-import { count, listed, percent } from "../report/wording";
+import { listed, percent } from "../report/wording";
 import type { Study, StudyContext } from "../study";
 
 const CHARTED_CLASSES = 6;
@@ -39,7 +40,7 @@ export const data: Study = {
     const blocks = [...noticesOf(...datasets), main(overview(profiles))];
     for (const [place, profiled] of profiles.entries()) blocks.push(...(await details(`set-${place + 1}`, profiled)));
     return {
-      summary: `Profiles ${listed(profiles.map(({ dataset, total }) => `${dataset.name} (${count(total)} posts)`))}.`,
+      summary: `Profiles ${listed(profiles.map(({ dataset, total }) => `${dataset.name} (${formatCount(total)} posts)`))}.`,
       blocks,
     };
   },
@@ -86,14 +87,14 @@ async function details(id: string, profiled: Profiled): Promise<Block[]> {
   const topTerms = (terms: [string, number][]): string =>
     terms
       .slice(0, LISTED_TERMS)
-      .map(([term, times]) => `${term} (${count(times)})`)
+      .map(([term, times]) => `${term} (${formatCount(times)})`)
       .join(", ");
   const rows = named.map((counted) => [counted.name, counted.posts, counted.posts / posts, topTerms(counted.terms)]);
   const charted = named.slice(0, CHARTED_CLASSES);
   const blocks: Block[] = [
     heading(dataset.name),
     paragraph(
-      `This is ${posts < total ? `a seeded sample of ${count(posts)} posts from ` : ""}${dataset.credit}.`,
+      `This is ${posts < total ? `a seeded sample of ${formatCount(posts)} posts from ` : ""}${dataset.credit}.`,
       `${percent(repeats / posts)} of the posts are repeats.`,
       named.length > charted.length ? `The charts show the ${charted.length} commonest labels.` : "",
     ),
@@ -158,7 +159,7 @@ async function timeline(
   const dated = all.reduce((sum, [, times]) => sum + times, 0);
   return figure(
     `${id}-time`,
-    `The ${count(dated)} posts that have a date.`,
+    `The ${formatCount(dated)} posts that have a date.`,
     await lineChart({ title: `Posts over time: ${dataset.name}`, ...axes, series }),
   );
 }

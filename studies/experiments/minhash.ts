@@ -1,4 +1,5 @@
 import type { Evaluation } from "../../lib/evaluation/evaluation";
+import { formatCount } from "../../lib/format/numbers";
 import type { Corpus } from "../../lib/models/corpus";
 import { barChart } from "../charts/bar-chart";
 import { corpusOf, draw } from "../corpora/draw";
@@ -7,7 +8,7 @@ import { costsOf, growthBlocks, measureGrowth, type Growth } from "../measuring/
 import { DEFAULT_NAME, measure, measureDefault, PUBLISHED_K, type Measurement } from "../measuring/measure";
 import { decimals, figure, heading, main, noticesOf, paragraph, percents, table } from "../report/blocks";
 import type { Block, Cell } from "../report/blocks";
-import { change, compared, count, interval } from "../report/wording";
+import { change, compared, interval } from "../report/wording";
 import type { Findings, Study, StudyContext } from "../study";
 
 const TABLES = [128, 250];
@@ -82,7 +83,7 @@ async function studyTask(context: StudyContext, task: Task): Promise<Findings> {
     const [own] = pick(standard) ?? [];
     if (own === undefined) return [];
     const rows = runs.map((run) => [run.name, String(run.bands), ...accuracyCells(pick(run) ?? [])]);
-    const caption = `Accuracy with ${task.name} on ${count(own.count)} ${posts}. A post with no match is answered neutral. The default chooses its own k.`;
+    const caption = `Accuracy with ${task.name} on ${formatCount(own.count)} ${posts}. A post with no match is answered neutral. The default chooses its own k.`;
     const columns = ["Features", "Tables", ...ACCURACY_COLUMNS];
     return [main(table(`${id}-${name}`, caption, columns, [...rows, [DEFAULT_NAME, null, ...accuracyCells([own])]]))];
   };
@@ -112,7 +113,7 @@ export function accuracyCells(evaluations: Evaluation[]): Cell[] {
 
 function trainingChart(task: Task, runs: Run[]): Promise<string> {
   return barChart({
-    title: `Training time on ${count(task.training.rowCount)} posts: ${task.name}`,
+    title: `Training time on ${formatCount(task.training.rowCount)} posts: ${task.name}`,
     categoryTitle: "Features",
     valueTitle: "Training time (CPU seconds)",
     categories: SCENARIOS.map(({ name }) => name),

@@ -1,4 +1,5 @@
 import { availableParallelism } from "node:os";
+import { formatCount } from "../../lib/format/numbers";
 import { checkCorpus } from "../../lib/models/train";
 import { findCluster } from "../../lib/stream/connect";
 import { tokenize } from "../../lib/text/tokenize";
@@ -18,7 +19,7 @@ import {
   table,
   type Block,
 } from "../report/blocks";
-import { count, listed, percent } from "../report/wording";
+import { listed, percent } from "../report/wording";
 import { BACKLOG_PER_MEMBER } from "../scaling/load";
 import { measureScaling, NoKafkaError, PACED_SHARE, type Scaling } from "../scaling/measure-scaling";
 import { LIVE_STAGES } from "../scaling/rig";
@@ -51,7 +52,7 @@ export const scaling: Study = {
     const { warmUpSeconds, windowSeconds } = sizes.pipeline;
     const setUp = paragraph(
       `Each member of the clean, featurize and classify groups is a process on this machine, and topics have ${measured.partitions}`,
-      `partitions. The default model, untuned, learns from ${count(posts.length)} posts of ${dataset.name}, which are then sent`,
+      `partitions. The default model, untuned, learns from ${formatCount(posts.length)} posts of ${dataset.name}, which are then sent`,
       `round and round, so as to keep a backlog. After ${warmUpSeconds} s, rates are taken from the services' Prometheus`,
       `metrics, ${measured.reader === "prometheus" ? "through a Prometheus server" : "by scraping them"}, within the first`,
       `window of ${windowSeconds} s or more in which every member works.`,
@@ -75,11 +76,11 @@ const milliseconds = (seconds: number | null): number | null => (seconds === nul
 function summaryOf(measured: Scaling): string {
   const [first, last] = [measured.byMembers[0], measured.byMembers[measured.byMembers.length - 1]];
   const alone =
-    `One member per group classifies ${count(first.flooded.postsPerSecond)} posts a second, with the machine's ` +
+    `One member per group classifies ${formatCount(first.flooded.postsPerSecond)} posts a second, with the machine's ` +
     `${availableParallelism()} cores ${percent(first.flooded.machineBusy)} busy.`;
   if (last === first) return alone;
   return (
-    `${alone} With ${last.members} members it is ${count(last.flooded.postsPerSecond)}, or ` +
+    `${alone} With ${last.members} members it is ${formatCount(last.flooded.postsPerSecond)}, or ` +
     `${speedUp(measured, last).toFixed(2)} times as many, and the cores are ${percent(last.flooded.machineBusy)} busy.`
   );
 }
@@ -121,7 +122,7 @@ function memberTable(measured: Scaling): Block {
     ...percents("Machine busy"),
   ];
   const caption =
-    `Scaling by members per group. Latency is measured apart, at ${count(measured.pacedRate)} posts a second (about ` +
+    `Scaling by members per group. Latency is measured apart, at ${formatCount(measured.pacedRate)} posts a second (about ` +
     `${100 * PACED_SHARE}% of one member's throughput). The machine's load includes the sender, and Kafka if it runs here.`;
   return table("members", caption, columns, rows);
 }
@@ -154,7 +155,7 @@ async function memberCharts(measured: Scaling): Promise<Block[]> {
     { ...line("Ideal", ({ members }) => members), style: "reference" },
   ]);
   const latency = await chart(
-    `Latency at ${count(pacedRate)} posts a second`,
+    `Latency at ${formatCount(pacedRate)} posts a second`,
     "Latency (milliseconds)",
     ["Median", "99th percentile"].map((name, at) => line(name, ({ paced }) => milliseconds(paced.latency[at]))),
   );

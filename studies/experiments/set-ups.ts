@@ -1,3 +1,4 @@
+import { formatCount } from "../../lib/format/numbers";
 import { holdOut } from "../../lib/models/split";
 import { checkCorpus } from "../../lib/models/train";
 import { POSITIVE } from "../../lib/post";
@@ -8,7 +9,7 @@ import type { Dataset } from "../corpora/datasets";
 import { collect, corpusOf, draw, sourceOf } from "../corpora/draw";
 import { taskOf, type Task } from "../corpora/tasks";
 import { heading, main, paragraph, type Block } from "../report/blocks";
-import { count, listed, percent } from "../report/wording";
+import { listed, percent } from "../report/wording";
 import type { Findings, Study, StudyContext } from "../study";
 import { compareKinds, type Comparison } from "./comparison";
 
@@ -113,10 +114,12 @@ async function lexiconTask(context: StudyContext, datasets: Dataset[]): Promise<
     : holdOut(corpusOf(posts), TWO_SOURCES_TEST_SHARE, context.seed);
   checkCorpus(split.training);
   const sample =
-    given.length < total ? `a seeded sample of ${count(given.length)} (--all-data takes all) leaves` : "there remain";
+    given.length < total
+      ? `a seeded sample of ${formatCount(given.length)} (--all-data takes all) leaves`
+      : "there remain";
   const description =
     `The data is ${listed(datasets.map(({ name, credit }) => (datasets.length > 1 ? name : credit)))}, labelled anew. ` +
-    `Of ${count(total)} posts, ${sample} ${count(posts.length)} without repeats. ${count(split.training.rowCount)} train the models, ` +
-    `which are scored on ${isDated ? "the latest" : "a seeded"} ${count(split.heldOut.rowCount)}${isDated ? "" : ", as there are no dates to sort by"}.`;
+    `Of ${formatCount(total)} posts, ${sample} ${formatCount(posts.length)} without repeats. ${formatCount(split.training.rowCount)} train the models, ` +
+    `which are scored on ${isDated ? "the latest" : "a seeded"} ${formatCount(split.heldOut.rowCount)}${isDated ? "" : ", as there are no dates to sort by"}.`;
   return { ...split, name: datasets.length > 1 ? "both sources" : datasets[0].name, description, dataset: datasets[0] };
 }

@@ -1,9 +1,9 @@
+import { formatCount } from "../../lib/format/numbers";
 import type { Split } from "../../lib/models/split";
 import type { TrainOptions } from "../../lib/models/train-options";
 import { lineChart } from "../charts/line-chart";
 import { cutDown } from "../corpora/draw";
 import { decimals, figure, percents, table, type Block } from "../report/blocks";
-import { count } from "../report/wording";
 import { SHARES } from "../sizes";
 import type { StudyContext } from "../study";
 import { measure, type Measurement } from "./measure";
@@ -31,7 +31,7 @@ export async function measureGrowth(
 }
 
 export async function growthBlocks(id: string, task: Split & { name: string }, models: Growth[]): Promise<Block[]> {
-  const x = { title: `Share of the ${count(task.training.rowCount)} training posts (%)`, min: 0, max: 100 };
+  const x = { title: `Share of the ${formatCount(task.training.rowCount)} training posts (%)`, min: 0, max: 100 };
   const chart = (what: string, unit: string, valueOf: (run: Measurement) => number): Promise<string> =>
     lineChart({
       title: `${what} against the size of the data: ${task.name}`,
@@ -44,7 +44,7 @@ export async function growthBlocks(id: string, task: Split & { name: string }, m
     });
   const training = await chart("Training time", "CPU seconds", (run) => run.trainingSeconds);
   const querying = await chart("Time per query", "CPU milliseconds", (run) => 1000 * run.secondsPerQuery);
-  const queries = count(models[0].runs[0].evaluations[0].count);
+  const queries = formatCount(models[0].runs[0].evaluations[0].count);
   return [
     figure(`${id}-training-growth`, "Training time on growing shares of the data.", training),
     figure(`${id}-query-growth`, `Time per query on the same shares, as the mean of ${queries} queries.`, querying),

@@ -1,5 +1,6 @@
+import { formatCount } from "../../lib/format/numbers";
 import type { Dataset } from "../corpora/datasets";
-import { count, percent } from "./wording";
+import { percent } from "./wording";
 
 export type Cell = string | number | null;
 
@@ -46,5 +47,5 @@ export function noticesOf(...datasets: Dataset[]): Prose[] {
 export function formatCell(cell: Cell, { format }: Column): string {
   if (typeof cell !== "number") return cell ?? "–";
   if (format === "percent") return percent(cell);
-  return format === "decimal" ? cell.toFixed(2) : count(cell);
+  return format === "decimal" ? cell.toFixed(2) : formatCount(cell);
 }

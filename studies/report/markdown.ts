@@ -1,3 +1,4 @@
+import { markdownTable } from "../../lib/format/tables";
 import { formatCell, type Block, type Table } from "./blocks";
 import { describeRun, fileOf, type Results, type StudyResult } from "./results";
 
@@ -16,14 +17,13 @@ export function mainMarkdown(results: Results, imageOf: (file: string) => string
 }
 
 function tableOf({ columns, rows }: Table): string {
-  const lines = [
+  return markdownTable(
     columns.map(({ title }) => inert(title)),
+    rows.map((row) => row.map((cell, at) => inert(formatCell(cell, columns[at])))),
     columns.map(({ format }) => (format === "text" ? "---" : "---:")),
-    ...rows.map((row) => row.map((cell, at) => inert(formatCell(cell, columns[at])))),
-  ];
-  return lines.map((cells) => `| ${cells.join(" | ")} |`).join("\n");
+  );
 }
 
 function inert(text: string): string {
-  return text.replace(/[\\`*_[\]<>|&]/g, "\\$&").replace(/\s+/g, " ");
+  return text.replace(/[\\`*_[\]<>&]/g, "\\$&").replace(/\s+/g, " ");
 }

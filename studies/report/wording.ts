@@ -3,7 +3,6 @@ import type { Evaluation } from "../../lib/evaluation/evaluation";
 /** One figure, or the two ends of a range, as fractions. */
 export type Published = [number] | [low: number, high: number];
 
-export const count = (value: number): string => Math.round(value).toLocaleString("en-US");
 export const percent = (fraction: number): string => `${(100 * fraction).toFixed(1)}%`;
 export const listed = (items: string[]): string => new Intl.ListFormat("en-GB").format(items);
 export const mean = (values: number[]): number => values.reduce((sum, value) => sum + value, 0) / values.length;

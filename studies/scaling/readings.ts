@@ -15,7 +15,7 @@ export type Rate = Omit<Reading, "seconds">;
 export type MetricsReader = (urls: string[], seconds: number) => Promise<Reading[]>;
 
 export const RECORDS = "undertone_records_total";
-export const LATENCY = "undertone_latency_seconds_bucket";
+const LATENCY = "undertone_latency_seconds_bucket";
 export const CPU = "process_cpu_seconds_total";
 export const METRIC_NAMES = [RECORDS, LATENCY, CPU];
 

@@ -3,7 +3,7 @@ import { InputError } from "../../errors";
 import { damaged, SECTION_TYPES, sectionType, type Section, type Sections, type SectionType } from "./sections";
 
 // The layout is described in docs/model-file.md.
-export const FORMAT_VERSION = 1;
+const FORMAT_VERSION = 1;
 const MAGIC = Buffer.from("UNDRTONE", "latin1");
 const VERSION_AT = 8;
 const HEADER_SIZE_AT = 12;

@@ -1,3 +1,4 @@
+import { printable } from "../../format/printable";
 import type { Api } from "./feed";
 
 const TELLING_FIELDS = ["error", "title", "detail", "details", "message"];
@@ -13,14 +14,8 @@ export function explain(api: Api, json: string): string {
   }
   const problems = [fieldOf(answer, "errors") ?? [], answer].flat();
   const sentences = problems.flatMap((problem) => TELLING_FIELDS.flatMap((name) => fieldOf(problem, name)));
-  return printable(api, [...new Set(sentences.filter((sentence) => typeof sentence === "string"))].join(": "));
-}
-
-function printable(api: Api, text: string): string {
-  return text
-    .replaceAll(api.token, "[token]")
-    .replace(/\p{Cc}+/gu, " ")
-    .slice(0, LONGEST_EXPLANATION);
+  const explanation = [...new Set(sentences.filter((sentence) => typeof sentence === "string"))].join(": ");
+  return printable(explanation.replaceAll(api.token, "[token]")).slice(0, LONGEST_EXPLANATION);
 }
 
 function fieldOf(value: unknown, name: string): unknown {

@@ -1,6 +1,6 @@
 import { InputError } from "../../errors";
+import { quoted } from "../../format/printable";
 import { orderShownBy, parseDate, type DateOrder } from "./dates";
-import { quoted } from "./draft";
 
 /** Works out, from all the dates of one file, whether 03/04/2020 is in April or in March. */
 export class DateReading {

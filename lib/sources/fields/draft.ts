@@ -27,12 +27,3 @@ export class UnreadableError extends InputError {}
 export function isMissing(value: string): boolean {
   return value === "" || (value.length <= 4 && /^(#?n\/a|na|nan|nat|null|\\n|-)$/i.test(value));
 }
-
-/** A user's value as a message may show it: short, quoted, and with nothing that a terminal would act on. */
-export function quoted(value: string): string {
-  return `"${printable(value.length > 40 ? `${value.slice(0, 40)}…` : value)}"`;
-}
-
-export function printable(value: string): string {
-  return value.replace(/\p{Cc}/gu, " ");
-}

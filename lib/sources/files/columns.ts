@@ -1,6 +1,7 @@
 import { InputError } from "../../errors";
+import { quoted } from "../../format/printable";
 import { parseDate } from "../fields/dates";
-import { NO_COLUMN, quoted, ROLES, type Role } from "../fields/draft";
+import { NO_COLUMN, ROLES, type Role } from "../fields/draft";
 import { isWholeNumber, labelKey, sentimentNamed } from "../fields/labels";
 import { rankNames, sameName } from "../fields/names";
 import {

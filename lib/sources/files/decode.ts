@@ -1,6 +1,6 @@
 import { isUtf8 } from "node:buffer";
 import { InputError } from "../../errors";
-import { quoted } from "../fields/draft";
+import { quoted } from "../../format/printable";
 import { chooseCodePage, type CodePage } from "./code-page";
 import { peekBytes } from "./peek";
 

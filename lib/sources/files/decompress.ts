@@ -1,25 +1,16 @@
 /* eslint-disable no-control-regex -- files mark their formats with control bytes */
-import { pipeline, type Readable } from "node:stream";
+import { pipeline } from "node:stream";
 import { createGunzip } from "node:zlib";
 import { InputError, messageOf } from "../../errors";
+import type { Layer, Own } from "./layer";
 import { checkExpansion, isTooExpanded } from "./limits";
 import { peekBytes } from "./peek";
 import { isZstd, unzstd } from "./zstd";
-
-/** Hands over a stream, to be destroyed when the input is closed. */
-export type Own = (stream: Readable) => AsyncIterable<Buffer>;
 
 export interface Unpacked {
   start: Buffer;
   bytes: AsyncIterable<Buffer>;
   wasCompressed: boolean;
-}
-
-export interface Layer {
-  format: string;
-  bytes: AsyncIterable<Buffer>;
-  /** How many compressed bytes have gone into `bytes` so far. */
-  packedBytes(): number;
 }
 
 const MOST_LAYERS = 3;

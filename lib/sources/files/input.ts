@@ -1,7 +1,7 @@
 import { constants } from "node:fs";
 import { access, stat } from "node:fs/promises";
 import { InputError, messageOf } from "../../errors";
-import { printable } from "../fields/draft";
+import { printable } from "../../format/printable";
 
 export interface Input {
   path: string;

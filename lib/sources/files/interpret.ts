@@ -1,7 +1,7 @@
 import { InputError } from "../../errors";
+import { quoted } from "../../format/printable";
 import type { Post } from "../../post";
 import { DateReading } from "../fields/date-reading";
-import { quoted } from "../fields/draft";
 import { LabelReading } from "../fields/label-reading";
 import { stableId } from "../fields/stable-id";
 import type { Entry } from "./contents";

@@ -1,5 +1,6 @@
 import { InputError } from "../../errors";
-import { isMissing, quoted, UnreadableError, type Draft } from "../fields/draft";
+import { quoted } from "../../format/printable";
+import { isMissing, UnreadableError, type Draft } from "../fields/draft";
 import { isObject, objectOf, parseJson, stringOf, TOO_DEEP, type JsonObject } from "../shapes/json";
 import { itemsOf, recognise } from "../shapes/recognise";
 import { RecordReader } from "../shapes/record";

@@ -1,4 +1,5 @@
 import { InputError } from "../../errors";
+import { formatCount } from "../../format/numbers";
 
 /** Characters in one row, line or JSON record. */
 export const MOST_ROW_LENGTH = 8_000_000;
@@ -12,7 +13,7 @@ const MOST_EXPANSION = 500;
 const FREE_EXPANSION = 64 * 2 ** 20;
 
 export function rowTooLong(line: number): InputError {
-  const limit = MOST_ROW_LENGTH.toLocaleString("en-US");
+  const limit = formatCount(MOST_ROW_LENGTH);
   return new InputError(`the row at line ${line} is longer than the limit of ${limit} characters. Split or remove it.`);
 }
 

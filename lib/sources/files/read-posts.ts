@@ -1,6 +1,6 @@
 import { InputError } from "../../errors";
+import { printable } from "../../format/printable";
 import type { Post } from "../../post";
-import { printable } from "../fields/draft";
 import type { PostBatch } from "../source";
 import type { Entry } from "./contents";
 import { inspectInputs } from "./input";

@@ -1,7 +1,9 @@
+import { counted } from "../../format/numbers";
+
 const MOST_EXAMPLES = 5;
 
 /** How many rows had one kind of trouble, and where the first few are. */
-export class Incidents {
+class Incidents {
   count = 0;
   readonly first: { line: number; reason?: string }[] = [];
 
@@ -31,10 +33,6 @@ export function describeTrouble({ name, blank, unreadable, undated, notes }: Fil
     ...notes,
   ];
   return lines.filter((line) => line !== false).map((line) => `${name}: ${line}`);
-}
-
-export function counted(count: number, noun: string): string {
-  return `${count.toLocaleString("en-US")} ${noun}${count === 1 ? "" : "s"}`;
 }
 
 function places({ count, first }: Incidents): string {

@@ -1,4 +1,5 @@
 import { InputError } from "../../errors";
+import { counted } from "../../format/numbers";
 import { isMissing, ROLES } from "../fields/draft";
 import { isBlank, shareOf, usualWidth } from "./cell-kinds";
 import {
@@ -14,7 +15,6 @@ import { findStart, SAMPLE_ROWS } from "./header";
 import { MOST_COLUMNS } from "./limits";
 import type { ReadOptions } from "./options";
 import { peek, totalLength } from "./peek";
-import { counted } from "./report";
 import type { Row } from "./row-parser";
 
 const SENTIMENT140_HEADER = ["polarity", "id", "date", "query", "user", "text"];

@@ -4,10 +4,11 @@ import { promisify } from "node:util";
 import * as zlib from "node:zlib";
 import { fromRandomAccessReader, getFileNameLowLevel, RandomAccessReader, type Entry, type ZipFile } from "yauzl";
 import { InputError } from "../../errors";
-import { quoted } from "../fields/draft";
-import { damaged, type Own } from "./decompress";
+import { counted } from "../../format/numbers";
+import { quoted } from "../../format/printable";
+import { damaged } from "./decompress";
+import type { Own } from "./layer";
 import { MOST_MEMBERS } from "./limits";
-import { counted } from "./report";
 
 export interface Member {
   name: string;

@@ -2,7 +2,7 @@ import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { pipeline } from "node:stream";
 import { InputError } from "../../errors";
-import type { Layer, Own } from "./decompress";
+import type { Layer, Own } from "./layer";
 
 const FRAME_MAGIC = 0xfd2fb528;
 const SKIPPABLE_MAGIC = 0x184d2a5;

@@ -4,7 +4,7 @@ import { messageOf } from "../../errors";
 import { decodeLz4, lz4Size } from "./lz4";
 
 /** The most that one record batch may expand to. Producers' batches are about 1 MB unless told otherwise. */
-export const LARGEST_BATCH_BYTES = 128 * 1024 * 1024;
+const LARGEST_BATCH_BYTES = 128 * 1024 * 1024;
 
 type Decoder = (input: Buffer, limit: number) => Promise<Buffer>;
 export type Compression = "gzip" | "snappy" | "lz4" | "zstd";

@@ -17,7 +17,7 @@ export function rootCause(error: unknown): Error & { type?: string; code?: strin
   return error.cause instanceof Error ? rootCause(error.cause) : error;
 }
 
-export function isLasting(error: unknown): boolean {
+function isLasting(error: unknown): boolean {
   const cause = rootCause(error);
   const type = cause.type === "ILLEGAL_SASL_STATE" ? "" : (cause.type ?? "");
   return cause instanceof LastingError || cause.name === "KafkaJSSASLAuthenticationError" || LASTING_TYPES.test(type);

@@ -1,6 +1,7 @@
 import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { cpus, loadavg, tmpdir } from "node:os";
 import { join } from "node:path";
+import { markdownTable } from "../../../lib/format/tables";
 import { startLocalStack, type ThrowAwayStack } from "../../../lib/local/local-stack";
 import { messageOf } from "../../../lib/errors";
 import { packagePath } from "../../../lib/package-path";
@@ -39,8 +40,8 @@ export function saveLogs(name: string, rig: Rig): void {
 
 /** Prints a Markdown table, and saves it beside the figures as JSON. */
 export function report(name: string, figures: object, [header, ...rows]: (string | number)[][]): void {
-  const cell = (value: string | number): string => value.toLocaleString("en-US");
-  const table = [header, header.map(() => "---"), ...rows].map((row) => `| ${row.map(cell).join(" | ")} |\n`).join("");
+  const cells = rows.map((row) => row.map((value) => value.toLocaleString("en-US")));
+  const table = `${markdownTable(header.map(String), cells)}\n`;
   const machine = { cores: cpus().length, processor: cpus()[0]?.model, node: process.version, load: loadavg() };
   writeFileSync(join(RESULTS_FOLDER, `${name}.md`), table);
   writeFileSync(join(RESULTS_FOLDER, `${name}.json`), `${JSON.stringify({ machine, ...figures }, null, 2)}\n`);
