@@ -2,7 +2,8 @@ const js = require("@eslint/js");
 const typescript = require("typescript-eslint");
 
 const ABOVE_LIB = ["cli", "services", "studies", "bench", "grafana", "scripts"];
-const PURE_FOLDERS = ["format", "text", "features", "models", "evaluation"];
+/** Each may use those before it. */
+const PURE_FOLDERS = ["arrays", "format", "text", "evaluation", "features", "models"];
 const IMPURE_FOLDERS = ["stream", "sources", "local", "runtime", "settings"];
 const IMPURE_PACKAGES = ["kafkajs", "prom-client", "node:http", "node:https", "node:net", "node:child_process"];
 const SERVICES = ["ingest", "clean", "featurize", "lsh-index", "classify", "monitor"];
@@ -27,10 +28,8 @@ module.exports = typescript.config(
     },
   },
   forbid(["lib/**"], ABOVE_LIB),
-  forbid(
-    PURE_FOLDERS.map((folder) => `lib/${folder}/**`),
-    [...ABOVE_LIB, ...IMPURE_FOLDERS],
-    IMPURE_PACKAGES,
+  PURE_FOLDERS.map((folder, place) =>
+    forbid([`lib/${folder}/**`], [...ABOVE_LIB, ...IMPURE_FOLDERS, ...PURE_FOLDERS.slice(place + 1)], IMPURE_PACKAGES),
   ),
   forbid(["services/*.ts", "services/launch/**", "studies/**"], ["cli", "bench"]),
   SERVICES.map((service) =>

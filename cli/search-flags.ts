@@ -1,8 +1,8 @@
 import type { Command } from "commander";
 import { InputError } from "../lib/errors";
+import type { Corpus } from "../lib/features/corpus";
 import { formatPercent } from "../lib/format/numbers";
 import { figureTable } from "../lib/format/tables";
-import type { Corpus } from "../lib/models/corpus";
 import { crossValidate, METRICS, summarise, type CrossValidation, type Metric } from "../lib/models/cross-validation";
 import { candidatesOf, DEFAULT_GRIDS, parseGrid, type Grid } from "../lib/models/grid";
 import { gridSearch, type GridSearch } from "../lib/models/grid-search";

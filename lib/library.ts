@@ -1,9 +1,9 @@
 import { InputError } from "./errors";
 import type { Evaluation } from "./evaluation/evaluation";
 import { Tally } from "./evaluation/tally";
+import { CorpusBuilder } from "./features/corpus";
 import { featuresOf } from "./features/featurize";
 import { answer, type Answer, type AnswerOptions } from "./models/answer";
-import { CorpusBuilder } from "./models/corpus";
 import { loadModel } from "./models/load";
 import type { ClassifyOptions, Model, ModelKindName } from "./models/model";
 import { trainModel, type OnProgress, type TrainReport } from "./models/train";

@@ -1,11 +1,11 @@
 import { join } from "node:path";
 import { InputError, messageOf } from "../lib/errors";
+import { CorpusBuilder } from "../lib/features/corpus";
 import { featuresOf } from "../lib/features/featurize";
-import { CorpusBuilder } from "../lib/models/corpus";
 import { trainModel } from "../lib/models/train";
 import type { TrainOptions } from "../lib/models/train-options";
-import { writeModel } from "../lib/runtime/model-files";
 import { packagePath } from "../lib/package-path";
+import { writeModel } from "../lib/runtime/model-files";
 import { readPosts } from "../lib/sources/files/read-posts";
 import { lessons } from "./starter/lessons";
 

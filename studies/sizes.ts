@@ -20,16 +20,16 @@ export interface Sizes {
 export const SHARES = [0.2, 0.4, 0.6, 0.8, 1];
 
 const STANDARD: Sizes = {
-  posts: 200_000,
-  gridPosts: 100_000,
-  elasticNetPosts: 4000,
-  postsPerSource: 15_000,
-  neighbourPosts: { two: 30_000, three: 20_000 },
-  queries: 1000,
+  posts: 400_000,
+  gridPosts: 150_000,
+  elasticNetPosts: 5000,
+  postsPerSource: 40_000,
+  neighbourPosts: { two: 100_000, three: 50_000 },
+  queries: 1500,
   timedQueries: 100,
   postsPerMark: 4000,
   profiledPosts: Infinity,
-  pipeline: { posts: 100_000, shares: SHARES, warmUpSeconds: 3, windowSeconds: 7 },
+  pipeline: { posts: 400_000, shares: SHARES, warmUpSeconds: 4, windowSeconds: 12 },
 };
 
 export const SIZES = {

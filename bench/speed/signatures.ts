@@ -1,6 +1,6 @@
+import { seededRandom } from "../../lib/arrays/random";
 import { handicapsOf, MinHasher } from "../../lib/models/lsh/minhash";
 import { plainTrack, simdTrack } from "../../lib/models/lsh/race";
-import { seededRandom } from "../../lib/models/random";
 import { secondsSince, type Bench } from "./bench";
 
 // As in the default index of Sentiment140.

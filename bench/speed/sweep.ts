@@ -1,6 +1,6 @@
+import { SectionReader } from "../../lib/arrays/sections";
+import { featuresAt, type Corpus } from "../../lib/features/corpus";
 import type { Features } from "../../lib/features/features";
-import { featuresAt, type Corpus } from "../../lib/models/corpus";
-import { SectionReader } from "../../lib/models/file/sections";
 import { kindNamed } from "../../lib/models/kinds";
 import { LshIndex } from "../../lib/models/lsh/lsh-index";
 import { bestOf, scoreShares } from "../../lib/models/shares";

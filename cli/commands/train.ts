@@ -1,7 +1,7 @@
 import type { Command } from "commander";
 import { InputError } from "../../lib/errors";
+import { CorpusBuilder, type Corpus } from "../../lib/features/corpus";
 import { counted } from "../../lib/format/numbers";
-import { CorpusBuilder, type Corpus } from "../../lib/models/corpus";
 import { evaluateOnCorpus } from "../../lib/models/evaluate-corpus";
 import { kindNamed } from "../../lib/models/kinds";
 import { loadModel } from "../../lib/models/load";

@@ -1,8 +1,8 @@
 import { InputError } from "../errors";
-import type { Verdict } from "../models/model";
 import { CalibrationBins } from "./calibration-bins";
 import type { ClassFigures, Evaluation } from "./evaluation";
 import { ScoreHistogram } from "./score-histogram";
+import type { Verdict } from "./verdict";
 import { wilsonInterval } from "./wilson";
 
 /** Beyond this the labels are surely ids or texts, and their matrix would grow without bound. */

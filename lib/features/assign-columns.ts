@@ -1,5 +1,5 @@
-import { gather, sortByKey } from "../models/ordering";
-import { withRoom } from "./growing";
+import { withRoom } from "../arrays/growing";
+import { gather, sortByKey } from "../arrays/ordering";
 
 // A corpus has tens of millions of occurrences, and a cache miss for each would be most of its training time. So they are
 // parted by their top bits, counted and numbered one part at a time, and dealt back to their places.

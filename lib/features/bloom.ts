@@ -1,4 +1,4 @@
-import { combine, mix } from "./mix";
+import { combine, mix } from "../arrays/mix";
 import type { Recipe } from "./recipe";
 
 /** Arbitrary, but saved models depend on it. */

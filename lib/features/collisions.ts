@@ -1,8 +1,8 @@
-import { featuresAt, type Corpus } from "../models/corpus";
-import { SectionReader } from "../models/file/sections";
+import { withRoom } from "../arrays/growing";
+import { SectionReader } from "../arrays/sections";
 import { assignColumns } from "./assign-columns";
+import { featuresAt, type Corpus } from "./corpus";
 import { CODES, Extractor, fitExtractor } from "./extractor";
-import { withRoom } from "./growing";
 import type { Recipe } from "./recipe";
 
 /** What an encoding does to a corpus's features. */

@@ -1,11 +1,11 @@
-import { featuresAt, type Corpus } from "../models/corpus";
-import { SectionReader, type Sections } from "../models/file/sections";
+import { mix } from "../arrays/mix";
+import { SectionReader, type Sections } from "../arrays/sections";
 import { bloomCode } from "./bloom";
+import { featuresAt, type Corpus } from "./corpus";
 import { FeatureBag } from "./feature-bag";
 import type { Features } from "./features";
 import type { Extract } from "./group";
 import { GROUPS } from "./groups";
-import { mix } from "./mix";
 import type { Recipe } from "./recipe";
 import { openSelection, selectionSections } from "./selection";
 

@@ -1,4 +1,4 @@
-import { withRoom } from "./growing";
+import { withRoom } from "../arrays/growing";
 
 /** So few slots are taken that a search nearly always ends at the first, as the processor predicts. */
 const SLOTS_PER_ID = 16;

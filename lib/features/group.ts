@@ -1,4 +1,4 @@
-import type { SectionReader, Sections } from "../models/file/sections";
+import type { SectionReader, Sections } from "../arrays/sections";
 import type { FeatureBag } from "./feature-bag";
 import type { Features } from "./features";
 import type { Recipe } from "./recipe";

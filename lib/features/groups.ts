@@ -1,9 +1,9 @@
+import { combine } from "../arrays/mix";
 import { TokenKind } from "../text/tokens";
 import { addSentimentCues } from "./cues";
 import type { FeatureBag } from "./feature-bag";
 import { SURFACE_SIZE, type Features } from "./features";
 import type { Extract, FeatureGroup } from "./group";
-import { combine } from "./mix";
 import { patterns } from "./patterns";
 import type { FeatureGroupName, Recipe } from "./recipe";
 

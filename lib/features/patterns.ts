@@ -1,10 +1,10 @@
-import type { SectionReader, Sections } from "../models/file/sections";
+import { withRoom } from "../arrays/growing";
+import { combine } from "../arrays/mix";
+import type { SectionReader, Sections } from "../arrays/sections";
 import { TokenKind } from "../text/tokens";
 import { assignColumns } from "./assign-columns";
 import type { Features } from "./features";
 import type { Extract, FeatureGroup } from "./group";
-import { withRoom } from "./growing";
-import { combine } from "./mix";
 import type { Recipe } from "./recipe";
 
 export type WordClass = "high-frequency" | "content" | "regular";

@@ -1,4 +1,4 @@
-import type { SectionReader, Sections } from "../models/file/sections";
+import type { SectionReader, Sections } from "../arrays/sections";
 import { foldAccents } from "../text/accents";
 import { hashToken } from "../text/hash";
 import { stopWords } from "../text/stop-words";

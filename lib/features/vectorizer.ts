@@ -1,12 +1,13 @@
-import { featuresAt, type Corpus } from "../models/corpus";
-import { SectionReader, type Sections } from "../models/file/sections";
+import { MOST_VALUES, withRoom } from "../arrays/growing";
+import { SectionReader, type Sections } from "../arrays/sections";
 import { assignColumns } from "./assign-columns";
+import { featuresAt, type Corpus } from "./corpus";
 import { Extractor, fitExtractor } from "./extractor";
 import type { Features } from "./features";
-import { MOST_VALUES, withRoom } from "./growing";
 import type { Recipe } from "./recipe";
 import type { SparseMatrix, SparseVector } from "./sparse";
 import { Vocabulary } from "./vocabulary";
+import { weightSum } from "./weight-sum";
 
 const IDF = "features.idf";
 
@@ -85,7 +86,7 @@ export class Vectorizer {
   dotProduct(weights: Float32Array): ((features: Features) => number) | undefined {
     const { extractor, recipe } = this;
     if (recipe.weighting !== "binary" || recipe.normalize || extractor.hasAuxiliary) return undefined;
-    const sum = this.vocabulary.summing(weights);
+    const sum = weightSum(this.vocabulary, weights);
     return (features) => {
       const { ids, size } = extractor.extract(features);
       return sum(ids, size);

@@ -1,4 +1,4 @@
-import { damaged, type SectionReader, type Sections } from "../models/file/sections";
+import { damaged, type SectionReader, type Sections } from "../arrays/sections";
 
 const SECTION = "features.vocabulary";
 const LOAD = 0.6;
@@ -44,6 +44,16 @@ export class Vocabulary {
 
   sections(): Sections {
     return { [SECTION]: this.table };
+  }
+
+  /** The ids of the first `count` columns, or of all. */
+  firstIds(count: number): Int32Array {
+    const { table } = this;
+    const ids = new Int32Array(Math.min(count, this.size));
+    for (let at = 1; at < table.length; at += 2) {
+      if (table[at] > 0 && table[at] <= ids.length) ids[table[at] - 1] = table[at - 1];
+    }
+    return ids;
   }
 
   /** -1 for an unknown id. */

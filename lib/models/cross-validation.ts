@@ -1,7 +1,7 @@
 import { InputError } from "../errors";
 import type { Evaluation } from "../evaluation/evaluation";
 import { Tally } from "../evaluation/tally";
-import { featuresAt, type Corpus } from "./corpus";
+import { featuresAt, type Corpus } from "../features/corpus";
 import { loadModel } from "./load";
 import { withPreset } from "./presets";
 import { foldsOf, type Split } from "./split";

@@ -1,6 +1,6 @@
 import type { Evaluation } from "../evaluation/evaluation";
 import { Tally } from "../evaluation/tally";
-import { featuresAt, type Corpus } from "./corpus";
+import { featuresAt, type Corpus } from "../features/corpus";
 import type { Model } from "./model";
 
 export function evaluateOnCorpus(model: Model, corpus: Corpus): Evaluation {

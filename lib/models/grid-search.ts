@@ -1,9 +1,9 @@
+import { SectionReader } from "../arrays/sections";
 import type { Evaluation } from "../evaluation/evaluation";
 import { Tally } from "../evaluation/tally";
+import { featuresAt, type Corpus } from "../features/corpus";
 import { NEUTRAL } from "../post";
-import { featuresAt, type Corpus } from "./corpus";
 import { checkedFolds, summarise, type CrossValidation, type Metric } from "./cross-validation";
-import { SectionReader } from "./file/sections";
 import { candidatesOf, type Grid } from "./grid";
 import type { Scorer } from "./kind";
 import { kindNamed } from "./kinds";

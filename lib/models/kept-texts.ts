@@ -1,6 +1,6 @@
-import { textAt, type Corpus } from "./corpus";
-import type { SectionReader, Sections } from "./file/sections";
-import { readStrings, stringAt, StringsBuilder, stringSections } from "./strings";
+import type { SectionReader, Sections } from "../arrays/sections";
+import { readStrings, stringAt, StringsBuilder, stringSections } from "../arrays/strings";
+import { textAt, type Corpus } from "../features/corpus";
 
 export const NEIGHBOURS_SHOWN = 5;
 

@@ -1,8 +1,8 @@
+import type { SectionReader, Sections } from "../arrays/sections";
+import type { Corpus } from "../features/corpus";
 import type { Features } from "../features/features";
 import type { Recipe } from "../features/recipe";
 import type { Vectorized } from "../features/vectorizer";
-import type { Corpus } from "./corpus";
-import type { SectionReader, Sections } from "./file/sections";
 import type { Explanation } from "./model";
 import type { TrainOptions } from "./train-options";
 

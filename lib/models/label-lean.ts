@@ -1,5 +1,5 @@
+import { labelCounts, type Corpus } from "../features/corpus";
 import type { Vectorized } from "../features/vectorizer";
-import { labelCounts, type Corpus } from "./corpus";
 
 /**
  * How far each column leans towards a label. In each class, the posts that hold the feature are set against the number

@@ -1,13 +1,14 @@
+import { SectionReader } from "../arrays/sections";
+import type { Verdict } from "../evaluation/verdict";
 import type { Features } from "../features/features";
 import { NEUTRAL } from "../post";
 import { calibrate } from "./calibration";
 import { decidingWords } from "./explain";
 import { checkHeader, type Header } from "./file/header";
 import { decodeModelFile } from "./file/model-file";
-import { SectionReader } from "./file/sections";
 import type { StoredModel } from "./kind";
 import { kindNamed } from "./kinds";
-import type { ClassifyOptions, Explanation, Model, Verdict } from "./model";
+import type { ClassifyOptions, Explanation, Model } from "./model";
 import { bestOf, scoreShares } from "./shares";
 
 const ID_LENGTH = 12;

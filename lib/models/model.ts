@@ -1,18 +1,8 @@
+import type { Verdict } from "../evaluation/verdict";
 import type { Features } from "../features/features";
 
 export const MODEL_KINDS = ["lsh", "knn", "linear", "bayes", "forest", "boosted", "lexicon"] as const;
 export type ModelKindName = (typeof MODEL_KINDS)[number];
-
-/** A model's answer for one post. */
-export interface Verdict {
-  label: string;
-  /** The calibrated chance that the best-scoring class is right. */
-  confidence: number;
-  /** One per class, in the order of `Model.labels`. They sum to 1. */
-  scores: number[];
-  /** False when the model knew nothing in the post. The label is then neutral. */
-  matched: boolean;
-}
 
 export interface Explanation {
   /** The words that decided the answer, strongest first. A positive weight speaks for the best-scoring class. */

@@ -36,7 +36,7 @@ const SPARK = {
 const PLAIN: TrainOptions = { minCount: 1, vocabularySize: 0, normalize: false, classWeights: "none", tune: false };
 const WORDS: TrainOptions = { ...PLAIN, features: ["words"], removePunctuation: true, removeUrls: true };
 const HASHING_TF: TrainOptions = { featureEncoding: "hashing", buckets: 2 ** 18 };
-const PUBLISHED_K = [50, 100, 150, 200];
+export const PUBLISHED_K = [50, 100, 150, 200];
 
 function minhash(changes: TrainOptions): PublishedSetUp {
   const features: TrainOptions = { features: ["words", "ngrams", "patterns"], ngrams: [2, 2], weighting: "binary" };

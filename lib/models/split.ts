@@ -1,7 +1,7 @@
-import { combine } from "../features/mix";
-import { selectRows, type Corpus } from "./corpus";
-import { sortByKey } from "./ordering";
-import { seededRandom, sequence } from "./random";
+import { combine } from "../arrays/mix";
+import { sortByKey } from "../arrays/ordering";
+import { seededRandom, sequence } from "../arrays/random";
+import { selectRows, type Corpus } from "../features/corpus";
 
 export interface Split {
   training: Corpus;

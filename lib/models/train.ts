@@ -1,12 +1,12 @@
+import { SectionReader, type Sections } from "../arrays/sections";
 import { InputError } from "../errors";
 import { countCollisions, type Collisions } from "../features/collisions";
+import { featuresAt, labelCounts, type Corpus } from "../features/corpus";
 import { DEFAULT_RECIPE, withGroup, type FeatureGroupName } from "../features/recipe";
 import { TOKENIZER_VERSION } from "../text/tokenize";
 import { UNCALIBRATED } from "./calibration";
-import { featuresAt, labelCounts, type Corpus } from "./corpus";
 import type { Header } from "./file/header";
 import { encodeModelFile } from "./file/model-file";
-import { SectionReader, type Sections } from "./file/sections";
 import type { Settings } from "./kind";
 import { kindNamed } from "./kinds";
 import type { ModelKindName } from "./model";

@@ -1,6 +1,6 @@
 import { InputError } from "../errors";
+import type { Corpus } from "../features/corpus";
 import { calibrate, fitCalibration, type Calibration } from "./calibration";
-import type { Corpus } from "./corpus";
 import type { Round, Settings } from "./kind";
 import { foldsOf, holdOut, type Split } from "./split";
 import type { TrainOptions } from "./train-options";

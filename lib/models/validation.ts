@@ -1,10 +1,10 @@
 import { setImmediate as nextTurn } from "node:timers/promises";
+import { SectionReader, type Sections } from "../arrays/sections";
+import { featuresAt, type Corpus } from "../features/corpus";
 import { recipeKey } from "../features/recipe";
 import { vectorizeCorpus, type Vectorized } from "../features/vectorizer";
 import { NEUTRAL } from "../post";
 import type { HeldOutScores } from "./calibration";
-import { featuresAt, type Corpus } from "./corpus";
-import { SectionReader, type Sections } from "./file/sections";
 import type { ModelKind, Settings } from "./kind";
 import { bestOf, scoreShares } from "./shares";
 import type { Split } from "./split";

@@ -1,4 +1,5 @@
 import pino from "pino";
+import { printable } from "../format/printable";
 import { CLEAR_LINE } from "./progress";
 
 export type Logger = pino.Logger;
@@ -23,5 +24,5 @@ function readableLine(jsonLine: string): string {
     .map(([name, value]) => ` ${name}=${JSON.stringify(value)}`);
   const service = typeof entry.service === "string" ? `${entry.service}: ` : "";
   const line = `${entry.time.slice(11, 19)} ${entry.level.padEnd(5)} ${service}${entry.msg}${details.join("")}`;
-  return `${line.replace(/\p{Cc}/gu, " ")}\n`;
+  return `${printable(line)}\n`;
 }

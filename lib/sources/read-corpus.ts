@@ -1,6 +1,6 @@
 import { InputError } from "../errors";
+import { CorpusBuilder, type Corpus } from "../features/corpus";
 import { featuresOf } from "../features/featurize";
-import { CorpusBuilder, type Corpus } from "../models/corpus";
 import type { PostSource } from "./source";
 
 export interface ReadCorpusOptions {

@@ -1,6 +1,6 @@
-import type { Marker } from "../../schemas/records";
-import { CorpusBuilder, type Corpus } from "../../lib/models/corpus";
+import { CorpusBuilder, type Corpus } from "../../lib/features/corpus";
 import type { FeaturizedPost } from "../../lib/stream/codecs/lane";
+import type { Marker } from "../../schemas/records";
 
 const PAGE_BITS = 12;
 

@@ -1,5 +1,5 @@
 import { Worker } from "node:worker_threads";
-import { corpusBuffers } from "../../lib/models/corpus";
+import { corpusBuffers } from "../../lib/features/corpus";
 import { packagePath } from "../../lib/package-path";
 import type { TrainingJob, TrainingNews } from "./worker";
 

@@ -1,5 +1,5 @@
 import { parentPort, workerData } from "node:worker_threads";
-import type { Corpus } from "../../lib/models/corpus";
+import type { Corpus } from "../../lib/features/corpus";
 import { trainModel } from "../../lib/models/train";
 import type { TrainOptions } from "../../lib/models/train-options";
 

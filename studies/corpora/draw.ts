@@ -1,6 +1,6 @@
+import { mix } from "../../lib/arrays/mix";
+import { CorpusBuilder, type Corpus } from "../../lib/features/corpus";
 import { featuresOf } from "../../lib/features/featurize";
-import { mix } from "../../lib/features/mix";
-import { CorpusBuilder, type Corpus } from "../../lib/models/corpus";
 import { holdOut } from "../../lib/models/split";
 import type { Post } from "../../lib/post";
 import type { PostSource } from "../../lib/sources/source";

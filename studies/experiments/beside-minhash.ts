@@ -1,6 +1,7 @@
 import { formatCount } from "../../lib/format/numbers";
+import { PUBLISHED_K } from "../../lib/models/published";
 import { neighbourTasks } from "../corpora/tasks";
-import { DEFAULT_NAME, measure, PUBLISHED_K, type Measurement } from "../measuring/measure";
+import { DEFAULT_NAME, measure, type Measurement } from "../measuring/measure";
 import { heading, main, paragraph, table, type Cell } from "../report/blocks";
 import { compared } from "../report/wording";
 import type { Findings, StudyContext } from "../study";

@@ -1,11 +1,12 @@
 import type { Evaluation } from "../../lib/evaluation/evaluation";
+import type { Corpus } from "../../lib/features/corpus";
 import { formatCount } from "../../lib/format/numbers";
-import type { Corpus } from "../../lib/models/corpus";
+import { PUBLISHED_K } from "../../lib/models/published";
 import { barChart } from "../charts/bar-chart";
 import { corpusOf, draw } from "../corpora/draw";
 import { neighbourTasks, type Task } from "../corpora/tasks";
 import { costsOf, growthBlocks, measureGrowth, type Growth } from "../measuring/growth";
-import { DEFAULT_NAME, measure, measureDefault, PUBLISHED_K, type Measurement } from "../measuring/measure";
+import { DEFAULT_NAME, measure, measureDefault, type Measurement } from "../measuring/measure";
 import { decimals, figure, heading, main, noticesOf, paragraph, percents, table } from "../report/blocks";
 import type { Block, Cell } from "../report/blocks";
 import { change, compared, interval } from "../report/wording";

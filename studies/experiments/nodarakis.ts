@@ -1,14 +1,15 @@
 import { InputError } from "../../lib/errors";
 import { wilsonInterval } from "../../lib/evaluation/wilson";
-import type { Corpus } from "../../lib/models/corpus";
+import type { Corpus } from "../../lib/features/corpus";
 import { checkedFolds } from "../../lib/models/cross-validation";
 import { lshDefaults } from "../../lib/models/lsh/settings";
+import { PUBLISHED_K } from "../../lib/models/published";
 import type { Post } from "../../lib/post";
 import { barChart } from "../charts/bar-chart";
 import { corpusOf } from "../corpora/draw";
 import { markedClasses, neutralPosts, type MarkedClass, type MarkKind } from "../corpora/marked";
 import { costsOf, growthBlocks, measureGrowth } from "../measuring/growth";
-import { DEFAULT_NAME, measure, PUBLISHED_K, type Measurement } from "../measuring/measure";
+import { DEFAULT_NAME, measure, type Measurement } from "../measuring/measure";
 import {
   counts,
   decimals,

@@ -1,9 +1,9 @@
 import { createHash } from "node:crypto";
+import { SectionReader } from "../../lib/arrays/sections";
 import type { Evaluation } from "../../lib/evaluation/evaluation";
 import { Tally } from "../../lib/evaluation/tally";
-import { featuresAt, type Corpus } from "../../lib/models/corpus";
+import { featuresAt, type Corpus } from "../../lib/features/corpus";
 import { evaluateOnCorpus } from "../../lib/models/evaluate-corpus";
-import { SectionReader } from "../../lib/models/file/sections";
 import { scoreFold, scoreGrid, type Entry } from "../../lib/models/grid-search";
 import { kindNamed } from "../../lib/models/kinds";
 import { loadModel } from "../../lib/models/load";
@@ -16,7 +16,6 @@ import { fitterOf } from "../../lib/models/validation";
 import { cutDown } from "../corpora/draw";
 import type { StudyContext } from "../study";
 
-export const PUBLISHED_K = [50, 100, 150, 200];
 export const DEFAULT_NAME = "Undertone's default";
 const WARM_UP_POSTS = 500;
 const SIGNED_POSTS = 2;

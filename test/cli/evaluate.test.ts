@@ -1,6 +1,6 @@
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { CorpusBuilder } from "../../lib/models/corpus";
+import { CorpusBuilder } from "../../lib/features/corpus";
 import { trainModel } from "../../lib/models/train";
 import { runCli, scratchFolder } from "../support/cli";
 

@@ -48,6 +48,8 @@ async function play({ name, fault, mustLose, run }: Scenario, rig: Rig): Promise
     outcome = await run(rig);
     if (mustLose) assert.ok(outcome.lost > 0, "the ledger missed the planted bug");
     else assert.equal(outcome.lost, 0, `${outcome.lost} posts were lost`);
+    const warnings = rig.commands.flatMap((command) => command.logged(/^\(node:\d+\)/));
+    assert.deepEqual(warnings, [], "Node.js wrote a warning among the JSON lines of a log");
   } catch (error) {
     failure = messageOf(error);
   }

@@ -1,6 +1,6 @@
+import { seededRandom } from "../../lib/arrays/random";
+import { CorpusBuilder } from "../../lib/features/corpus";
 import { featuresOf } from "../../lib/features/featurize";
-import { CorpusBuilder } from "../../lib/models/corpus";
-import { seededRandom } from "../../lib/models/random";
 
 export interface Example {
   text: string;

@@ -1,11 +1,11 @@
 import { request, type IncomingHttpHeaders, type IncomingMessage, type OutgoingHttpHeaders } from "node:http";
+import { CorpusBuilder } from "../../lib/features/corpus";
 import { featuresOf } from "../../lib/features/featurize";
-import { CorpusBuilder } from "../../lib/models/corpus";
 import { loadModel } from "../../lib/models/load";
 import type { Model } from "../../lib/models/model";
 import { trainModel } from "../../lib/models/train";
-import { createLogger } from "../../lib/runtime/log";
 import { packagePath } from "../../lib/package-path";
+import { createLogger } from "../../lib/runtime/log";
 import { readPosts } from "../../lib/sources/files/read-posts";
 import type { Prediction } from "../../lib/stream/predictions";
 import type { StageSummary } from "../../services/monitor/browser/messages";

@@ -10,6 +10,7 @@ test("the linter lets imports point only one way", () => {
   const forbidden = [
     ["lib/models/x.ts", "../stream/transport"],
     ["lib/text/x.ts", "kafkajs"],
+    ["lib/features/x.ts", "../models/load"],
     ["lib/stream/x.ts", "../../services/clean"],
     ["services/clean/x.ts", "../classify/stage"],
     ["services/classify/x.ts", "../../cli/flags"],

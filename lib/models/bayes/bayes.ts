@@ -1,5 +1,5 @@
+import type { Sections } from "../../arrays/sections";
 import { Vectorizer } from "../../features/vectorizer";
-import type { Sections } from "../file/sections";
 import type { FitInput, ModelKind, Round, Scorer, SettingsWith, StoredModel } from "../kind";
 import { bestOf } from "../shares";
 import type { TrainOptions } from "../train-options";

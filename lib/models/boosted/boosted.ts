@@ -1,5 +1,5 @@
+import { seededRandom } from "../../arrays/random";
 import type { ModelKind, SettingsWith } from "../kind";
-import { seededRandom } from "../random";
 import { softmax } from "../shares";
 import type { TrainOptions } from "../train-options";
 import { TreeGrower } from "../trees/grower";

@@ -1,13 +1,13 @@
+import { damaged } from "../../arrays/sections";
 import { InputError, messageOf } from "../../errors";
+import { MOST_LABELS } from "../../features/corpus";
 import { DEFAULT_RECIPE } from "../../features/recipe";
 import { TOKENIZER_VERSION } from "../../text/tokenize";
 import type { Calibration } from "../calibration";
-import { MOST_LABELS } from "../corpus";
 import type { Settings } from "../kind";
 import { kindNamed } from "../kinds";
 import { MODEL_KINDS, type ModelKindName } from "../model";
 import { parseTrainOptions } from "../train-options";
-import { damaged } from "./sections";
 
 /** What a model file says of itself. It holds no time and no path, so that equal training gives equal bytes. */
 export interface Header {

@@ -1,6 +1,13 @@
 import { createHash } from "node:crypto";
+import {
+  damaged,
+  SECTION_TYPES,
+  sectionType,
+  type Section,
+  type Sections,
+  type SectionType,
+} from "../../arrays/sections";
 import { InputError } from "../../errors";
-import { damaged, SECTION_TYPES, sectionType, type Section, type Sections, type SectionType } from "./sections";
 
 // The layout is described in docs/model-file.md.
 const FORMAT_VERSION = 1;

@@ -1,5 +1,5 @@
+import { withRoom } from "../../arrays/growing";
 import { SURFACE_SIZE, type Features } from "../../features/features";
-import { withRoom } from "../../features/growing";
 import { Vectorizer } from "../../features/vectorizer";
 import { NEIGHBOURS_SHOWN, openKeptTexts } from "../kept-texts";
 import type { Scorer, SettingsWith, StoredModel } from "../kind";

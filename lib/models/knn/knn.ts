@@ -1,8 +1,8 @@
+import { SectionReader, type Sections } from "../../arrays/sections";
+import { featuresAt } from "../../features/corpus";
 import { SURFACE_SIZE } from "../../features/features";
 import type { SparseMatrix } from "../../features/sparse";
 import { vectorizeCorpus } from "../../features/vectorizer";
-import { featuresAt } from "../corpus";
-import { SectionReader, type Sections } from "../file/sections";
 import { keptTextSections } from "../kept-texts";
 import type { FitInput, ModelKind } from "../kind";
 import type { TrainOptions } from "../train-options";

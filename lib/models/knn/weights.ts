@@ -1,11 +1,11 @@
+import type { SectionReader } from "../../arrays/sections";
 import { InputError } from "../../errors";
+import { featuresAt, type Corpus } from "../../features/corpus";
 import { Extractor } from "../../features/extractor";
 import { SURFACE_SIZE } from "../../features/features";
 import type { Recipe } from "../../features/recipe";
 import type { SparseMatrix } from "../../features/sparse";
 import { Vocabulary } from "../../features/vocabulary";
-import { featuresAt, type Corpus } from "../corpus";
-import type { SectionReader } from "../file/sections";
 
 /** The recipe for all but the surface counts, which have a formula of their own and no place in the index. */
 export function indexedRecipe(recipe: Recipe): Recipe {

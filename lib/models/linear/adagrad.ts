@@ -1,4 +1,4 @@
-import { seededRandom, sequence, shuffle } from "../random";
+import { seededRandom, sequence, shuffle } from "../../arrays/random";
 import { outputsFor, toSlopes, type Problem } from "./problem";
 
 export interface Passes {

@@ -1,8 +1,8 @@
+import type { Sections } from "../../arrays/sections";
 import { InputError } from "../../errors";
+import { labelCounts } from "../../features/corpus";
 import type { SparseMatrix } from "../../features/sparse";
 import { Vectorizer } from "../../features/vectorizer";
-import { labelCounts } from "../corpus";
-import type { Sections } from "../file/sections";
 import type { FitInput, ModelKind, Scorer, StoredModel } from "../kind";
 import { classWeightsOf, labelLeans } from "../label-lean";
 import { softmax } from "../shares";

@@ -1,7 +1,7 @@
-import { withRoom } from "../../features/growing";
-import { combine, mix } from "../../features/mix";
-import { damaged, type SectionReader, type Sections } from "../file/sections";
-import { sortByKey } from "../ordering";
+import { withRoom } from "../../arrays/growing";
+import { combine, mix } from "../../arrays/mix";
+import { sortByKey } from "../../arrays/ordering";
+import { damaged, type SectionReader, type Sections } from "../../arrays/sections";
 
 // All bands' buckets lie in two flat arrays. The top bits of a band's key choose a slot, and `starts` says where that
 // slot's entries are. An entry holds a post's row in its low bits, and in the rest the low bits of its key, which tell

@@ -1,10 +1,10 @@
+import { sortByKey } from "../../arrays/ordering";
+import type { Sections } from "../../arrays/sections";
+import { labelCounts, type Corpus } from "../../features/corpus";
 import type { SparseMatrix } from "../../features/sparse";
-import { labelCounts, type Corpus } from "../corpus";
-import type { Sections } from "../file/sections";
 import { keptTextSections } from "../kept-texts";
 import type { FitInput } from "../kind";
 import { classWeightsOf, labelLeans } from "../label-lean";
-import { sortByKey } from "../ordering";
 import { BucketsBuilder } from "./buckets";
 import { bandKey, handicapsOf, MinHasher } from "./minhash";
 import type { LshSettings } from "./settings";

@@ -1,4 +1,4 @@
-import { combine, mix } from "../../features/mix";
+import { combine, mix } from "../../arrays/mix";
 import { MOST_HASHES, MOST_RUNNERS, NEVER, plainTrack, simdTrack, UNIT, type Track } from "./race";
 
 // Weighted MinHash is a race. For each hash, every column draws a time -ln(u) / weight, and the earliest wins, so two

@@ -1,4 +1,4 @@
-import { withRoom } from "../../features/growing";
+import { withRoom } from "../../arrays/growing";
 
 /** Each row's label in as few bits as it needs. Two classes over a million rows then stay in the processor's cache. */
 export class PackedLabels {

@@ -1,4 +1,4 @@
-import { withRoom } from "../../features/growing";
+import { withRoom } from "../../arrays/growing";
 import type { SparseMatrix } from "../../features/sparse";
 import type { Vectorized } from "../../features/vectorizer";
 

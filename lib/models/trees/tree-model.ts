@@ -1,6 +1,6 @@
+import { damaged, type Sections } from "../../arrays/sections";
+import { labelCounts } from "../../features/corpus";
 import { Vectorizer } from "../../features/vectorizer";
-import { labelCounts } from "../corpus";
-import { damaged, type Sections } from "../file/sections";
 import type { FitInput, Scorer, SettingsWith, StoredModel } from "../kind";
 import { classWeightsOf } from "../label-lean";
 import { chooseConditions, ConditionIndex } from "./conditions";

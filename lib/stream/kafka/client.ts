@@ -5,7 +5,7 @@ import { InputError, messageOf } from "../../errors";
 import type { Logger } from "../../runtime/log";
 import { withDeadline } from "../../runtime/waiting";
 import type { ClusterSettings } from "../../settings/cluster";
-import { CLIENT_ID } from "./internals";
+import { CLIENT_ID, openSocket } from "./internals";
 import { Outage, rootCause } from "./outage";
 
 const CONNECTION_TIMEOUT_MS = 5000;
@@ -29,6 +29,7 @@ export async function connectClient(settings: ClusterSettings, log: Logger): Pro
     brokers: settings.brokers,
     ssl: tlsOptions(settings),
     sasl: saslOptions(settings),
+    socketFactory: openSocket,
     connectionTimeout: CONNECTION_TIMEOUT_MS,
     requestTimeout: REQUEST_TIMEOUT_MS,
     // Just enough to try each broker of the list. Outages are waited out a level above, on fresh connections.

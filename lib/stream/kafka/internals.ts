@@ -1,6 +1,6 @@
 // The only file that reaches into kafkajs, which is why package.json pins its exact version.
 import { createRequire } from "node:module";
-import type { Cluster, Kafka } from "kafkajs";
+import type { Cluster, ISocketFactory, Kafka } from "kafkajs";
 import { splitBatches } from "./fetched";
 import { LastingError } from "./outage";
 
@@ -71,6 +71,11 @@ ConsumerGroup.prototype.recoverFromFetch = function (this: ConsumerGroup, error:
   const joinAndSync = (): Promise<never> => Promise.reject(createErrorFromCode(REBALANCE_IN_PROGRESS));
   return recoverFromFetch.call(Object.create(this, { joinAndSync: { value: joinAndSync } }) as ConsumerGroup, error);
 };
+
+const openPlainSocket = (load("kafkajs/src/network/socketFactory") as () => ISocketFactory)();
+
+/** In an outage kafkajs closes a dead socket again and again, adding a listener each time. They go with the socket. */
+export const openSocket: ISocketFactory = (options) => openPlainSocket(options).setMaxListeners(0);
 
 /** The connections and metadata that kafkajs puts under a producer or a consumer, without either on top. */
 export function createCluster(kafka: Kafka, metadataMaxAge: number): Cluster {

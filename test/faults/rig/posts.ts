@@ -1,4 +1,4 @@
-import { seededRandom } from "../../../lib/models/random";
+import { seededRandom } from "../../../lib/arrays/random";
 
 /** The ids of posts with no words start so. They are the only ones that may be dropped. */
 export const BLANK = "blank-";

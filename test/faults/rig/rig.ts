@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
+import { seededRandom } from "../../../lib/arrays/random";
 import type { ThrowAwayStack } from "../../../lib/local/local-stack";
-import { seededRandom } from "../../../lib/models/random";
 import { sleep } from "../../../lib/runtime/waiting";
 import { clusterEnv, uniquePrefix } from "../../support/kafka";
 import { Command, type CommandOptions } from "./command";

@@ -1,7 +1,7 @@
+import { SectionReader } from "../../../lib/arrays/sections";
 import { featuresOf } from "../../../lib/features/featurize";
 import { DEFAULT_RECIPE, type Recipe } from "../../../lib/features/recipe";
 import { vectorizeCorpus, Vectorizer } from "../../../lib/features/vectorizer";
-import { SectionReader } from "../../../lib/models/file/sections";
 import { closeTo, corpusOf, fitted } from "./fitting";
 
 const corpus = corpusOf([

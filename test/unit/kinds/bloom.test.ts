@@ -1,8 +1,8 @@
+import { mix } from "../../../lib/arrays/mix";
+import { sequence } from "../../../lib/arrays/random";
 import { bloomCode } from "../../../lib/features/bloom";
 import { countCollisions } from "../../../lib/features/collisions";
-import { mix } from "../../../lib/features/mix";
 import { DEFAULT_RECIPE, type Recipe } from "../../../lib/features/recipe";
-import { sequence } from "../../../lib/models/random";
 import { corpusOf } from "./fitting";
 
 function distinctCodes(features: number, bloomBits: number, bloomHashes: number) {

@@ -1,9 +1,9 @@
+import { seededRandom } from "../../../lib/arrays/random";
+import { SectionReader, type Sections } from "../../../lib/arrays/sections";
+import { CorpusBuilder, type Corpus } from "../../../lib/features/corpus";
 import { featuresOf } from "../../../lib/features/featurize";
-import { CorpusBuilder, type Corpus } from "../../../lib/models/corpus";
-import { SectionReader, type Sections } from "../../../lib/models/file/sections";
 import { kindNamed } from "../../../lib/models/kinds";
 import type { ModelKindName } from "../../../lib/models/model";
-import { seededRandom } from "../../../lib/models/random";
 import { scoreShares } from "../../../lib/models/shares";
 import { settle } from "../../../lib/models/train";
 import type { TrainOptions } from "../../../lib/models/train-options";

@@ -1,5 +1,5 @@
+import { textAt } from "../../../lib/features/corpus";
 import { featuresOf } from "../../../lib/features/featurize";
-import { textAt } from "../../../lib/models/corpus";
 import type { KnnIndex } from "../../../lib/models/knn/knn-index";
 import { closeTo, corpusOf, fitted, noisyRows } from "./fitting";
 

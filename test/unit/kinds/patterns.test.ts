@@ -1,9 +1,9 @@
 import fc from "fast-check";
+import { SectionReader } from "../../../lib/arrays/sections";
 import { Extractor, fitExtractor } from "../../../lib/features/extractor";
 import { featuresOf } from "../../../lib/features/featurize";
 import { wordClassOf } from "../../../lib/features/patterns";
 import { DEFAULT_RECIPE, type Recipe } from "../../../lib/features/recipe";
-import { SectionReader } from "../../../lib/models/file/sections";
 import { closeTo, corpusOf } from "./fitting";
 
 // Of these twenty words, "i" and "this" are high-frequency, "really" is regular, and any other is a content word.

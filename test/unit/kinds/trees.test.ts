@@ -1,6 +1,6 @@
 import fc from "fast-check";
+import { seededRandom, sequence } from "../../../lib/arrays/random";
 import type { SparseMatrix } from "../../../lib/features/sparse";
-import { seededRandom, sequence } from "../../../lib/models/random";
 import { bestOf } from "../../../lib/models/shares";
 import { TreeGrower } from "../../../lib/models/trees/grower";
 import { isWellFormed, joinTrees, LEAF, type Tree } from "../../../lib/models/trees/tree";

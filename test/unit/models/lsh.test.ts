@@ -1,14 +1,14 @@
 import fc from "fast-check";
+import { seededRandom, sequence } from "../../../lib/arrays/random";
+import { SectionReader } from "../../../lib/arrays/sections";
+import { textAt } from "../../../lib/features/corpus";
 import { featuresOf } from "../../../lib/features/featurize";
-import { textAt } from "../../../lib/models/corpus";
-import { SectionReader } from "../../../lib/models/file/sections";
 import { loadModel, readStoredModel } from "../../../lib/models/load";
 import { Buckets, BucketsBuilder } from "../../../lib/models/lsh/buckets";
 import { LshIndex } from "../../../lib/models/lsh/lsh-index";
-import { PackedLabels } from "../../../lib/models/lsh/packed-labels";
 import { bandKey, handicapsOf, MinHasher } from "../../../lib/models/lsh/minhash";
+import { PackedLabels } from "../../../lib/models/lsh/packed-labels";
 import { plainTrack, simdTrack } from "../../../lib/models/lsh/race";
-import { seededRandom, sequence } from "../../../lib/models/random";
 import { trainModel } from "../../../lib/models/train";
 import { corpusOf, madeUpPosts } from "../../support/corpora";
 

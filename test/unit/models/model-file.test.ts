@@ -1,10 +1,10 @@
 import { createHash } from "node:crypto";
 import { readFileSync } from "node:fs";
 import fc from "fast-check";
+import type { Section } from "../../../lib/arrays/sections";
 import { InputError } from "../../../lib/errors";
 import { featuresOf } from "../../../lib/features/featurize";
 import { decodeModelFile, encodeModelFile } from "../../../lib/models/file/model-file";
-import type { Section } from "../../../lib/models/file/sections";
 import { loadModel } from "../../../lib/models/load";
 import { MODEL_KINDS } from "../../../lib/models/model";
 import { trainModel } from "../../../lib/models/train";

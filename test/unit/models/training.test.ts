@@ -1,11 +1,11 @@
 import fc from "fast-check";
+import { seededRandom } from "../../../lib/arrays/random";
+import { corpusBuffers, labelCounts, textAt, type Corpus } from "../../../lib/features/corpus";
 import { DEFAULT_RECIPE } from "../../../lib/features/recipe";
 import { vectorizeCorpus } from "../../../lib/features/vectorizer";
 import { calibrate, fitCalibration } from "../../../lib/models/calibration";
-import { corpusBuffers, labelCounts, textAt, type Corpus } from "../../../lib/models/corpus";
 import { classWeightsOf, labelLeans } from "../../../lib/models/label-lean";
 import { readStoredModel } from "../../../lib/models/load";
-import { seededRandom } from "../../../lib/models/random";
 import { foldsOf, holdOut } from "../../../lib/models/split";
 import { trainModel } from "../../../lib/models/train";
 import { parseTrainOptions } from "../../../lib/models/train-options";

@@ -1,11 +1,13 @@
 import fc from "fast-check";
+import { withRoom } from "../../../lib/arrays/growing";
+import { SectionReader } from "../../../lib/arrays/sections";
+import { assignColumns } from "../../../lib/features/assign-columns";
+import { featuresAt } from "../../../lib/features/corpus";
 import { featuresOf } from "../../../lib/features/featurize";
 import { DEFAULT_RECIPE, ENCODINGS, FEATURE_GROUPS, WEIGHTINGS, type Recipe } from "../../../lib/features/recipe";
 import { vectorizeCorpus, Vectorizer } from "../../../lib/features/vectorizer";
-import { withRoom } from "../../../lib/features/growing";
-import { assignColumns } from "../../../lib/features/assign-columns";
-import { featuresAt } from "../../../lib/models/corpus";
-import { SectionReader } from "../../../lib/models/file/sections";
+import { Vocabulary } from "../../../lib/features/vocabulary";
+import { weightSum } from "../../../lib/features/weight-sum";
 import { corpusOf } from "../../support/corpora";
 
 function fitted(texts: string[], changes: Partial<Recipe>) {
@@ -133,4 +135,18 @@ test("the fast dot product equals the sum over the vector, also where weights ar
 
 test("an array too long for 32-bit positions is refused, with advice", () => {
   expect(() => withRoom(new Int32Array(1), 2 ** 31)).toThrow(/too much text.*a part of it/);
+});
+
+test("a sum of weights counts common, rare and unknown ids as a Map does, the ids 0 and -1 too", () => {
+  // Few top bits, so that many ids want the same slot among the common ones.
+  const anyId = fc
+    .tuple(fc.integer({ min: -2, max: 2 }), fc.integer({ min: -3, max: 3 }))
+    .map(([a, b]) => (a << 18) + b);
+  const property = fc.property(fc.uniqueArray(anyId), fc.uniqueArray(anyId), (known, asked) => {
+    const sum = weightSum(Vocabulary.of(Int32Array.from(known)), Float32Array.from(known.keys()));
+    const found = asked.map((id) => known.indexOf(id)).filter((weight) => weight >= 0);
+    const expected = found.length === 0 ? NaN : found.reduce((a, b) => a + b);
+    expect(sum(Int32Array.from(asked), asked.length)).toBe(expected);
+  });
+  fc.assert(property, { numRuns: 500 });
 });

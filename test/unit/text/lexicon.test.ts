@@ -1,7 +1,7 @@
 import { createHash } from "node:crypto";
 import fc from "fast-check";
+import { CorpusBuilder } from "../../../lib/features/corpus";
 import { featuresOf } from "../../../lib/features/featurize";
-import { CorpusBuilder } from "../../../lib/models/corpus";
 import { loadModel } from "../../../lib/models/load";
 import { trainModel } from "../../../lib/models/train";
 import { getLexicon } from "../../../lib/text/lexicon/lexicon";

@@ -1,9 +1,9 @@
+import { withRoom } from "../arrays/growing";
+import { combine, mix } from "../arrays/mix";
+import { gather, sortByKey } from "../arrays/ordering";
+import { bytesAt, stringAt, StringsBuilder, type Strings } from "../arrays/strings";
 import { InputError } from "../errors";
-import { SURFACE_SIZE, type Features } from "../features/features";
-import { withRoom } from "../features/growing";
-import { combine, mix } from "../features/mix";
-import { gather, sortByKey } from "./ordering";
-import { bytesAt, stringAt, StringsBuilder, type Strings } from "./strings";
+import { SURFACE_SIZE, type Features } from "./features";
 
 export const MOST_LABELS = 1000;
 

@@ -1,4 +1,4 @@
-import { InputError } from "../../errors";
+import { InputError } from "../errors";
 
 export const SECTION_TYPES = {
   u8: Uint8Array,

@@ -1,4 +1,4 @@
-import { mix } from "../features/mix";
+import { mix } from "./mix";
 
 /** Numbers from 0 up to 1, the same for the same seed on every machine. */
 export function seededRandom(seed: number): () => number {

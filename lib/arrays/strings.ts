@@ -1,5 +1,5 @@
-import { withRoom } from "../features/growing";
-import type { SectionReader, Sections } from "./file/sections";
+import { withRoom } from "./growing";
+import type { SectionReader, Sections } from "./sections";
 
 /** Many strings in two arrays: string i is the UTF-8 from `starts[i]` up to `starts[i + 1]`. */
 export interface Strings {
