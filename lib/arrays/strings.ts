@@ -16,10 +16,15 @@ export class StringsBuilder {
 
   add(text: string): void {
     const start = this.starts[this.count];
-    const end = start + text.length * 3;
-    if (end > this.bytes.length) this.bytes = Buffer.from(withRoom(new Uint8Array(this.bytes.buffer), end).buffer);
-    this.starts = withRoom(this.starts, ++this.count + 1);
-    this.starts[this.count] = start + (text === "" ? 0 : this.bytes.write(text, start, end - start));
+    this.makeRoom(1, text.length * 3);
+    this.starts[++this.count] = start + (text === "" ? 0 : this.bytes.write(text, start, text.length * 3));
+  }
+
+  append({ starts, bytes }: Strings): void {
+    const start = this.starts[this.count];
+    this.makeRoom(starts.length, bytes.length);
+    this.bytes.set(bytes, start);
+    for (let index = 1; index < starts.length; index++) this.starts[++this.count] = start + starts[index];
   }
 
   finish(): Strings {
@@ -27,6 +32,12 @@ export class StringsBuilder {
       starts: this.starts.subarray(0, this.count + 1),
       bytes: new Uint8Array(this.bytes.buffer, 0, this.starts[this.count]),
     };
+  }
+
+  private makeRoom(strings: number, bytes: number): void {
+    const end = this.starts[this.count] + bytes;
+    if (end > this.bytes.length) this.bytes = Buffer.from(withRoom(new Uint8Array(this.bytes.buffer), end).buffer);
+    this.starts = withRoom(this.starts, this.count + strings + 1);
   }
 }
 

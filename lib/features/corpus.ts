@@ -34,6 +34,9 @@ export interface Corpus {
   store: PostStore;
 }
 
+/** What a builder holds so far, as plain data: a `Corpus` in the order of arrival, with its labels unsorted. */
+export type Gathered = Omit<Corpus, "postOf">;
+
 export class CorpusBuilder {
   private count = 0;
   private readonly labelIds = new Map<string, number>();
@@ -71,15 +74,38 @@ export class CorpusBuilder {
     this.texts.add(text);
   }
 
-  finish(): Corpus {
-    const { tokenStart, hashes, kinds, surface } = this;
+  /** Takes in what another builder gathered. */
+  append({ labels, rowCount, labelOf, textKey, store }: Gathered): void {
+    const labelIds = labels.map((label) => this.labelIds.get(label) ?? this.addLabel(label));
+    const [first, start, tokenCount] = [this.count, this.tokenStart[this.count], store.tokenStart[rowCount]];
+    this.count += rowCount;
+    this.makeRoom(start + tokenCount);
+    for (let post = 0; post < rowCount; post++) {
+      this.labelOf[first + post] = labelIds[labelOf[post]];
+      this.tokenStart[first + post + 1] = start + store.tokenStart[post + 1];
+    }
+    this.textKey.set(textKey, first);
+    this.hashes.set(store.hashes.subarray(0, tokenCount), start);
+    this.kinds.set(store.kinds.subarray(0, tokenCount), start);
+    this.surface.set(store.surface.subarray(0, rowCount * SURFACE_SIZE), first * SURFACE_SIZE);
+    this.tokens.append(store.tokens);
+    this.texts.append(store.texts);
+  }
+
+  gathered(): Gathered {
+    const { tokenStart, hashes, kinds, surface, count } = this;
     const store = { tokenStart, hashes, kinds, surface, tokens: this.tokens.finish(), texts: this.texts.finish() };
-    const labels = [...this.labelIds.keys()].sort();
-    const sortedId = [...this.labelIds.keys()].map((label) => labels.indexOf(label));
-    const labelOf = this.labelOf.subarray(0, this.count).map((id) => sortedId[id]);
-    const postOf = contentOrder(store, this.textKey.subarray(0, this.count), labelOf);
-    const textKey = gather(this.textKey, postOf);
-    return { labels, rowCount: this.count, labelOf: gather(labelOf, postOf), textKey, postOf, store };
+    const [labelOf, textKey] = [this.labelOf.subarray(0, count), this.textKey.subarray(0, count)];
+    return { labels: [...this.labelIds.keys()], rowCount: count, labelOf, textKey, store };
+  }
+
+  finish(): Corpus {
+    const { labels: unsorted, rowCount, labelOf: ids, textKey, store } = this.gathered();
+    const labels = unsorted.toSorted();
+    const sortedId = unsorted.map((label) => labels.indexOf(label));
+    const labelOf = ids.map((id) => sortedId[id]);
+    const postOf = contentOrder(store, textKey, labelOf);
+    return { labels, rowCount, labelOf: gather(labelOf, postOf), textKey: gather(textKey, postOf), postOf, store };
   }
 
   private addLabel(label: string): number {
@@ -120,17 +146,21 @@ function contentOrder(store: PostStore, textKey: Int32Array, labelOf: Uint16Arra
   return order;
 }
 
-/** Decodes its tokens only when asked, because most recipes need just the hashes. */
+/** Makes all but its hashes only when asked, because most recipes need nothing else. */
 class StoredFeatures implements Features {
   readonly hashes: Int32Array;
-  readonly kinds: Uint8Array;
+  private ownKinds?: Uint8Array;
 
   constructor(
     private readonly store: PostStore,
     private readonly post: number,
   ) {
     this.hashes = store.hashes.subarray(store.tokenStart[post], store.tokenStart[post + 1]);
-    this.kinds = store.kinds.subarray(store.tokenStart[post], store.tokenStart[post + 1]);
+  }
+
+  get kinds(): Uint8Array {
+    const { store, post } = this;
+    return (this.ownKinds ??= store.kinds.subarray(store.tokenStart[post], store.tokenStart[post + 1]));
   }
 
   get surface(): Uint8Array {
@@ -165,17 +195,8 @@ export function labelCounts({ labels, labelOf }: Corpus): number[] {
 }
 
 /** The transfer list for `postMessage`. */
-export function corpusBuffers({ labelOf, textKey, postOf, store }: Corpus): ArrayBuffer[] {
+export function corpusBuffers({ labelOf, textKey, store }: Gathered): ArrayBuffer[] {
   const { tokens, texts, ...arrays } = store;
-  const all = [
-    labelOf,
-    textKey,
-    postOf,
-    ...Object.values(arrays),
-    tokens.starts,
-    tokens.bytes,
-    texts.starts,
-    texts.bytes,
-  ];
+  const all = [labelOf, textKey, ...Object.values(arrays), tokens.starts, tokens.bytes, texts.starts, texts.bytes];
   return all.map((array) => array.buffer as ArrayBuffer);
 }

@@ -1,7 +1,12 @@
+import { availableParallelism } from "node:os";
 import { InputError } from "../errors";
 import { CorpusBuilder, type Corpus } from "../features/corpus";
-import { featuresOf } from "../features/featurize";
+import type { Post } from "../post";
+import { addTexts, CorpusThread } from "./corpus-thread";
 import type { PostSource } from "./source";
+
+/** For fewer posts, a second thread would cost more to start than it saves. */
+const POSTS_BEFORE_THREAD = 50_000;
 
 export interface ReadCorpusOptions {
   keepTexts?: boolean;
@@ -22,12 +27,21 @@ export async function readCorpus(source: PostSource, options: ReadCorpusOptions 
   const builder = new CorpusBuilder();
   let count = 0;
   let unlabelled = 0;
-  for await (const { posts, progress } of source) {
-    for (const { text, label } of posts) {
-      if (label === null) unlabelled++;
-      else builder.add(featuresOf(text), label, options.keepTexts ? text : undefined);
+  const { keepTexts = false } = options;
+  let thread: CorpusThread | undefined;
+  try {
+    for await (const { posts, progress } of source) {
+      const labelled = posts.filter((post): post is Post & { label: string } => post.label !== null);
+      const batch = { texts: labelled.map(({ text }) => text), labels: labelled.map(({ label }) => label) };
+      if (count >= POSTS_BEFORE_THREAD && availableParallelism() > 1) thread ??= new CorpusThread(keepTexts);
+      if (!thread?.offer(batch)) addTexts(builder, batch, keepTexts);
+      unlabelled += posts.length - labelled.length;
+      count += posts.length;
+      options.onProgress?.(progress, count);
     }
-    options.onProgress?.(progress, (count += posts.length));
+    if (thread !== undefined) builder.append(await thread.finish());
+  } finally {
+    await thread?.stop();
   }
   if (count > 0 && unlabelled === count) {
     throw new InputError(

@@ -10,6 +10,8 @@ export type LinearSettings = SettingsWith<
 const SMALL = 20_000;
 const LARGE = 60_000;
 const HUGE = 400_000;
+/** A higher rate makes up for few rows. With this many, trying one would add a fifth to the time. */
+const TOO_MANY_TO_TUNE = 1_000_000;
 
 const CONVERGED = { solver: "lbfgs", iterations: 300 } as const;
 
@@ -31,6 +33,7 @@ export function linearDefaults(rowCount: number, given: TrainOptions = {}): Trai
 }
 
 export function linearChoices(rowCount: number): Round[] {
+  if (rowCount >= TOO_MANY_TO_TUNE) return [];
   if (rowCount >= HUGE) return [[{ learningRate: 0.14 }]];
 
   // Wins where a few words decide the label, as when a word list made it.

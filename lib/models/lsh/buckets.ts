@@ -1,7 +1,7 @@
 import { withRoom } from "../../arrays/growing";
 import { combine, mix } from "../../arrays/mix";
-import { sortByKey } from "../../arrays/ordering";
 import { damaged, type SectionReader, type Sections } from "../../arrays/sections";
+import { KeyGrouper } from "./key-groups";
 
 // All bands' buckets lie in two flat arrays. The top bits of a band's key choose a slot, and `starts` says where that
 // slot's entries are. An entry holds a post's row in its low bits, and in the rest the low bits of its key, which tell
@@ -20,32 +20,36 @@ export class BucketsBuilder {
   private size = 0;
   private band = 0;
   private slotBits = 0;
+  private readonly grouper: KeyGrouper;
 
   /** `members` lists the rows to index, grouped by label. */
   constructor(
-    private readonly members: Int32Array,
+    members: Int32Array,
     private readonly rowCount: number,
     private readonly shape: { bands: number; cap: number; seed: number },
-  ) {}
+  ) {
+    this.grouper = new KeyGrouper(members);
+  }
 
   /** Takes the next band's key for each member. */
   addBand(memberKeys: Int32Array): void {
-    const { order, keys } = sortByKey(memberKeys);
-    if (this.band === 0) this.allocate(keys);
-    const { starts, members } = this;
-    const entries = (this.entries = withRoom(this.entries, this.size + keys.length));
+    const groups = this.grouper.group(memberKeys);
+    if (this.band === 0) this.allocate(groups.keys.length);
+    const { starts } = this;
+    const entries = (this.entries = withRoom(this.entries, this.size + memberKeys.length));
     const rowBits = bitsFor(this.rowCount);
     const salt = combine(this.shape.seed, this.band);
     const firstSlot = this.band++ << this.slotBits;
-    for (let start = 0, end = 1; start < keys.length; start = end++) {
-      const key = keys[start];
-      while (end < keys.length && keys[end] === key) end++;
-      // The sort is stable, so a bucket is grouped by label, and an evenly spaced sample keeps its proportions.
-      const kept = Math.min(end - start, this.shape.cap || Infinity);
+    for (let bucket = 0; bucket < groups.keys.length; bucket++) {
+      const key = groups.keys[bucket];
+      const start = groups.starts[bucket];
+      const count = groups.starts[bucket + 1] - start;
+      // A bucket's rows are still grouped by label, so an evenly spaced sample keeps its proportions.
+      const kept = Math.min(count, this.shape.cap || Infinity);
       const offset = (mix(key ^ salt) >>> 0) / 2 ** 32;
       for (let pick = 0; pick < kept; pick++) {
-        const at = kept === end - start ? pick : Math.floor(((pick + offset) * (end - start)) / kept);
-        entries[this.size++] = (key << rowBits) | members[order[start + at]];
+        const at = kept === count ? pick : Math.floor(((pick + offset) * count) / kept);
+        entries[this.size++] = (key << rowBits) | groups.rows[start + at];
       }
       starts[firstSlot + (key >>> (32 - this.slotBits)) + 1] += kept;
     }
@@ -57,11 +61,7 @@ export class BucketsBuilder {
   }
 
   /** Bands are alike, so the first one sizes the directory, at one or two buckets to a slot. */
-  private allocate(sortedKeys: Int32Array): void {
-    const bucketCount = sortedKeys.reduce(
-      (count, key, at) => (at > 0 && key === sortedKeys[at - 1] ? count : count + 1),
-      0,
-    );
+  private allocate(bucketCount: number): void {
     this.slotBits = bitsFor(bucketCount >> 1);
     this.starts = new Int32Array(this.shape.bands * 2 ** this.slotBits + 1);
   }
