@@ -12,6 +12,8 @@ export interface Sizes {
   queries: number;
   /** Queries that are only timed. */
   timedQueries: number;
+  /** How often each share of the data is timed. The least time counts. */
+  timings: number;
   postsPerMark: number;
   profiledPosts: number;
   pipeline: { posts: number; shares: number[]; warmUpSeconds: number; windowSeconds: number };
@@ -27,6 +29,7 @@ const STANDARD: Sizes = {
   neighbourPosts: { two: 60_000, three: 30_000 },
   queries: 1000,
   timedQueries: 100,
+  timings: 2,
   postsPerMark: 4000,
   profiledPosts: Infinity,
   pipeline: { posts: 400_000, shares: SHARES, warmUpSeconds: 4, windowSeconds: 12 },
@@ -41,6 +44,7 @@ export const SIZES = {
     neighbourPosts: { two: 2000, three: 1500 },
     queries: 300,
     timedQueries: 50,
+    timings: 1,
     postsPerMark: 150,
     profiledPosts: 4000,
     pipeline: { posts: 4000, shares: [0.5, 1], warmUpSeconds: 1, windowSeconds: 4.5 },

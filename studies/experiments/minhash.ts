@@ -2,6 +2,7 @@ import type { Evaluation } from "../../lib/evaluation/evaluation";
 import type { Corpus } from "../../lib/features/corpus";
 import { formatCount } from "../../lib/format/numbers";
 import { PUBLISHED_K } from "../../lib/models/published";
+import { NEUTRAL } from "../../lib/post";
 import { barChart } from "../charts/bar-chart";
 import { corpusOf, draw } from "../corpora/draw";
 import { neighbourTasks, type Task } from "../corpora/tasks";
@@ -9,10 +10,11 @@ import { costsOf, growthBlocks, measureGrowth, type Growth } from "../measuring/
 import { DEFAULT_NAME, measure, measureDefault, type Measurement } from "../measuring/measure";
 import { decimals, figure, heading, main, noticesOf, paragraph, percents, table } from "../report/blocks";
 import type { Block, Cell } from "../report/blocks";
-import { change, compared, interval } from "../report/wording";
+import { change, compared, interval, percent } from "../report/wording";
 import type { Findings, Study, StudyContext } from "../study";
 
 const TABLES = [128, 250];
+const NOTABLE_SHARE = 0.05;
 const SCENARIOS = [
   { name: "Words", preset: "minhash-words" },
   { name: "2-grams", preset: "minhash-ngrams" },
@@ -96,6 +98,7 @@ async function studyTask(context: StudyContext, task: Task): Promise<Findings> {
       main(paragraph(task.description)),
       ...accuracies("accuracy", "queries", (run) => run.evaluations),
       paragraph(summary, "That best set-up was picked on the queries themselves, which flatters it."),
+      ...unmatched(task, runs),
       ...accuracies("manual", "tweets that Sentiment140's authors labelled", (run) => run.second),
       main(figure(`${id}-training`, "Time to build each index.", await trainingChart(task, runs))),
       ...(await growthBlocks(id, task, growth)),
@@ -103,6 +106,21 @@ async function studyTask(context: StudyContext, task: Task): Promise<Findings> {
       ...bloomBlocks(id, task, runs),
     ],
   };
+}
+
+/** Explains an accuracy that may be below chance. */
+function unmatched({ training }: Task, runs: Run[]): Block[] {
+  const worst = runs.reduce((a, b) => (b.evaluations[0].noMatch > a.evaluations[0].noMatch ? b : a));
+  const { accuracy, noMatch } = worst.evaluations[0];
+  if (training.labels.includes(NEUTRAL) || noMatch < NOTABLE_SHARE || noMatch === 1) return [];
+  return [
+    main(
+      paragraph(
+        `“${worst.name}” finds no neighbour for ${percent(noMatch)} of the queries, which count as wrong. On the others it`,
+        `scores ${percent(accuracy / (1 - noMatch))} at k = ${PUBLISHED_K[0]}.`,
+      ),
+    ),
+  ];
 }
 
 /** Fills `ACCURACY_COLUMNS`. A model that chose its own k leaves the published ones empty. */

@@ -99,6 +99,7 @@ async function onDistantLabels(context: StudyContext): Promise<Findings> {
     heading("Accuracy"),
     main(accuracyTable(outcomes)),
     main(paragraph(`The following is without Bloom codes, at k = ${PUBLISHED_K[0]}.`, ...verdicts)),
+    ...tooSmall(outcomes),
     main(
       figure(
         "accuracy",
@@ -178,6 +179,16 @@ function verdictOn({ name, corpora: [{ labels }], variants: [, runs] }: Outcome)
   const ours = { accuracy, accuracyInterval: wilsonInterval(accuracy * posts, posts) };
   const best = Math.max(...PUBLISHED_K.map((_, at) => accuracyOf(runs, at)));
   return `${againstPublished(subject, ours, [PAPER[name][1][0]])} Its best k gives ${percent(best)}.`;
+}
+
+function tooSmall(outcomes: Outcome[]): Block[] {
+  const most = Math.max(...PUBLISHED_K);
+  const small = outcomes.flatMap(({ name, corpora }) => {
+    const posts = Math.min(...corpora.map(({ rowCount }) => rowCount));
+    return posts < 2 * most ? `${name.toLowerCase()} (${corpora.length > 1 ? "as few as " : ""}${posts} posts)` : [];
+  });
+  const doubt = `In these tasks, up to ${most} neighbours are over half of all the posts, so they say little about the method`;
+  return small.length === 0 ? [] : [main(notice(`${doubt}: ${listed(small)}.`))];
 }
 
 function accuracyTable(outcomes: Outcome[]): Block {

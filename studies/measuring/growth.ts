@@ -22,12 +22,21 @@ export async function measureGrowth(
 ): Promise<Growth> {
   const heldOut = cutDown(task.heldOut, context.sizes.timedQueries, context.seed);
   const runs: Measurement[] = [];
-  for (const share of SHARES) {
-    const training = cutDown(task.training, share * task.training.rowCount, context.seed);
-    const title = `${task.name}, ${name}, ${100 * share}% of the data`;
-    runs.push(await measure(context, title, { splits: [{ training, heldOut }], options }));
+  // Whole rounds, so that a slow spell of the machine does not spoil both measurements of one share.
+  for (let repeat = 0; repeat < context.sizes.timings; repeat++) {
+    for (const [at, share] of SHARES.entries()) {
+      const training = cutDown(task.training, share * task.training.rowCount, context.seed);
+      const title = `${task.name}, ${name}, ${100 * share}% of the data`;
+      const run = await measure(context, title, { splits: [{ training, heldOut }], options, repeat });
+      runs[at] = quicker(run, runs.at(at) ?? run);
+    }
   }
   return { name, runs };
+}
+
+function quicker(first: Measurement, second: Measurement): Measurement {
+  const trainingSeconds = Math.min(first.trainingSeconds, second.trainingSeconds);
+  return { ...first, trainingSeconds, secondsPerQuery: Math.min(first.secondsPerQuery, second.secondsPerQuery) };
 }
 
 export async function growthBlocks(id: string, task: Split & { name: string }, models: Growth[]): Promise<Block[]> {

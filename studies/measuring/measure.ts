@@ -40,6 +40,8 @@ interface Trial {
   /** All are answered from one search. */
   ks?: number[];
   second?: Corpus;
+  /** Tells a repeat from the first measurement, which would otherwise stand in for it. */
+  repeat?: number;
 }
 
 /** One plain fit on each split, with nothing tuned. */
@@ -47,7 +49,14 @@ export function measure({ steps, seed }: StudyContext, title: string, trial: Tri
   const { splits, ks, second } = trial;
   const given = withPreset({ ...trial.options, seed, ...(ks && { k: ks[0] }) });
   const options = { ...given, kind: given.kind ?? DEFAULT_KIND };
-  const inputs = ["measure", options, ks, splits.map(splitKey), second && corpusKey(second)];
+  const inputs = [
+    "measure",
+    options,
+    ks,
+    splits.map(splitKey),
+    second && corpusKey(second),
+    ...(trial.repeat ? [trial.repeat] : []),
+  ];
   return steps.run(title, inputs, async (onProgress) => {
     const kind = kindNamed(options.kind);
     const { labels } = splits[0].training;
@@ -126,11 +135,14 @@ function signaturesOf(index: LshIndex, corpus: Corpus): Measurement["signatures"
   });
 }
 
-/** CPU time, which other work on the machine disturbs less than it does the clock's. */
+/**
+ * CPU time, which other work on the machine disturbs less than it does the clock's. It is capped by the clock's, because it
+ * also counts the garbage collector's threads, which work through every data set that the run holds.
+ */
 function startClock(): () => number {
-  const start = process.cpuUsage();
+  const [start, startedAt] = [process.cpuUsage(), performance.now()];
   return () => {
     const { user, system } = process.cpuUsage(start);
-    return (user + system) / 1e6;
+    return Math.min((user + system) / 1e6, (performance.now() - startedAt) / 1000);
   };
 }

@@ -24,7 +24,8 @@ th { border-bottom: 1px solid #222; vertical-align: bottom; } tbody tr:nth-child
 const METHOD =
   "Every figure but those marked as published was measured in this run, with Undertone's own tokenizer, features and " +
   "models. Intervals are Wilson's, at 95%, and a published figure counts as reproduced when it meets ours. Training " +
-  "and query times are CPU time, measured once, and leave out reading and tokenising. Undertone's default is what " +
+  "and query times are CPU time, and leave out reading and tokenising. They are measured once, or, against the size " +
+  "of the data and without --quick, as the lesser of two. Undertone's default is what " +
   "undertone train gives with no options, on the same posts as the models beside it.";
 
 /** One page that needs no other file and runs no script. */
