@@ -2,6 +2,8 @@ import type { EChartsOption, LineSeriesOption } from "echarts";
 import { heading, INK, plain, renderSvg, tick, titledAxis } from "./render";
 
 const SYMBOLS = ["circle", "rect", "triangle", "diamond"];
+const HOUR = 3_600_000;
+const MOST_TIME_STEPS = 6;
 
 export interface Axis {
   /** With its unit. */
@@ -48,20 +50,34 @@ export function lineChart({ title, x, y, series, rule }: LineChart): Promise<str
     };
   }
   const grid = { left: 84, right: 48, top: bottom + (rule ? 20 : 4), bottom: 54 };
-  const axes = { xAxis: axisOf(x, 32), yAxis: axisOf(y, 62) } as EChartsOption;
-  return renderSvg({ ...option, ...axes, useUTC: true, grid, series: drawn }, bottom + 320);
+  const axes = {
+    xAxis: { ...axisOf(x, 32), ...(x.time && evenMoments(series)) },
+    yAxis: axisOf(y, 62),
+  } as EChartsOption;
+  return renderSvg({ ...option, ...axes, grid, series: drawn }, bottom + 320);
 }
 
 function axisOf({ title, log, time, whole, min, max }: Axis, nameGap: number): object {
   return {
     ...titledAxis(title, nameGap),
-    type: time ? "time" : log ? "log" : "value",
+    type: log ? "log" : "value",
     scale: true,
     min,
     max,
     minInterval: whole ? 1 : undefined,
-    axisLabel: { color: INK, hideOverlap: true, padding: time ? [0, 8] : 0, formatter: time ? momentTick : tick },
+    axisLabel: { color: INK, hideOverlap: true, formatter: time ? momentTick : tick },
   };
+}
+
+/** ECharts' own time axis adds a tick at each month's start, which runs into its neighbour. */
+function evenMoments(series: LineSeries[]): object {
+  const moments = series.flatMap(({ points }) => points.map(([moment]) => moment));
+  const [first, last] = [Math.min(...moments), Math.max(...moments)];
+  const least = (last - first) / HOUR / MOST_TIME_STEPS;
+  const interval = HOUR * ([1, 2, 3, 6, 12].find((hours) => hours >= least) ?? 24 * Math.ceil(least / 24));
+  const unit = Math.min(interval, 24 * HOUR);
+  const min = Math.floor(first / unit) * unit;
+  return { interval, min, max: min + Math.max(1, Math.ceil((last - min) / interval)) * interval };
 }
 
 /** The date at midnight, and the time of day otherwise. */

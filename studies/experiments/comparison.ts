@@ -3,6 +3,7 @@ import { formatCount } from "../../lib/format/numbers";
 import { gridSearch, type GridSearch } from "../../lib/models/grid-search";
 import type { ModelKindName } from "../../lib/models/model";
 import { PUBLISHED } from "../../lib/models/published";
+import type { TrainOptions } from "../../lib/models/train-options";
 import { flagName } from "../../lib/settings/setting";
 import { barChart } from "../charts/bar-chart";
 import { cutDown } from "../corpora/draw";
@@ -26,6 +27,8 @@ export interface Comparison {
   task: Task;
   published: Partial<Record<keyof typeof KIND_NAMES, Published>>;
   gridPosts: number;
+  /** What the default model is held to, where its own choice would be unfair. */
+  defaultOptions?: TrainOptions;
 }
 
 interface Scored {
@@ -49,7 +52,7 @@ export async function compareKinds(
     const { evaluations } = await measure(context, `${task.name}, ${name}`, { splits: [task], options });
     models.push({ name, evaluation: evaluations[0], published, search });
   }
-  const [standard] = (await measureDefault(context, task)).evaluations;
+  const [standard] = (await measureDefault(context, task, undefined, comparison.defaultOptions)).evaluations;
   const best = models.reduce((a, b) => (b.evaluation.accuracy > a.evaluation.accuracy ? b : a));
   const verdicts = models.map(({ name, evaluation, published }) =>
     published && task.dataset.origin === "public"

@@ -70,17 +70,21 @@ export const twoSources: Study = {
     const setUp = paragraph(
       "The study removes repeats, sorts posts by date, labels them with a lexicon, and weighs words by TF-IDF. Five folds",
       "tune an elastic net, naive Bayes and a random forest. The authors' posts are not public, and their lexicon is not",
-      "Undertone's, so the figures need not agree. Accuracy here is agreement with the lexicon, whose word lists",
-      "Undertone's default may use as features.",
+      "Undertone's, so the figures need not agree. Accuracy here is agreement with the lexicon. Undertone's default is held to",
+      "words and 2-grams, because with its lexicon features it would only read the labels back.",
     );
     const blocks: Block[] = [main(setUp)];
     let summary = "";
     for (const [place, group] of groups.entries()) {
       const task = await lexiconTask(context, group);
       const comparison = { id: `source-${place + 1}`, preset: "two-sources", task, published };
-      const findings = await compareKinds(context, { ...comparison, gridPosts: context.sizes.elasticNetPosts });
+      const findings = await compareKinds(context, {
+        ...comparison,
+        gridPosts: context.sizes.elasticNetPosts,
+        defaultOptions: { features: ["words", "ngrams"] },
+      });
       blocks.push(heading(task.name), ...findings.blocks);
-      summary = `${findings.summary} The labels are a lexicon's, which the default can read.`;
+      summary = `${findings.summary} The labels are a lexicon's.`;
     }
     return { summary, blocks };
   },

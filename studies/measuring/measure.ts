@@ -89,16 +89,17 @@ async function warmUp({ training, heldOut }: Split, options: TrainOptions): Prom
   await scoreGrid([few], options, {});
 }
 
-/** What `undertone train` gives with no options, its tuning included. */
+/** What `undertone train` gives with no options but `options`, its tuning included. */
 export function measureDefault(
   { steps, seed }: StudyContext,
   split: Split & { name: string },
   second?: Corpus,
+  options?: TrainOptions,
 ): Promise<Measurement> {
-  const inputs = ["default", splitKey(split), second && corpusKey(second)];
+  const inputs = ["default", splitKey(split), second && corpusKey(second), ...(options ? [options] : [])];
   return steps.run(`${split.name}, ${DEFAULT_NAME}`, inputs, async (onProgress) => {
     const sinceTraining = startClock();
-    const { bytes } = await trainModel(split.training, { seed }, onProgress);
+    const { bytes } = await trainModel(split.training, { ...options, seed }, onProgress);
     const trainingSeconds = sinceTraining();
     const model = loadModel(bytes);
     const sinceScoring = startClock();
