@@ -8,10 +8,10 @@ import { LIVE_SERVICES, RELAY, Rig } from "./rig";
 
 /** Exact Jaccard ranking over this many posts costs some ten times what the other stages do. */
 const HEAVY_MODEL_POSTS = 3000;
-const BACKLOG_POSTS = 700_000;
+const BACKLOG_POSTS = 1_000_000;
 const SETTLING_MS = 3000;
-/** A classifier writes hundreds of posts at a time, so a short window would count whole batches by chance. */
-const WINDOW_MS = 8000;
+/** A classifier writes thousands of posts at a time, so a short window would count whole batches by chance. */
+const WINDOW_MS = 20_000;
 
 /** From starting the sender to the last acknowledged output. The contenders take turns. */
 export async function benchThroughput(bench: Bench): Promise<void> {

@@ -1,5 +1,6 @@
 import { availableParallelism } from "node:os";
 import { formatCount } from "../../lib/format/numbers";
+import { lshDefaults } from "../../lib/models/lsh/settings";
 import { checkCorpus } from "../../lib/models/train";
 import { findCluster } from "../../lib/stream/connect";
 import { tokenize } from "../../lib/text/tokenize";
@@ -193,13 +194,14 @@ async function shareBlocks({ byShare }: Scaling): Promise<Block[]> {
   const rows = byShare.map((row) => [
     row.share,
     row.posts,
+    lshDefaults(row.posts).bands ?? null,
     row.seconds,
     row.modelBytes / 1e6,
     row.flooded.postsPerSecond,
   ]);
   const columns = [
     ...percents("Share"),
-    ...counts("Posts"),
+    ...counts("Posts", "Bands"),
     ...decimals("Until in use (s)", "Model (MB)"),
     ...counts("Posts a second"),
   ];
@@ -212,7 +214,12 @@ async function shareBlocks({ byShare }: Scaling): Promise<Block[]> {
   return [
     heading("Growing shares of the data"),
     main(
-      table("shares", "Each share is replayed through the training lane, with one member per group.", columns, rows),
+      table(
+        "shares",
+        "Each share is replayed through the training lane, with one member per group. The default index takes fewer bands for a larger corpus, which can make it smaller and faster.",
+        columns,
+        rows,
+      ),
     ),
     figure("build", "From the first training post sent until the classifier has the model.", building),
     figure("share-throughput", "Throughput with the model of each share.", serving),
