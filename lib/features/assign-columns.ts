@@ -1,5 +1,6 @@
 import { withRoom } from "../arrays/growing";
 import { gather, sortByKey } from "../arrays/ordering";
+import { tally } from "../arrays/tally";
 
 // A corpus has tens of millions of occurrences, and a cache miss for each would be most of its training time. So they are
 // parted by their top bits, counted and numbered one part at a time, and dealt back to their places.
@@ -52,7 +53,7 @@ function numberParts(parted: Int32Array, starts: Int32Array, least: number): Cou
     const length = 2 ** (34 - Math.clz32(members.length));
     table = withRoom(table, length).fill(0, 0, length);
     filled = withRoom(filled, members.length);
-    const distinct = tally(members, table.subarray(0, length), filled);
+    const distinct = tally(members, table.subarray(0, length), members, filled);
     ids = withRoom(ids, size + distinct);
     counts = withRoom(counts, size + distinct);
     for (let at = 0; at < distinct; at++) {
@@ -63,20 +64,4 @@ function numberParts(parted: Int32Array, starts: Int32Array, least: number): Cou
     for (let at = 0; at < members.length; at++) members[at] = table[members[at]];
   }
   return { ids: ids.subarray(0, size), counts: counts.subarray(0, size) };
-}
-
-/** Counts `ids` into a table of (id, count) pairs, and replaces each by its place. Gives how many places are in `filled`. */
-function tally(ids: Int32Array, table: Int32Array, filled: Int32Array): number {
-  const mask = table.length - 2;
-  let distinct = 0;
-  for (let at = 0; at < ids.length; at++) {
-    const id = ids[at];
-    let place = ((id ^ (id >>> 15)) << 1) & mask;
-    while (table[place] !== id && table[place + 1] !== 0) place = (place + 2) & mask;
-    table[place] = id;
-    ids[at] = filled[distinct] = place;
-    // Counts a new place, with no branch to mispredict.
-    distinct += (table[place + 1]++ - 1) >>> 31;
-  }
-  return distinct;
 }

@@ -2,7 +2,7 @@ import type { EChartsOption, LineSeriesOption } from "echarts";
 import { heading, INK, plain, renderSvg, tick, titledAxis } from "./render";
 
 const SYMBOLS = ["circle", "rect", "triangle", "diamond"];
-const HOUR = 3_600_000;
+export const HOUR = 3_600_000;
 const MOST_TIME_STEPS = 6;
 
 export interface Axis {

@@ -1,11 +1,11 @@
 import { InputError } from "../../lib/errors";
 import { formatCount } from "../../lib/format/numbers";
 import { barChart } from "../charts/bar-chart";
-import { lineChart } from "../charts/line-chart";
+import { HOUR, lineChart } from "../charts/line-chart";
 import { wordCloud } from "../charts/word-cloud";
 import type { Dataset } from "../corpora/datasets";
 import { draw, sourceOf } from "../corpora/draw";
-import { HOUR, profileOf, raise, type Profile } from "../measuring/profile";
+import { profileOf, raise, type Profile } from "../measuring/profile";
 import {
   counts,
   decimals,

@@ -4,8 +4,8 @@ import { hashToken } from "../../lib/text/hash";
 import { stopWords } from "../../lib/text/stop-words";
 import { tokenize } from "../../lib/text/tokenize";
 import { TokenKind } from "../../lib/text/tokens";
+import { HOUR } from "../charts/line-chart";
 
-export const HOUR = 3_600_000;
 const TOP_TERMS = 60;
 const WORD_KINDS = new Set<number>([TokenKind.word, TokenKind.capitalised, TokenKind.shouted, TokenKind.hashtag]);
 

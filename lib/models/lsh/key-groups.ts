@@ -1,4 +1,5 @@
 import { gather, sortByKey } from "../../arrays/ordering";
+import { tally } from "../../arrays/tally";
 
 /** Rows grouped by key. Group g has the key `keys[g]`, and the rows from `starts[g]` up to `starts[g + 1]`. */
 export interface KeyGroups {
@@ -22,8 +23,7 @@ export class KeyGrouper {
   }
 
   group(rowKeys: Int32Array): KeyGroups {
-    let filled: Int32Array | undefined;
-    while ((filled = this.count(rowKeys)) === undefined) this.table = new Int32Array(2 * this.table.length);
+    const filled = this.count(rowKeys);
     const { table, rows, placeOf, grouped } = this;
     const { keys, order } = sortByKey(gather(table, filled));
     const starts = new Int32Array(keys.length + 1);
@@ -36,23 +36,13 @@ export class KeyGrouper {
     return { keys, starts, rows: grouped };
   }
 
-  /** Gives the places that it filled, or undefined if the table is too small. */
-  private count(rowKeys: Int32Array): Int32Array | undefined {
-    const { placeOf } = this;
-    const table = this.table.fill(0);
-    const mask = table.length - 2;
-    const filled = new Int32Array(table.length / 4);
-    let distinct = 0;
-    for (let at = 0; at < rowKeys.length; at++) {
-      const key = rowKeys[at];
-      let place = ((key ^ (key >>> 15)) << 1) & mask;
-      while (table[place] !== key && table[place + 1] !== 0) place = (place + 2) & mask;
-      placeOf[at] = place;
-      if (table[place + 1]++ > 0) continue;
-      if (distinct === filled.length) return undefined;
-      table[place] = key;
-      filled[distinct++] = place;
+  /** Gives the places that it filled, in a table that it doubles until it stays under half full. */
+  private count(rowKeys: Int32Array): Int32Array {
+    for (;;) {
+      const filled = new Int32Array(this.table.length / 4);
+      const distinct = tally(rowKeys, this.table.fill(0), this.placeOf, filled);
+      if (distinct < filled.length) return filled.subarray(0, distinct);
+      this.table = new Int32Array(2 * this.table.length);
     }
-    return filled.subarray(0, distinct);
   }
 }
