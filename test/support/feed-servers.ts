@@ -18,7 +18,7 @@ export function closeServers() {
   for (const close of closers.splice(0)) close();
 }
 
-async function listen(server: Server) {
+export async function listen(server: Server) {
   await once(server.listen(0, "127.0.0.1"), "listening");
   closers.push(() => server.close().closeAllConnections());
   return `127.0.0.1:${(server.address() as AddressInfo).port}`;
