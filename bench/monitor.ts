@@ -19,7 +19,8 @@ function play(texts: string[], postsPerSecond: number, seconds: number, snapshot
     const fresh = (++sent).toString(26).replace(/\d/g, (digit) => "qrstuvwxyz"[Number(digit)]);
     const text = Buffer.from(`${texts[sent % texts.length]} x${fresh}${sent % 10 ? "" : ` #x${fresh}`}`).toString();
     const labels = { label: LABELS[sent % 3], trueLabel: LABELS[sent % 2], confidence: 0.5, scores: {} };
-    return { id: "", text, createdAt: null, source: "file", model: "model", classifiedAt: now, ...labels };
+    const unknown = { createdAt: null, lang: null, author: null };
+    return { id: "", text, ...unknown, source: "file", model: "model", classifiedAt: now, ...labels };
   }
   for (let second = 1; second <= seconds; second++, now += 1000) {
     const batch = Array.from({ length: postsPerSecond }, nextPrediction);

@@ -96,6 +96,15 @@ export interface Prediction {
   model: string;
   trueLabel: string | null;
   classifiedAt: number;
+  /** The post's language, as a BCP 47 tag. */
+  lang: string | null;
+  author: string | null;
+}
+
+/** A Kafka record's header. */
+export interface Header {
+  key: string;
+  value: Buffer | null;
 }
 
 /** A record that a stage could not process. */
@@ -116,6 +125,8 @@ export interface DeadLetter {
   /** True when the broker refused the whole, so that key and value hold only their start. */
   truncated: boolean;
   failedAt: number;
+  /** The record's headers, which a replay sends with it. */
+  headers: Header[];
 }
 
 /** Says that a dead letter was replayed. */
@@ -181,6 +192,80 @@ export interface StageReport {
   buildProgress: number | null;
 }
 
+/** What to follow. A post matches when it has one of the words and none of the exclusions. */
+export interface Watch {
+  /** The record's key. */
+  name: string;
+  /** Words, phrases, hashtags or @handles. */
+  words: string[];
+  exclude: string[];
+  /** Only posts in this language: en also takes en-GB. */
+  lang: string | null;
+  /** Only posts from this kind of place, such as bluesky. */
+  source: string | null;
+}
+
+/** A watch's posts in one minute, hour or day. It replaces earlier records with its key. */
+export interface TrendWindow {
+  watch: string;
+  size: "minute" | "hour" | "day";
+  start: number;
+  /** Posts by label. A label with none is left out. */
+  counts: Record<string, number>;
+}
+
+/** A typical post. */
+export interface AlertExample {
+  id: string;
+  text: string;
+  label: string;
+  /** How many posts it stands for, itself included. */
+  copies: number;
+}
+
+/** A change in the posts of a watch. */
+export interface Alert {
+  /** Stable, and the record's key. */
+  id: string;
+  kind: "shift" | "surge" | "rising";
+  watch: string;
+  /** Of the window that raised it. */
+  start: number;
+  /** Start of the period that it describes. */
+  since: number;
+  /** End of that period. */
+  until: number;
+  /** The alert in a sentence or two. */
+  summary: string;
+  /** For a shift, the label whose share moved. */
+  label: string | null;
+  /** For a surge, posts a minute. Otherwise the label's or the term's share of posts, from 0 to 1. */
+  usual: number;
+  /** In the same unit. */
+  now: number;
+  /** In the period. For a rising term, those that have it. */
+  posts: number;
+  /** How many of those are near-copies of the most repeated text, or 0. */
+  copies: number;
+  /** What drives it, strongest first. */
+  terms: string[];
+  examples: AlertExample[];
+}
+
+/** A piece of a checkpoint of the trends service. */
+export interface TrendsState {
+  /** Of the checkpoint's format. */
+  version: number;
+  /** Tells one tenure of a member from another. */
+  writer: string;
+  /** Rises with each checkpoint. */
+  sequence: number;
+  part: number;
+  parts: number;
+  /** The parts, joined, are gzipped JSON. */
+  bytes: Buffer;
+}
+
 export interface RecordBySchema {
   post: Post;
   "training-record": TrainingRecord;
@@ -191,4 +276,8 @@ export interface RecordBySchema {
   "replay-receipt": ReplayReceipt;
   "model-record": ModelRecord;
   "stage-report": StageReport;
+  watch: Watch;
+  "trend-window": TrendWindow;
+  alert: Alert;
+  "trends-state": TrendsState;
 }

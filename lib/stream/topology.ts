@@ -19,10 +19,17 @@ export const TOPICS = {
   "dead-letters.replayed": { schema: "replay-receipt", shape: "journal" },
   models: { schema: "model-record", shape: "compacted" },
   activity: { schema: "stage-report", shape: "brief" },
+  watches: { schema: "watch", shape: "compacted" },
+  trends: { schema: "trend-window", shape: "compacted" },
+  alerts: { schema: "alert", shape: "journal" },
+  "trends.state": { schema: "trends-state", shape: "compacted" },
 } as const satisfies Record<string, { schema: SchemaName; shape: TopicShape }>;
 
 export type Topic = keyof typeof TOPICS;
 export const TOPIC_NAMES = Object.keys(TOPICS) as Topic[];
+
+/** A pipeline that was set up before `trends` existed lacks these. Everything else works without them. */
+export const TRENDS_TOPICS: readonly Topic[] = ["watches", "trends", "alerts", "trends.state"];
 
 export const STAGES = ["ingest", "clean", "featurize", "lsh-index", "classify"] as const;
 export type StageName = (typeof STAGES)[number];

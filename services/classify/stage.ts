@@ -24,6 +24,8 @@ export function createClassifyStage(model: Model, options: ClassifyOptions): Sta
       model: model.id,
       trueLabel: post.label,
       classifiedAt: Date.now(),
+      lang: post.lang,
+      author: post.author,
       matched,
       tokens: features.tokens,
     });

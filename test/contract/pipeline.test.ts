@@ -44,6 +44,8 @@ onBothTransports("the pipeline", (name) => {
       source: "test",
       trueLabel: post.label,
       classifiedAt: expect.any(Number),
+      lang: null,
+      author: null,
     }));
     const byId = (a: { id: string }, b: { id: string }) => a.id.localeCompare(b.id);
     expect((await predictionsOf("early")).sort(byId)).toEqual(expected.sort(byId));

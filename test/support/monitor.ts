@@ -24,6 +24,8 @@ export function prediction(fields: Partial<Prediction> = {}): Prediction {
     model: "0123456789ab",
     trueLabel: null,
     classifiedAt: Date.UTC(2026, 0, 2),
+    lang: null,
+    author: null,
     ...fields,
   };
 }

@@ -11,6 +11,10 @@ export const SCHEMA_NAMES = [
   "replay-receipt",
   "model-record",
   "stage-report",
+  "watch",
+  "trend-window",
+  "alert",
+  "trends-state",
 ] as const;
 
 export type SchemaName = (typeof SCHEMA_NAMES)[number];

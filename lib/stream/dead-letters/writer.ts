@@ -68,6 +68,7 @@ function letterFor(hop: Hop, partition: number, { record, reason, detail, id }: 
     value: record.value,
     truncated: false,
     failedAt: Date.now(),
+    headers: [],
   };
 }
 
