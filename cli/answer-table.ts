@@ -3,7 +3,7 @@ import type { Answer } from "../lib/models/answer";
 import type { Post } from "../lib/post";
 import { isBlank } from "../lib/sources/files/cell-kinds";
 import type { FileBatch } from "../lib/sources/files/read-posts";
-import { BYTE_ORDER_MARK, spreadsheetRow } from "../lib/sources/files/spreadsheet-row";
+import { BYTE_ORDER_MARK, spreadsheetRow, type CsvOptions } from "../lib/sources/files/spreadsheet-row";
 
 type Table = NonNullable<FileBatch["table"]>;
 
@@ -14,6 +14,7 @@ export class AnswerTable {
   constructor(
     private readonly answerFor: (post: Post) => Answer,
     private readonly explains: boolean,
+    private readonly csv: CsvOptions = {},
   ) {}
 
   /** A row with no text to classify stays, with no answer, so that the output lines up with the input. */
@@ -21,7 +22,9 @@ export class AnswerTable {
     const kept = new Set(posts);
     const rows = table.rows
       .filter(({ cells, post }) => (post === null ? !isBlank(cells) : kept.has(post)))
-      .map(({ cells, post }) => spreadsheetRow([...fitted(cells, table.header.length), ...this.answerCells(post)]));
+      .map(({ cells, post }) =>
+        spreadsheetRow([...fitted(cells, table.header.length), ...this.answerCells(post)], this.csv),
+      );
     return this.heading(table.header) + rows.join("");
   }
 
@@ -29,7 +32,7 @@ export class AnswerTable {
     if (this.header === undefined) {
       this.header = header;
       const added = ["label", "confidence", ...(this.explains ? ["words"] : [])];
-      return BYTE_ORDER_MARK + spreadsheetRow([...header, ...added.map((name) => unusedName(name, header))]);
+      return BYTE_ORDER_MARK + spreadsheetRow([...header, ...added.map((name) => unusedName(name, header))], this.csv);
     }
     if (header.join("\n").toLowerCase() === this.header.join("\n").toLowerCase()) return "";
     throw new InputError(

@@ -1,6 +1,12 @@
 import { once } from "node:events";
+import type { Command } from "commander";
 import { startProgress } from "../lib/runtime/progress";
 import type { PostBatch } from "../lib/sources/source";
+
+/** The flag of every command that writes CSV. It sets `CsvOptions.raw`. */
+export function addRawFlag(command: Command): Command {
+  return command.option("--raw", "in CSV, put no apostrophe before cells that a spreadsheet would run as formulas");
+}
 
 /** Writes results to stdout, and waits while a slow reader catches up, so that memory stays bounded. */
 export async function writeOut(text: string): Promise<void> {

@@ -2,23 +2,27 @@ import type { Command } from "commander";
 import type { Post } from "../../lib/post";
 import { oneOf } from "../../lib/settings/parsers";
 import { sentiment140Row } from "../../lib/sources/files/sentiment140-row";
-import { BYTE_ORDER_MARK, spreadsheetRow } from "../../lib/sources/files/spreadsheet-row";
+import { BYTE_ORDER_MARK, spreadsheetRow, type CsvOptions } from "../../lib/sources/files/spreadsheet-row";
 import { sortByDate } from "../../lib/sources/sort-by-date";
 import { addExamples, parsedBy } from "../flags";
 import { addInputFlags, openInput, pathsOrStdin, type InputFlags } from "../input-flags";
 import { addLabelByFlags, withDistantLabels, type LabelByFlags } from "../label-by-flag";
-import { withProgressBar, writeOut } from "../write-out";
+import { addRawFlag, withProgressBar, writeOut } from "../write-out";
 
 const FIELDS = ["id", "text", "label", "createdAt", "author"] as const;
 
 const WRITERS = {
   jsonl: (post: Post) => `${JSON.stringify(recordOf(post))}\n`,
-  sentiment140: (post: Post) => sentiment140Row(post),
-  csv: (post: Post) => spreadsheetRow(Object.values(recordOf(post)).map((value) => value ?? "")),
+  sentiment140: sentiment140Row,
+  csv: (post: Post, options: CsvOptions) =>
+    spreadsheetRow(
+      Object.values(recordOf(post)).map((value) => value ?? ""),
+      options,
+    ),
 };
 type Format = keyof typeof WRITERS;
 
-interface ConvertFlags extends InputFlags, LabelByFlags {
+interface ConvertFlags extends InputFlags, LabelByFlags, CsvOptions {
   format: Format;
   sort?: "date";
 }
@@ -31,6 +35,7 @@ export function define(command: Command): void {
     .option("--format <format>", "jsonl, sentiment140, or csv for a spreadsheet", parsedBy(oneOf(formats)), "jsonl")
     .option("--sort <key>", "date: merge all the files, oldest post first", parsedBy(oneOf(["date"])))
     .action(convert);
+  addRawFlag(command);
   addLabelByFlags(command);
   addInputFlags(command);
   addExamples(
@@ -45,7 +50,7 @@ async function convert(files: string[], flags: ConvertFlags): Promise<void> {
   const source = withDistantLabels(withProgressBar("Reading", input), flags);
   let heading = flags.format === "csv" ? BYTE_ORDER_MARK + spreadsheetRow(FIELDS) : "";
   for await (const { posts } of flags.sort ? sortByDate(source) : source) {
-    await writeOut(heading + posts.map(WRITERS[flags.format]).join(""));
+    await writeOut(heading + posts.map((post) => WRITERS[flags.format](post, flags)).join(""));
     heading = "";
   }
   await writeOut(heading);

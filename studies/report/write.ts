@@ -30,5 +30,7 @@ function csvOf({ columns, rows }: Table): string {
   const text = (cell: Cell): string => (typeof cell === "number" ? String(Number(cell.toFixed(6))) : (cell ?? ""));
   let group: Cell = "";
   const filled = rows.map(([first, ...others]) => [(group = first === "" ? group : first), ...others].map(text));
-  return BYTE_ORDER_MARK + [columns.map(({ title }) => title), ...filled].map(spreadsheetRow).join("");
+  return (
+    BYTE_ORDER_MARK + [columns.map(({ title }) => title), ...filled].map((cells) => spreadsheetRow(cells)).join("")
+  );
 }

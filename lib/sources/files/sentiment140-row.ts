@@ -1,4 +1,5 @@
 import { NEGATIVE, NEUTRAL, POSITIVE, type Post } from "../../post";
+import { guardFormula, type CsvOptions } from "./spreadsheet-row";
 
 const POLARITY = new Map([
   [NEGATIVE, "0"],
@@ -8,12 +9,12 @@ const POLARITY = new Map([
 
 /**
  * A post as one row of Sentiment140's layout, with its line end: polarity, id, date, query, user and text, all quoted.
- * A label that is no sentiment keeps its name. The text is written as it is, for programs to read.
+ * A label that is no sentiment keeps its name.
  */
-export function sentiment140Row(post: Omit<Post, "source" | "lang">, query = "NO_QUERY"): string {
+export function sentiment140Row(post: Omit<Post, "source" | "lang">, { raw }: CsvOptions = {}): string {
   const polarity = post.label === null ? "" : (POLARITY.get(post.label) ?? post.label);
-  const cells = [polarity, post.id, twitterDate(post.createdAt), query, post.author ?? "", post.text];
-  return `"${cells.map((cell) => cell.replaceAll('"', '""')).join('","')}"\n`;
+  const cells = [polarity, post.id, twitterDate(post.createdAt), "NO_QUERY", post.author ?? "", post.text];
+  return `"${(raw ? cells : cells.map(guardFormula)).map((cell) => cell.replaceAll('"', '""')).join('","')}"\n`;
 }
 
 function twitterDate(time: number | null): string {
