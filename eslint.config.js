@@ -1,16 +1,26 @@
 const js = require("@eslint/js");
 const typescript = require("typescript-eslint");
 
-const ABOVE_LIB = ["cli", "services", "studies", "bench", "grafana", "scripts"];
+const ABOVE_LIB = ["cli", "services", "web", "labelling", "studies", "bench", "grafana", "scripts"];
 /** Each may use those before it. */
-const PURE_FOLDERS = ["arrays", "format", "text", "evaluation", "features", "models"];
+const PURE_FOLDERS = ["arrays", "format", "text", "evaluation", "features", "models", "trends"];
 const IMPURE_FOLDERS = ["stream", "sources", "local", "runtime", "settings"];
-const IMPURE_PACKAGES = ["kafkajs", "prom-client", "node:http", "node:https", "node:net", "node:child_process"];
-const SERVICES = ["ingest", "clean", "featurize", "lsh-index", "classify", "monitor"];
+const IMPURE_PACKAGES = [
+  "kafkajs",
+  "fastify",
+  "prom-client",
+  "node:http",
+  "node:https",
+  "node:net",
+  "node:child_process",
+];
+const SERVICES = ["ingest", "clean", "featurize", "lsh-index", "classify", "trends", "monitor"];
 
 /** Imports point one way: `files` may reach into none of `folders`, and use none of `packages`. */
 function forbid(files, folders, packages = []) {
-  const regex = `^(\\.\\./)+(lib/|services/)?(${folders.join("|")})(/|$)`;
+  // A sibling may also be named by way of its parent. lib/trends is not services/trends.
+  const [parent] = files[0].split("/");
+  const regex = `^(\\.\\./)+(${parent}/)?(${folders.join("|")})(/|$)`;
   const message = "Imports point one way: see docs/architecture.md.";
   const paths = packages.map((name) => ({ name, message }));
   return { files, rules: { "no-restricted-imports": ["error", { paths, patterns: [{ regex, message }] }] } };
@@ -31,9 +41,21 @@ module.exports = typescript.config(
   PURE_FOLDERS.map((folder, place) =>
     forbid([`lib/${folder}/**`], [...ABOVE_LIB, ...IMPURE_FOLDERS, ...PURE_FOLDERS.slice(place + 1)], IMPURE_PACKAGES),
   ),
+  forbid(
+    ["web/**"],
+    ABOVE_LIB.filter((folder) => folder !== "web"),
+  ),
+  forbid(["web/browser/**"], ["lib", "schemas", "server", ...ABOVE_LIB]),
+  forbid(
+    ["labelling/**"],
+    ABOVE_LIB.filter((folder) => folder !== "web"),
+  ),
   forbid(["services/*.ts", "services/launch/**", "studies/**"], ["cli", "bench"]),
   SERVICES.map((service) =>
-    forbid([`services/${service}/**`], ["cli", "studies", "bench", ...SERVICES.filter((other) => other !== service)]),
+    forbid(
+      [`services/${service}/**`],
+      ["cli", "labelling", "studies", "bench", ...SERVICES.filter((other) => other !== service)],
+    ),
   ),
   {
     files: ["test/**", "**/*.js"],

@@ -14,5 +14,5 @@ for (const [name, source] of Object.entries(FROM_PACKAGES)) {
   cpSync(require.resolve(source), packagePath("dist/browser/vendor", name));
 }
 for (const name of ["pages", "styles", "icon.svg"]) {
-  cpSync(packagePath("services/monitor/browser", name), packagePath("dist/browser", name), { recursive: true });
+  cpSync(packagePath("web/browser", name), packagePath("dist/browser", name), { recursive: true });
 }

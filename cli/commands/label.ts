@@ -9,11 +9,9 @@ import { untilAborted } from "../../lib/runtime/waiting";
 import { MONITOR_SETTINGS } from "../../lib/settings/monitor";
 import { list } from "../../lib/settings/parsers";
 import { resolveSettings } from "../../lib/settings/setting";
-import { serveSite } from "../../services/monitor/http/serve";
-import { exportRows } from "../../services/monitor/labelling/export";
-import { readLabelFile } from "../../services/monitor/labelling/label-file";
-import { createLabellingSite } from "../../services/monitor/labelling/labelling-site";
-import { openSitting } from "../../services/monitor/labelling/open-sitting";
+import { exportRows } from "../../labelling/export";
+import { readLabelFile } from "../../labelling/label-file";
+import { openSession } from "../../labelling/open-session";
 import { addExamples, addSettingFlags, parsedBy } from "../flags";
 import { addInputFlags, openInput, type InputFlags } from "../input-flags";
 
@@ -58,8 +56,11 @@ async function label(file: string, flags: LabelFlags): Promise<void> {
   const options = { file: file === "-" ? "stdin" : basename(file), saveTo, classes: flags.classes, model };
   const source = openInput([file], flags, { ignore: ["label"] });
   const progress = startProgress("Reading");
-  const sitting = await openSitting(source, { ...options, onProgress: progress.update }).finally(progress.stop);
-  const server = await serveSite(createLabellingSite(sitting), settings, createLogger());
+  const session = await openSession(source, { ...options, onProgress: progress.update }).finally(progress.stop);
+  // Loaded here, so that --export and --help do not pay for the server.
+  const { serveSite } = await import("../../web/server/serve");
+  const { createLabellingSite } = await import("../../labelling/site");
+  const server = await serveSite(createLabellingSite(session), settings, createLogger());
   const interrupted = interruptSignal();
   process.stdout.write(`${server.url}\n`);
   process.stderr.write(`Open that address to label. Labels are saved in ${saveTo}. Ctrl-C stops.\n`);

@@ -5,14 +5,15 @@ import { createFailure } from "../../lib/stream/failure";
 import { followPredictions } from "../../lib/stream/predictions";
 import { combine, type Service, type ServiceContext } from "../../lib/stream/service";
 import type { Subscription } from "../../lib/stream/transport";
-import { serveSite } from "./http/serve";
-import { createMonitorSite } from "./monitor-site";
 
 /** Serves the Live and Try it pages and the API, over the predictions that are made from now on. */
 export async function startMonitor(
   context: ServiceContext,
   settings: MonitorSettings,
 ): Promise<Service & { url: string }> {
+  // Loaded here, because `--help` loads the commands that call this function.
+  const { serveSite } = await import("../../web/server/serve");
+  const { createMonitorSite } = await import("./site");
   const { transport, log } = context;
   const parts: Service[] = [];
   function own<Part extends Subscription>(part: Part): Part {

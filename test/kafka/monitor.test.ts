@@ -1,5 +1,5 @@
 import { packagePath } from "../../lib/package-path";
-import type { Snapshot } from "../../services/monitor/browser/messages";
+import type { Snapshot } from "../../web/browser/messages";
 import { startCli } from "../support/cli";
 import { eventually } from "../support/eventually";
 import { clusterEnv, testCluster } from "../support/kafka";

@@ -1,4 +1,5 @@
 import { request, type IncomingHttpHeaders, type IncomingMessage, type OutgoingHttpHeaders } from "node:http";
+import Ajv from "ajv/dist/2020";
 import { CorpusBuilder } from "../../lib/features/corpus";
 import { featuresOf } from "../../lib/features/featurize";
 import { loadModel } from "../../lib/models/load";
@@ -8,9 +9,9 @@ import { packagePath } from "../../lib/package-path";
 import { createLogger } from "../../lib/runtime/log";
 import { readPosts } from "../../lib/sources/files/read-posts";
 import type { Prediction } from "../../lib/stream/predictions";
-import type { StageSummary } from "../../services/monitor/browser/messages";
-import { serveSite } from "../../services/monitor/http/serve";
-import { createMonitorSite } from "../../services/monitor/monitor-site";
+import type { StageSummary } from "../../web/browser/messages";
+import { serveSite } from "../../web/server/serve";
+import { createMonitorSite } from "../../services/monitor/site";
 
 export function prediction(fields: Partial<Prediction> = {}): Prediction {
   return {
@@ -46,6 +47,14 @@ export async function serveMonitor({ model, token, port = 0 }: MonitorOptions = 
 }
 
 export type TestMonitor = Awaited<ReturnType<typeof serveMonitor>>;
+
+/** The document that a monitor serves, and a check of a value against the schema at a JSON pointer in it. */
+export async function readOpenApi() {
+  const monitor = await serveMonitor();
+  const document = JSON.parse((await call(monitor.url, "/openapi.json").finally(monitor.stop)).text);
+  const ajv = new Ajv({ strict: false, formats: { "date-time": /^\d{4}-.*Z$/ } }).addSchema(document, "api");
+  return { document, fits: (pointer: string, value: unknown) => ajv.validate({ $ref: `api#/${pointer}` }, value) };
+}
 
 export interface CallOptions {
   method?: string;

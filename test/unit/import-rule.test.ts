@@ -14,10 +14,16 @@ test("the linter lets imports point only one way", () => {
     ["lib/stream/x.ts", "../../services/clean"],
     ["services/clean/x.ts", "../classify/stage"],
     ["services/classify/x.ts", "../../cli/flags"],
+    ["lib/stream/x.ts", "../../web/server/serve"],
+    ["web/server/x.ts", "../../services/monitor"],
+    ["web/browser/x.ts", "../../lib/post"],
+    ["labelling/x.ts", "../services/monitor"],
   ];
   const allowed = [
     ["lib/stream/x.ts", "../models/load"],
     ["services/clean/x.ts", "../../lib/stream/runner"],
+    ["services/monitor/x.ts", "../../lib/trends/watch"],
+    ["labelling/x.ts", "../web/server/site"],
   ];
   const input = JSON.stringify([...forbidden, ...allowed]);
   const { stdout } = spawnSync(process.execPath, ["-e", LINT_EACH, input], { cwd: packagePath(), encoding: "utf8" });

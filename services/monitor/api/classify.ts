@@ -1,60 +1,105 @@
 import { setImmediate as yieldToOthers } from "node:timers/promises";
-import { answer } from "../../../lib/models/answer";
+import { Type, type Static } from "@sinclair/typebox";
+import { answer, type Answer } from "../../../lib/models/answer";
 import type { Model } from "../../../lib/models/model";
-import { readJsonObject, refuseUnknown } from "../http/requests";
-import { HttpError, sendJson } from "../http/responses";
-import type { Exchange } from "../http/site";
+import { HttpError } from "../../../web/server/http-error";
+import { BODY_REFUSALS, GUARD_REFUSALS, ref, refusal } from "../../../web/server/openapi";
+import { MAX_BODY_BYTES } from "../../../web/server/requests";
+import type { App } from "../../../web/server/site";
+import { fraction, VERDICT_FIELDS } from "./verdict";
 
 export const MAX_TEXTS = 1000;
 export const MAX_TEXT_LENGTH = 20_000;
-/** A slow model must not keep the pipeline's stages, which may share this thread, waiting for longer. */
-const SLICE_MS = 10;
+/** The pipeline's stages may share this thread, and get a turn after this many texts, or after each explained one. */
+const TEXTS_PER_TURN = 16;
 
-/** `POST /api/classify`: one answer for `text`, or a list of them for `texts`. */
-export async function classify({ request, response }: Exchange, currentModel: () => Model | undefined): Promise<void> {
-  const body = await readJsonObject(request);
-  const texts = parseTexts(body);
-  const options = parseOptions(body);
-  const model = currentModel();
-  if (!model) {
-    const advice = 'No model has been published yet. Run "undertone models publish", or ingest a corpus.';
-    throw new HttpError(503, advice, { "Retry-After": "5" });
-  }
-  const answers = [];
-  let sliceStart = performance.now();
-  for (const [index, text] of texts.entries()) {
-    answers.push(answer(model, { id: String(index + 1), text }, options));
-    if (performance.now() - sliceStart < SLICE_MS) continue;
-    await yieldToOthers();
-    if (response.destroyed) return;
-    sliceStart = performance.now();
-  }
-  sendJson(response, "text" in body ? answers[0] : answers);
+const Text = Type.String({
+  $id: "Text",
+  maxLength: MAX_TEXT_LENGTH,
+  description: "Its length is counted in UTF-16 units.",
+});
+
+const ClassifyRequest = Type.Object(
+  {
+    text: Type.Optional(ref(Text)),
+    texts: Type.Optional(Type.Array(ref(Text), { maxItems: MAX_TEXTS })),
+    explain: Type.Optional(
+      Type.Boolean({ default: false, description: "Add the deciding words and the nearest training posts." }),
+    ),
+    neutralBelow: Type.Optional(fraction("Answer neutral when the confidence is below this.")),
+  },
+  {
+    $id: "Request",
+    description: `At most ${MAX_BODY_BYTES} bytes of UTF-8.`,
+    additionalProperties: false,
+    // TypeBox does not check this keyword, so `textsOf` does.
+    oneOf: [{ required: ["text"] }, { required: ["texts"] }],
+    examples: [{ text: "not bad at all", explain: true }, { texts: ["I love it", "I hate it"] }],
+  },
+);
+
+const Explanation = Type.Object(
+  {
+    words: Type.Array(Type.Object({ word: Type.String(), weight: Type.Number() }), {
+      description: "Strongest first. A positive weight speaks for the best-scoring class.",
+    }),
+    neighbours: Type.Optional(
+      Type.Array(Type.Object({ text: Type.String(), label: Type.String(), similarity: fraction() }), {
+        description: "Only from a neighbour model that kept its texts.",
+      }),
+    ),
+  },
+  { $id: "Explanation" },
+);
+
+const AnswerBody = Type.Object(
+  {
+    id: Type.String({ description: "The text's place in the request, from 1." }),
+    text: Type.String(),
+    ...VERDICT_FIELDS,
+    explanation: Type.Optional(ref(Explanation)),
+  },
+  { $id: "Answer" },
+);
+
+const SCHEMA = {
+  operationId: "classify",
+  summary: "Classify one text or several",
+  description: "The texts are not written to any topic.",
+  body: ref(ClassifyRequest),
+  response: {
+    200: Type.Union([ref(AnswerBody), Type.Array(ref(AnswerBody))], {
+      description: "An answer for `text`, or a list of answers in the order of `texts`.",
+    }),
+    ...BODY_REFUSALS,
+    ...GUARD_REFUSALS,
+    405: refusal("The method is not POST."),
+    503: refusal("No model has been published yet."),
+  },
+};
+
+export function addClassifyRoute(app: App, currentModel: () => Model | undefined): void {
+  for (const schema of [Text, ClassifyRequest, Explanation, AnswerBody]) app.addSchema(schema);
+  app.post("/api/classify", { schema: SCHEMA }, async ({ body }, reply) => {
+    const posts = textsOf(body).map((text, index) => ({ id: String(index + 1), text }));
+    const options = { explain: body.explain, neutralBelow: body.neutralBelow };
+    const model = currentModel();
+    if (!model) {
+      const advice = 'No model has been published yet. Run "undertone models publish", or ingest a corpus.';
+      throw new HttpError(503, advice, { "Retry-After": "5" });
+    }
+    const step = body.explain ? 1 : TEXTS_PER_TURN;
+    const answers: Answer[] = [];
+    for (let start = 0; start < posts.length && !reply.raw.destroyed; start += step) {
+      if (start > 0) await yieldToOthers();
+      answers.push(...posts.slice(start, start + step).map((post) => answer(model, post, options)));
+    }
+    return body.text === undefined ? answers : answers[0];
+  });
 }
 
-function parseTexts(body: Record<string, unknown>): string[] {
-  refuseUnknown("field", Object.keys(body), ["text", "texts", "explain", "neutralBelow"]);
-  if ("text" in body === "texts" in body) throw new HttpError(400, 'Give either "text" or "texts".');
-  if ("text" in body) return [parseText(body.text, "text")];
-  if (!Array.isArray(body.texts)) throw new HttpError(400, '"texts" must be a list of strings.');
-  if (body.texts.length > MAX_TEXTS) {
-    throw new HttpError(413, `"texts" holds ${body.texts.length} texts. The limit is ${MAX_TEXTS} a request.`);
-  }
-  return body.texts.map((text, index) => parseText(text, `texts[${index}]`));
-}
-
-function parseText(text: unknown, name: string): string {
-  if (typeof text !== "string") throw new HttpError(400, `"${name}" must be a string.`);
-  if (text.length <= MAX_TEXT_LENGTH) return text;
-  throw new HttpError(413, `"${name}" is ${text.length} characters long. The limit is ${MAX_TEXT_LENGTH}.`);
-}
-
-function parseOptions({ explain = false, neutralBelow }: Record<string, unknown>): {
-  explain: boolean;
-  neutralBelow?: number;
-} {
-  if (typeof explain !== "boolean") throw new HttpError(400, '"explain" must be true or false.');
-  if (neutralBelow === undefined) return { explain };
-  if (typeof neutralBelow === "number" && neutralBelow >= 0 && neutralBelow <= 1) return { explain, neutralBelow };
-  throw new HttpError(400, '"neutralBelow" must be a number from 0 to 1.');
+function textsOf({ text, texts }: Static<typeof ClassifyRequest>): string[] {
+  if (text !== undefined && texts === undefined) return [text];
+  if (texts !== undefined && text === undefined) return texts;
+  throw new HttpError(400, 'Give either "text" or "texts".');
 }

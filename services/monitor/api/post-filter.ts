@@ -1,16 +1,20 @@
-import { refuseUnknown } from "../http/requests";
-import { HttpError } from "../http/responses";
+import { Type, type Static } from "@sinclair/typebox";
 
 export type PostFilter = (post: { label: string; text: string }) => boolean;
 
-const MAX_MATCH_LENGTH = 200;
+export const FilterQuery = Type.Object(
+  {
+    label: Type.Optional(Type.Array(Type.String(), { description: "Only these labels." })),
+    match: Type.Optional(
+      Type.String({ maxLength: 200, description: "Only texts that contain this, in any letter case." }),
+    ),
+  },
+  { additionalProperties: false },
+);
 
-/** From `?label=…&match=…`. `label` may repeat; `match` is plain text, found in any letter case. */
-export function parsePostFilter(query: URLSearchParams): PostFilter {
-  refuseUnknown("parameter", query.keys(), ["label", "match"]);
-  const labels = new Set(query.getAll("label"));
-  const match = (query.get("match") ?? "").toLowerCase();
-  if (match.length > MAX_MATCH_LENGTH) throw new HttpError(400, `"match" is over ${MAX_MATCH_LENGTH} characters long.`);
+export function postFilter(query: Static<typeof FilterQuery>): PostFilter {
+  const labels = new Set(query.label);
+  const match = (query.match ?? "").toLowerCase();
   return ({ label, text }) =>
     (labels.size === 0 || labels.has(label)) && (match === "" || text.toLowerCase().includes(match));
 }

@@ -1,4 +1,4 @@
-import type { Confusion } from "../browser/messages";
+import type { Confusion } from "../../../web/browser/messages";
 import { MAX_LABELS } from "./label-slots";
 
 const MAX_MODELS = 8;

@@ -1,4 +1,4 @@
-import { clip } from "../clip";
+import { clip } from "../../../lib/format/clip";
 
 export const MAX_LABELS = 24;
 const OVERFLOW = "(other)";

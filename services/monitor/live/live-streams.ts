@@ -1,10 +1,11 @@
+import type { FastifyReply } from "fastify";
 import { messageOf } from "../../../lib/errors";
 import type { Model } from "../../../lib/models/model";
 import type { Logger } from "../../../lib/runtime/log";
-import { parsePostFilter, type PostFilter } from "../api/post-filter";
-import type { Snapshot, StageSummary } from "../browser/messages";
-import { EventStreams, formatEvent, type EventStream } from "../http/event-streams";
-import type { Exchange } from "../http/site";
+import { FilterQuery, postFilter, type PostFilter } from "../api/post-filter";
+import type { Snapshot, StageSummary } from "../../../web/browser/messages";
+import { EventStreams, formatEvent, type EventStream } from "../../../web/server/event-streams";
+import type { App } from "../../../web/server/site";
 import type { LiveSummary } from "./live-summary";
 
 /** What the monitor asks of the pipeline, beside its predictions. */
@@ -42,9 +43,14 @@ export class LiveStreams {
     private readonly log: Logger,
   ) {}
 
-  open({ response, url }: Exchange): void {
-    const viewer = { accepts: parsePostFilter(url.searchParams), position: 0 };
-    this.update(this.viewers.open(response, viewer), viewer, this.snapshotEvent(), FIRST_POSTS);
+  addRoute(app: App): void {
+    const schema = { querystring: FilterQuery };
+    app.get("/api/live", { schema }, (request, reply) => this.open(reply, postFilter(request.query)));
+  }
+
+  private open(reply: FastifyReply, accepts: PostFilter): void {
+    const viewer = { accepts, position: 0 };
+    this.update(this.viewers.open(reply, viewer), viewer, this.snapshotEvent(), FIRST_POSTS);
     if (this.timer) return;
     this.timer = setInterval(() => this.tick(), TICK_MS).unref();
     void this.refreshStages();

@@ -1,6 +1,6 @@
 import type { Prediction } from "../../../lib/stream/predictions";
-import type { History, RangeName, Snapshot } from "../browser/messages";
-import { clip } from "../clip";
+import type { History, RangeName, Snapshot } from "../../../web/browser/messages";
+import { clip } from "../../../lib/format/clip";
 import { ConfusionCounts } from "./confusion-counts";
 import { LabelSlots, MAX_LABELS } from "./label-slots";
 import { RecentPosts } from "./recent-posts";

@@ -1,6 +1,6 @@
 import { unescapeText } from "../../../lib/text/normalise";
 import type { PostFilter } from "../api/post-filter";
-import type { FeedPost } from "../browser/messages";
+import type { FeedPost } from "../../../web/browser/messages";
 
 const CAPACITY = 4096;
 

@@ -1,4 +1,4 @@
-import { detach } from "../clip";
+import { detach } from "../../../lib/format/clip";
 
 /** Counts the frequent terms of an endless stream in bounded memory: when full, it forgets the rarer half. */
 export class TermCounts {

@@ -1,4 +1,4 @@
-import type { History } from "../browser/messages";
+import type { History } from "../../../web/browser/messages";
 import { MAX_LABELS } from "./label-slots";
 
 /** Posts per label over the last `length` steps of time, in a ring. Times are in seconds. */

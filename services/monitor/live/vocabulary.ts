@@ -1,7 +1,7 @@
 import { stopWords } from "../../../lib/text/stop-words";
 import { tokenize } from "../../../lib/text/tokenize";
 import { TokenKind } from "../../../lib/text/tokens";
-import type { Term } from "../browser/messages";
+import type { Term } from "../../../web/browser/messages";
 import { TermCounts } from "./term-counts";
 
 /** How many posts are read each second, which bounds the cost at any rate. Posts with a # have a share of their own. */

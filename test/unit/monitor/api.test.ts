@@ -1,43 +1,63 @@
 import { spawnSync } from "node:child_process";
-import Ajv from "ajv/dist/2020";
+import { writeFileSync } from "node:fs";
+import { join } from "node:path";
 import { answer } from "../../../lib/models/answer";
 import type { Model } from "../../../lib/models/model";
 import { packagePath } from "../../../lib/package-path";
 import { MAX_TEXT_LENGTH, MAX_TEXTS } from "../../../services/monitor/api/classify";
-import { MAX_STREAMS } from "../../../services/monitor/http/event-streams";
-import { MAX_BODY_BYTES } from "../../../services/monitor/http/requests";
-import openApi from "../../../services/monitor/openapi.json";
+import { MAX_STREAMS } from "../../../web/server/event-streams";
+import { MAX_BODY_BYTES } from "../../../web/server/requests";
+import released from "../../fixtures/openapi/1.0.0.json";
+import { scratchFolder } from "../../support/cli";
 import { eventually } from "../../support/eventually";
-import { call, followEvents, postJson, prediction, sampleModel, serveMonitor } from "../../support/monitor";
+import {
+  call,
+  followEvents,
+  postJson,
+  prediction,
+  readOpenApi,
+  sampleModel,
+  serveMonitor,
+} from "../../support/monitor";
 import type { CallOptions, TestMonitor } from "../../support/monitor";
 
 const JSON_TYPE = { "Content-Type": "application/json" };
-const ajv = new Ajv({ strict: false, formats: { "date-time": /^\d{4}-.*Z$/ } }).addSchema(openApi, "api");
+const folder = scratchFolder();
+let api: Awaited<ReturnType<typeof readOpenApi>>;
 let model: Model;
 let monitor: TestMonitor;
 
-beforeAll(async () => (model = await sampleModel()));
+beforeAll(async () => ([model, api] = await Promise.all([sampleModel(), readOpenApi()])));
 beforeEach(async () => (monitor = await serveMonitor({ model })));
 afterEach(() => monitor.stop());
 
-function fits(pointer: string, value: unknown) {
-  return ajv.validate({ $ref: `api#/${pointer}` }, value);
-}
-
-/** Calls /api/classify, and holds the response against what the OpenAPI file says of its status. */
+/** Calls /api/classify, and holds the response against what the OpenAPI document says of its status. */
 async function classify(options: CallOptions) {
   const { status, text } = await call(monitor.url, "/api/classify", { headers: JSON_TYPE, ...options });
   const json = JSON.parse(text);
-  expect(fits(`paths/~1api~1classify/post/responses/${status}/content/application~1json/schema`, json)).toBe(true);
+  expect(api.fits(`paths/~1api~1classify/post/responses/${status}/content/application~1json/schema`, json)).toBe(true);
   return { status, json };
 }
 
-test("the OpenAPI file is valid, and is served", async () => {
-  const validator = spawnSync(packagePath("node_modules/.bin/validate-api"), [
-    packagePath("services/monitor/openapi.json"),
-  ]);
+test("the OpenAPI document is valid", () => {
+  const path = join(folder, "openapi.json");
+  writeFileSync(path, JSON.stringify(api.document));
+  const validator = spawnSync(packagePath("node_modules/.bin/validate-api"), [path]);
   expect(JSON.parse(String(validator.stdout))).toEqual({ valid: true });
-  expect(JSON.parse((await call(monitor.url, "/openapi.json")).text)).toEqual(openApi);
+});
+
+test("the OpenAPI document keeps every operation, status and field of version 1.0.0", () => {
+  for (const [path, methods] of Object.entries(released.paths)) {
+    for (const [method, { operationId, responses }] of Object.entries(methods)) {
+      const operation = api.document.paths[path][method];
+      expect(operation.operationId).toBe(operationId);
+      expect(Object.keys(operation.responses)).toEqual(Object.keys(responses));
+    }
+  }
+  for (const [name, schema] of Object.entries(released.components.schemas)) {
+    const fields = Object.keys(api.document.components.schemas[name].properties ?? {});
+    expect(fields).toEqual(expect.arrayContaining(Object.keys("properties" in schema ? schema.properties : {})));
+  }
 });
 
 describe("POST /api/classify", () => {
@@ -49,7 +69,7 @@ describe("POST /api/classify", () => {
 
   test("answers as many texts as it allows, in order", async () => {
     const texts = [...Array.from({ length: MAX_TEXTS - 2 }, (_, n) => `post ${n}`), "", "a".repeat(MAX_TEXT_LENGTH)];
-    expect(fits("components/schemas/Request", { texts })).toBe(true);
+    expect(api.fits("components/schemas/Request", { texts })).toBe(true);
     const { json } = await classify({ body: JSON.stringify({ texts }) });
     expect(json).toMatchObject(texts.map((text, place) => ({ id: String(place + 1), text })));
   });
@@ -74,8 +94,8 @@ describe("POST /api/classify", () => {
     [null, 400, /JSON object/],
     [{ text: "a".repeat(MAX_TEXT_LENGTH + 1) }, 413, /limit is 20000/],
     [{ texts: Array(MAX_TEXTS + 1).fill("a") }, 413, /limit is 1000/],
-  ])("refuses wrong request %#, as the OpenAPI file does", async (body, status, cause) => {
-    expect(fits("components/schemas/Request", body)).toBe(false);
+  ])("refuses wrong request %#, as the OpenAPI document does", async (body, status, cause) => {
+    expect(api.fits("components/schemas/Request", body)).toBe(false);
     expect(await classify({ body: JSON.stringify(body) })).toEqual({
       status,
       json: { error: expect.stringMatching(cause) },
@@ -110,7 +130,7 @@ describe("GET /api/predictions", () => {
     await eventually(() => expect(events).toHaveLength(2));
     const times = { createdAt: "1970-01-01T00:00:00.000Z", classifiedAt: "2026-01-02T00:00:00.000Z" };
     expect(events[0]).toEqual({ name: "message", data: { ...prediction({ text }), ...times } });
-    expect(events.map(({ data }) => fits("components/schemas/Prediction", data))).toEqual([true, true]);
+    expect(events.map(({ data }) => api.fits("components/schemas/Prediction", data))).toEqual([true, true]);
   });
 
   test("filters by label and by text", async () => {
@@ -138,7 +158,9 @@ describe("GET /api/predictions", () => {
     stalled.response.resume();
     await eventually(() => expect(stalled.events.reduce((sum, { data }) => sum + (data.count ?? 1), 0)).toBe(sent));
     expect(stalled.events.length).toBeLessThan(sent);
-    expect(fits("components/schemas/Skipped", stalled.events.find(({ name }) => name === "skipped")!.data)).toBe(true);
+    expect(api.fits("components/schemas/Skipped", stalled.events.find(({ name }) => name === "skipped")!.data)).toBe(
+      true,
+    );
   });
 
   test("serves a bounded number of readers, and a place comes free when one leaves", async () => {

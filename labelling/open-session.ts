@@ -1,14 +1,14 @@
-import { InputError } from "../../../lib/errors";
-import { NEGATIVE, NEUTRAL, POSITIVE } from "../../../lib/post";
-import type { PostSource } from "../../../lib/sources/source";
+import { InputError } from "../lib/errors";
+import { NEGATIVE, NEUTRAL, POSITIVE } from "../lib/post";
+import type { PostSource } from "../lib/sources/source";
 import { LabelFileWriter, readLabelFile } from "./label-file";
 import { loadQueue, type QueueOptions } from "./queue";
-import { Sitting } from "./sitting";
+import { LabellingSession } from "./session";
 
 /** The page has this many keys. */
 const MAX_CLASSES = 24;
 
-export interface SittingOptions extends QueueOptions {
+export interface SessionOptions extends QueueOptions {
   /** The name of the file of posts. */
   file: string;
   saveTo: string;
@@ -16,7 +16,7 @@ export interface SittingOptions extends QueueOptions {
 }
 
 /** Begins labelling, or takes it up where the label file ends. */
-export async function openSitting(source: PostSource, options: SittingOptions): Promise<Sitting> {
+export async function openSession(source: PostSource, options: SessionOptions): Promise<LabellingSession> {
   const { file, saveTo } = options;
   const contents = readLabelFile(saveTo);
   const { decisions } = contents;
@@ -27,5 +27,11 @@ export async function openSitting(source: PostSource, options: SittingOptions): 
   }
   const queue = await loadQueue(source, decisions, options);
   if (queue.posts.length + decisions.size === 0) throw new InputError(`${file} holds no posts to label.`);
-  return new Sitting({ file, classes, decisions, queue, writer: new LabelFileWriter(saveTo, contents, classes) });
+  return new LabellingSession({
+    file,
+    classes,
+    decisions,
+    queue,
+    writer: new LabelFileWriter(saveTo, contents, classes),
+  });
 }

@@ -1,9 +1,10 @@
-import { once } from "node:events";
-import { createServer } from "node:http";
+import { spawnSync } from "node:child_process";
+import fastify from "fastify";
 import { InputError } from "../../../lib/errors";
+import { packagePath } from "../../../lib/package-path";
 import { createLogger } from "../../../lib/runtime/log";
-import { isLoopback } from "../../../services/monitor/http/guards";
-import { listen, serveSite } from "../../../services/monitor/http/serve";
+import { isLoopback } from "../../../web/server/guards";
+import { listen, serveSite } from "../../../web/server/serve";
 import { call, serveMonitor, type TestMonitor } from "../../support/monitor";
 
 const TOKEN = "correct-horse";
@@ -25,7 +26,7 @@ describe("listening", () => {
 
   test("an address that others can reach needs a token", async () => {
     const settings = { host: "0.0.0.0", port: 0, token: undefined };
-    const serving = serveSite({ pages: [], routes: [] }, settings, createLogger("silent"));
+    const serving = serveSite({ pages: [], addRoutes() {} }, settings, createLogger("silent"));
     await expect(serving).rejects.toThrow(/UNDERTONE_TOKEN/);
   });
 
@@ -35,10 +36,10 @@ describe("listening", () => {
   });
 
   test("a busy port that was only preferred gives way to a free one", async () => {
-    const server = createServer();
+    const server = fastify();
     expect(await listen(server, "127.0.0.1", [open.port, 0])).not.toBe(open.port);
-    expect(server.listening).toBe(true);
-    await once(server.close(), "close");
+    expect(server.server.listening).toBe(true);
+    await server.close();
   });
 });
 
@@ -54,6 +55,11 @@ describe("other sites", () => {
   ])("a call with %j is refused", async (headers, cause) => {
     const { status, text } = await call(open.url, "/api/predictions", { headers });
     expect([status, text]).toEqual([403, expect.stringMatching(cause)]);
+  });
+
+  test("another spelling of an API path is not taken for a page", async () => {
+    const headers = { "Sec-Fetch-Site": "cross-site", Accept: "text/html" };
+    expect((await call(open.url, "/%61pi/predictions", { headers })).status).toBe(403);
   });
 
   test("they are refused with the token too", async () => {
@@ -111,3 +117,29 @@ test.each(["/assets/../cli/main.js", "/assets/..%2fcli%2fmain.js", "/assets/buil
   "%s is no asset",
   async (path) => expect((await call(open.url, path)).status).toBe(404),
 );
+
+test.each([
+  ["GET", "/healthz", 200],
+  ["HEAD", "/healthz", 200],
+  ["OPTIONS", "/healthz", 200],
+  ["HEAD", "/try", 200],
+  ["HEAD", "/api/predictions", 405],
+  ["POST", "/try", 405],
+  ["POST", "/api/classify", 415],
+  ["GET", "/%zz", 404],
+  ["OPTIONS", "*", 400],
+])("%s %s answers %d, with the security headers", async (method, path, status) => {
+  const headers = { "x-content-type-options": "nosniff", "cache-control": "no-store" };
+  expect(await call(open.url, path, { method })).toMatchObject({ status, headers });
+});
+
+test("--help, which loads every command, loads no server", () => {
+  const report = `process.on("exit", () => console.error(Object.keys(require.cache).join(" ")))`;
+  const script = `${report}; process.argv.splice(1, 0, "undertone"); require("./bin/undertone.js")`;
+  const { stderr } = spawnSync(process.execPath, ["-e", script, "--", "--help"], {
+    cwd: packagePath(),
+    encoding: "utf8",
+  });
+  expect(stderr).toContain("commander");
+  expect(stderr).not.toMatch(/fastify|typebox/);
+});

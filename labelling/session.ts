@@ -1,6 +1,6 @@
-import { unescapeText } from "../../../lib/text/normalise";
-import type { LabellingPost, LabellingState } from "../browser/messages";
-import { HttpError } from "../http/responses";
+import { unescapeText } from "../lib/text/normalise";
+import type { LabellingPost, LabellingState } from "../web/browser/messages";
+import { HttpError } from "../web/server/http-error";
 import { keyOf, type Decisions, type Entry, type SavedPost } from "./entries";
 import type { LabelFileWriter } from "./label-file";
 import type { Queue } from "./queue";
@@ -8,7 +8,7 @@ import type { Queue } from "./queue";
 const RECENT_DECISIONS = 5;
 const OUT_OF_DATE = "The page was out of date, perhaps because of another tab. It shows the next post now.";
 
-export interface SittingParts {
+export interface SessionParts {
   /** The name of the file of posts. */
   file: string;
   classes: string[];
@@ -18,8 +18,8 @@ export interface SittingParts {
 }
 
 /** One run of `undertone label`. A change names the post that it is meant for, and counts only once it is on disk. */
-export class Sitting {
-  constructor(readonly parts: SittingParts) {}
+export class LabellingSession {
+  constructor(readonly parts: SessionParts) {}
 
   decide(key: unknown, label: unknown): void {
     const { classes, queue } = this.parts;

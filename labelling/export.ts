@@ -1,4 +1,4 @@
-import { sentiment140Row } from "../../../lib/sources/files/sentiment140-row";
+import { sentiment140Row } from "../lib/sources/files/sentiment140-row";
 import type { Decisions } from "./entries";
 
 /**

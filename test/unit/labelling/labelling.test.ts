@@ -2,12 +2,12 @@ import fs from "node:fs";
 import { join } from "node:path";
 import fc from "fast-check";
 import { featuresOf } from "../../../lib/features/featurize";
-import { Decisions } from "../../../services/monitor/labelling/entries";
-import { exportRows } from "../../../services/monitor/labelling/export";
-import { readLabelFile } from "../../../services/monitor/labelling/label-file";
-import { openSitting } from "../../../services/monitor/labelling/open-sitting";
-import { loadQueue } from "../../../services/monitor/labelling/queue";
-import type { Sitting } from "../../../services/monitor/labelling/sitting";
+import { Decisions } from "../../../labelling/entries";
+import { exportRows } from "../../../labelling/export";
+import { readLabelFile } from "../../../labelling/label-file";
+import { openSession } from "../../../labelling/open-session";
+import { loadQueue } from "../../../labelling/queue";
+import type { LabellingSession } from "../../../labelling/session";
 import { scratchFolder } from "../../support/cli";
 import { sampleModel } from "../../support/monitor";
 
@@ -22,10 +22,10 @@ async function* source(texts: string[]) {
 }
 
 const newPath = () => join(folder, `${++files}.jsonl`);
-const open = (saveTo: string, classes?: string[]) => openSitting(source(TEXTS), { file: "posts.csv", saveTo, classes });
+const open = (saveTo: string, classes?: string[]) => openSession(source(TEXTS), { file: "posts.csv", saveTo, classes });
 
-function decide(sitting: Sitting, ...labels: (string | null)[]) {
-  for (const label of labels) sitting.decide(sitting.state().current!.key, label);
+function decide(session: LabellingSession, ...labels: (string | null)[]) {
+  for (const label of labels) session.decide(session.state().current!.key, label);
 }
 
 afterEach(() => jest.restoreAllMocks());
@@ -35,14 +35,14 @@ describe("the label file", () => {
     fc.assert(
       fc.asyncProperty(fc.array(fc.constantFrom("negative", "positive", null, "undo", "revisit")), async (steps) => {
         const path = newPath();
-        const sitting = await open(path);
+        const session = await open(path);
         for (const step of steps) {
-          const { current, recent } = sitting.state();
-          if (step === "revisit") sitting.revisit();
-          else if (step !== "undo" && current) decide(sitting, step);
-          else if (recent.length > 0) sitting.undo(recent[0].key);
+          const { current, recent } = session.state();
+          if (step === "revisit") session.revisit();
+          else if (step !== "undo" && current) decide(session, step);
+          else if (recent.length > 0) session.undo(recent[0].key);
         }
-        const { current: _current, ...expected } = sitting.state();
+        const { current: _current, ...expected } = session.state();
         expect((await open(path)).state()).toMatchObject(expected);
       }),
       { numRuns: 20 },
@@ -65,14 +65,14 @@ describe("the label file", () => {
 
   test("a label that cannot be flushed to disk does not count, and leaves no trace", async () => {
     const path = newPath();
-    const sitting = await open(path);
-    const before = [sitting.state(), fs.readFileSync(path, "utf8")];
+    const session = await open(path);
+    const before = [session.state(), fs.readFileSync(path, "utf8")];
     jest.spyOn(fs, "fsyncSync").mockImplementationOnce(() => {
       throw new Error("no space left on device");
     });
-    expect(() => decide(sitting, "positive")).toThrow("no space");
-    expect([sitting.state(), fs.readFileSync(path, "utf8")]).toEqual(before);
-    decide(sitting, "negative");
+    expect(() => decide(session, "positive")).toThrow("no space");
+    expect([session.state(), fs.readFileSync(path, "utf8")]).toEqual(before);
+    decide(session, "negative");
     expect(readLabelFile(path).decisions.size).toBe(1);
   });
 
@@ -99,7 +99,7 @@ describe("the label file", () => {
 
   test("it remembers its classes, and no class that is in use is lost", async () => {
     const path = newPath();
-    const names = (sitting: Sitting) => sitting.state().classes.map(({ name }) => name);
+    const names = (session: LabellingSession) => session.state().classes.map(({ name }) => name);
     decide(await open(path, ["joy", "__proto__"]), "__proto__");
     expect(names(await open(path))).toEqual(["joy", "__proto__"]);
     expect(names(await open(path, ["fear"]))).toEqual(["fear", "__proto__"]);
@@ -107,12 +107,12 @@ describe("the label file", () => {
 });
 
 test("a change that is meant for another post, or names no class, is refused", async () => {
-  const sitting = await open(newPath());
-  const { key } = sitting.state().current!;
-  expect(() => sitting.undo(key)).toThrow(/out of date/);
-  expect(() => sitting.decide(key, "happy")).toThrow(/one of: negative, neutral, positive/);
-  sitting.decide(key, "positive");
-  expect(() => sitting.decide(key, "negative")).toThrow(/out of date/);
+  const session = await open(newPath());
+  const { key } = session.state().current!;
+  expect(() => session.undo(key)).toThrow(/out of date/);
+  expect(() => session.decide(key, "happy")).toThrow(/one of: negative, neutral, positive/);
+  session.decide(key, "positive");
+  expect(() => session.decide(key, "negative")).toThrow(/out of date/);
 });
 
 describe("the queue", () => {
@@ -132,9 +132,9 @@ describe("the queue", () => {
 });
 
 test("the export leaves out skips, and is balanced when asked", async () => {
-  const sitting = await open(newPath());
-  decide(sitting, "positive", "negative", null, "positive", "positive");
-  const { decisions } = sitting.parts;
+  const session = await open(newPath());
+  decide(session, "positive", "negative", null, "positive", "positive");
+  const { decisions } = session.parts;
   expect(exportRows(decisions, false).map((row) => row[1])).toEqual(["4", "0", "4", "4"]);
   expect(exportRows(decisions, false)[1]).toBe('"0","7","","NO_QUERY","","two ""quoted""\nlines"\n');
   expect(

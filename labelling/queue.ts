@@ -1,10 +1,10 @@
-import { featuresOf } from "../../../lib/features/featurize";
-import type { Model } from "../../../lib/models/model";
-import type { PostSource } from "../../../lib/sources/source";
-import { detach } from "../clip";
+import { featuresOf } from "../lib/features/featurize";
+import type { Model } from "../lib/models/model";
+import type { PostSource } from "../lib/sources/source";
+import { detach } from "../lib/format/clip";
 import { keyOf, type Decisions, type SavedPost } from "./entries";
 
-/** More than anyone labels at a sitting, and a bound on memory whatever the size of the file. */
+/** More than anyone labels at a session, and a bound on memory whatever the size of the file. */
 const QUEUE_LIMIT = 20_000;
 
 export interface Queue {

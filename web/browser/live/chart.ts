@@ -11,7 +11,7 @@ const SHARE_SECONDS = 5;
 const DASHES = [[], [2, 4], [8, 4]];
 
 /** The chart of sentiment over time, and its legend, which reads out the point under the cursor or the latest. */
-export class Trend {
+export class SentimentChart {
   private readonly frame = byId("chart");
   private readonly controls = byId<HTMLFormElement>("chart-controls");
   private chart?: uPlot;

@@ -1,17 +1,14 @@
-import { readFile } from "node:fs/promises";
 import type { Logger } from "../../lib/runtime/log";
-import { packagePath } from "../../lib/package-path";
 import type { Prediction } from "../../lib/stream/predictions";
-import { classify } from "./api/classify";
+import type { Site } from "../../web/server/site";
+import { addClassifyRoute } from "./api/classify";
 import { PredictionStreams } from "./api/prediction-streams";
-import { send } from "./http/responses";
-import type { Exchange, Site } from "./http/site";
 import { LiveStreams, type Pipeline } from "./live/live-streams";
 import { LiveSummary } from "./live/live-summary";
 
 export interface MonitorSite extends Site {
   /** Takes in a batch of predictions. It never waits for a reader. */
-  record(predictions: readonly Prediction[]): void;
+  record: (predictions: readonly Prediction[]) => void;
 }
 
 /** The monitor's pages and API, apart from any transport. */
@@ -25,19 +22,21 @@ export function createMonitorSite(pipeline: Pipeline, log: Logger): MonitorSite 
       { path: "/try", title: "Try it", file: "try.html" },
       { path: "/label", title: "Label", file: "label-guide.html" },
     ],
-    routes: [
-      { method: "POST", path: "/api/classify", handle: (exchange) => classify(exchange, () => pipeline.model()) },
-      { method: "GET", path: "/api/predictions", handle: (exchange) => predictionStreams.open(exchange) },
-      { method: "GET", path: "/api/live", handle: (exchange) => liveStreams.open(exchange) },
-      { method: "GET", path: "/openapi.json", handle: sendOpenApiFile },
-    ],
+    api: {
+      title: "Undertone monitor",
+      version: "1.1.0",
+      description:
+        "Classify texts with the pipeline's model, and follow the pipeline's predictions. " +
+        "Later versions may add fields to answers.",
+    },
+    addRoutes(app) {
+      addClassifyRoute(app, () => pipeline.model());
+      predictionStreams.addRoute(app);
+      liveStreams.addRoute(app);
+    },
     record(predictions) {
       summary.add(predictions);
       predictionStreams.send(predictions);
     },
   };
-}
-
-async function sendOpenApiFile({ response }: Exchange): Promise<void> {
-  send(response, 200, "application/json; charset=utf-8", await readFile(packagePath("services/monitor/openapi.json")));
 }

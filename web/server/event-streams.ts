@@ -1,5 +1,6 @@
 import type { ServerResponse } from "node:http";
-import { HttpError } from "./responses";
+import type { FastifyReply } from "fastify";
+import { HttpError } from "./http-error";
 
 export const MAX_STREAMS = 32;
 const HEARTBEAT_MS = 15_000;
@@ -42,10 +43,11 @@ export class EventStreams<Reader> extends Map<EventStream, Reader> {
     super();
   }
 
-  open(response: ServerResponse, reader: Reader): EventStream {
+  open(reply: FastifyReply, reader: Reader): EventStream {
     if (this.size >= MAX_STREAMS) {
       throw new HttpError(429, `${MAX_STREAMS} streams are open already. Close one first.`, { "Retry-After": "5" });
     }
+    const response = reply.hijack().raw;
     const stream = new EventStream(response, this.backlogLimit);
     this.set(stream, reader);
     response.on("close", () => this.delete(stream));

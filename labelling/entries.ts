@@ -1,5 +1,5 @@
 import { createHash } from "node:crypto";
-import type { Post } from "../../../lib/post";
+import type { Post } from "../lib/post";
 
 export type SavedPost = Pick<Post, "id" | "text" | "createdAt" | "author">;
 

@@ -84,7 +84,7 @@ export interface LabellingState {
   classes: { name: string; count: number }[];
   skipped: number;
   remaining: number;
-  /** True when the file holds more posts than one sitting loads. */
+  /** True when the file holds more posts than one session loads. */
   moreInFile: boolean;
   leastConfidentFirst: boolean;
   current: LabellingPost | null;

@@ -1,6 +1,6 @@
 import fs from "node:fs";
 import { dirname } from "node:path";
-import { InputError, messageOf } from "../../../lib/errors";
+import { InputError, messageOf } from "../lib/errors";
 import { Decisions, isEntry, type Entry } from "./entries";
 
 const FORMAT = "undertone-labels";

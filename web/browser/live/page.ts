@@ -5,10 +5,10 @@ import { renderConfusion } from "./confusion.js";
 import { Connection } from "./connection.js";
 import { Feed } from "./feed.js";
 import { renderPipeline } from "./pipeline.js";
-import { renderTopics } from "./topics.js";
-import { Trend } from "./trend.js";
+import { renderTerms } from "./terms.js";
+import { SentimentChart } from "./chart.js";
 
-const trend = new Trend();
+const chart = new SentimentChart();
 const feed = new Feed((query) => connection.open(query));
 const connection: Connection = new Connection({
   onPosts: (posts, first) => feed.add(posts, first),
@@ -17,9 +17,9 @@ const connection: Connection = new Connection({
     renderModel(snapshot.model);
     renderPipeline(snapshot);
     renderTraining(snapshot);
-    renderTopics(snapshot);
+    renderTerms(snapshot);
     renderConfusion(snapshot);
-    trend.update(snapshot);
+    chart.update(snapshot);
     feed.update(snapshot);
   },
 });

@@ -4,13 +4,13 @@ import { barRow, displayOrder, labelTag, toneOf } from "../label-parts.js";
 import type { LabelSummary, Snapshot, Term } from "../messages.js";
 
 /** A card per label, with its word cloud and its top hashtags. */
-export function renderTopics({ labels, total }: Snapshot): void {
+export function renderTerms({ labels, total }: Snapshot): void {
   const ordered = displayOrder(labels.map(({ label }) => label)).map((slot) => labels[slot]);
-  const cards = ordered.filter(({ count }) => count > 0).map((summary) => topicCard(summary, total));
+  const cards = ordered.filter(({ count }) => count > 0).map((summary) => termsCard(summary, total));
   setChildren(byId("topics"), cards);
 }
 
-function topicCard({ label, count, words, hashtags }: LabelSummary, total: number): HTMLElement {
+function termsCard({ label, count, words, hashtags }: LabelSummary, total: number): HTMLElement {
   const share = element("span", "note", `${counted(count, "post")} · ${percent(count / total)}`);
   const rows = hashtags.map(({ term, weight }) => barRow(term, "", weight / hashtags[0].weight, percent(weight, 1)));
   return element(

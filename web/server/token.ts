@@ -1,0 +1,35 @@
+import { createHmac, timingSafeEqual } from "node:crypto";
+import type { FastifyRequest } from "fastify";
+
+/** Programs give the token itself. A browser gives it once, and from then on a cookie that is derived from it. */
+export class TokenGuard {
+  private readonly session: string;
+
+  constructor(private readonly token: string) {
+    this.session = this.digest("session").toString("base64url");
+  }
+
+  isToken(candidate: string): boolean {
+    return this.equal(candidate, this.token);
+  }
+
+  admits({ headers }: FastifyRequest): boolean {
+    const bearer = /^Bearer +(\S+)$/i.exec(headers.authorization ?? "")?.[1];
+    if (bearer !== undefined) return this.isToken(bearer);
+    return this.equal(/(?:^|; *)undertone_session=([^;]*)/.exec(headers.cookie ?? "")?.[1] ?? "", this.session);
+  }
+
+  cookie({ headers }: FastifyRequest): string {
+    const secure = headers.origin?.startsWith("https:") ? "; Secure" : "";
+    return `undertone_session=${this.session}; Path=/; HttpOnly; SameSite=Lax${secure}`;
+  }
+
+  /** Digests have one length, so the time taken tells nothing of the secret. */
+  private equal(candidate: string, secret: string): boolean {
+    return timingSafeEqual(this.digest(candidate), this.digest(secret));
+  }
+
+  private digest(text: string): Buffer {
+    return createHmac("sha256", this.token).update(text).digest();
+  }
+}
