@@ -42,6 +42,8 @@ export interface Hop {
   stage: StageName;
   lane: Lane;
   from: Topic;
+  /** The full name of a topic of the user's own, which is read in place of `from`. */
+  source?: string;
   to: Topic;
 }
 
