@@ -5,8 +5,10 @@ import { createFailure } from "../../lib/stream/failure";
 import { followPredictions } from "../../lib/stream/predictions";
 import { combine, type Service, type ServiceContext } from "../../lib/stream/service";
 import type { Subscription } from "../../lib/stream/transport";
+import { hasTrends } from "../../lib/stream/trends/availability";
+import { followTrends } from "../../lib/stream/trends/view";
 
-/** Serves the Live and Try it pages and the API, over the predictions that are made from now on. */
+/** Serves the pages and the API, over the predictions that are made from now on and all the history of the watches. */
 export async function startMonitor(
   context: ServiceContext,
   settings: MonitorSettings,
@@ -24,7 +26,8 @@ export async function startMonitor(
   try {
     const models = own(await followModels(context));
     const stages = own(await watchStages(transport));
-    const site = createMonitorSite({ model: () => models.current(), stages: () => stages.snapshot() }, log);
+    const trends = hasTrends(transport) ? { view: own(await followTrends(transport)), transport } : undefined;
+    const site = createMonitorSite({ model: () => models.current(), stages: () => stages.snapshot() }, trends, log);
     own(await followPredictions(transport, { from: "end", skipWhenBehind: true }, site.record));
     // Last, so that whoever reaches the server misses no later prediction.
     const { url } = own({ ...(await serveSite(site, settings, log)), failed: createFailure().failed });

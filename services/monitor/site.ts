@@ -3,6 +3,7 @@ import type { Prediction } from "../../lib/stream/predictions";
 import type { Site } from "../../web/server/site";
 import { addClassifyRoute } from "./api/classify";
 import { PredictionStreams } from "./api/prediction-streams";
+import { addWatchRoutes, type Trends } from "./api/watches";
 import { LiveStreams, type Pipeline } from "./live/live-streams";
 import { LiveSummary } from "./live/live-summary";
 
@@ -11,14 +12,15 @@ export interface MonitorSite extends Site {
   record: (predictions: readonly Prediction[]) => void;
 }
 
-/** The monitor's pages and API, apart from any transport. */
-export function createMonitorSite(pipeline: Pipeline, log: Logger): MonitorSite {
+/** The monitor's pages and API. */
+export function createMonitorSite(pipeline: Pipeline, trends: Trends | undefined, log: Logger): MonitorSite {
   const summary = new LiveSummary();
   const liveStreams = new LiveStreams(summary, pipeline, log);
   const predictionStreams = new PredictionStreams();
   return {
     pages: [
       { path: "/", title: "Live", file: "live.html" },
+      { path: "/watches", title: "Watches", file: "watches.html" },
       { path: "/try", title: "Try it", file: "try.html" },
       { path: "/label", title: "Label", file: "label-guide.html" },
     ],
@@ -26,12 +28,13 @@ export function createMonitorSite(pipeline: Pipeline, log: Logger): MonitorSite 
       title: "Undertone monitor",
       version: "1.1.0",
       description:
-        "Classify texts with the pipeline's model, and follow the pipeline's predictions. " +
+        "Classify texts with the pipeline's model, follow its predictions, and manage watches. " +
         "Later versions may add fields to answers.",
     },
     addRoutes(app) {
       addClassifyRoute(app, () => pipeline.model());
       predictionStreams.addRoute(app);
+      addWatchRoutes(app, trends);
       liveStreams.addRoute(app);
     },
     record(predictions) {

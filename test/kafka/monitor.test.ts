@@ -1,4 +1,5 @@
 import { packagePath } from "../../lib/package-path";
+import { STAGES } from "../../lib/stream/topology";
 import type { Snapshot } from "../../web/browser/messages";
 import { startCli } from "../support/cli";
 import { eventually } from "../support/eventually";
@@ -27,7 +28,7 @@ async function checkMonitorOfDemo(transport: string, flags: string[], env = {}) 
       expect(predictions.events).not.toHaveLength(0);
       return latest;
     });
-    expect(snapshot.stages!.map(({ members }) => members)).toEqual([1, 1, 1, 1, 1]);
+    expect(snapshot.stages!.map(({ members }) => members)).toEqual(STAGES.map(() => 1));
     expect(snapshot.confusion!.counts.flat().reduce((sum, count) => sum + count)).toBe(snapshot.total);
 
     const { text, label, model } = predictions.events[0].data;

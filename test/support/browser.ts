@@ -39,10 +39,15 @@ export function useBrowser() {
     page.on("pageerror", (error) => faults.push(error.message));
     page.on("dialog", (dialog) => faults.push(`dialog: ${dialog.message()}`));
     page.on("console", (line) => /Content Security|Trusted/.test(line.text()) && faults.push(line.text()));
-    page.on("request", (request) => request.url().startsWith(new URL(url).origin) || faults.push(request.url()));
+    page.on("request", (request) => isOwn(request.url(), url) || faults.push(request.url()));
     await page.goto(url);
     return page;
   };
+}
+
+/** A page that is a file may ask for nothing but itself. */
+function isOwn(requested: string, page: string) {
+  return requested.startsWith(page.startsWith("file:") ? page : new URL(page).origin) || requested.startsWith("data:");
 }
 
 /** Waits until the first element that `selector` finds is visible and contains `text`. */

@@ -9,6 +9,8 @@ import { packagePath } from "../../lib/package-path";
 import { createLogger } from "../../lib/runtime/log";
 import { readPosts } from "../../lib/sources/files/read-posts";
 import type { Prediction } from "../../lib/stream/predictions";
+import type { Transport } from "../../lib/stream/transport";
+import { followTrends } from "../../lib/stream/trends/view";
 import type { StageSummary } from "../../web/browser/messages";
 import { serveSite } from "../../web/server/serve";
 import { createMonitorSite } from "../../services/monitor/site";
@@ -35,15 +37,19 @@ interface MonitorOptions {
   model?: Model;
   token?: string;
   port?: number;
+  /** Holds the watches, windows and alerts. Without it, the pipeline lacks their topics. */
+  transport?: Transport;
 }
 
 /** The monitor's server on a free loopback port. The test plays the pipeline, through `pipeline` and `record`. */
-export async function serveMonitor({ model, token, port = 0 }: MonitorOptions = {}) {
+export async function serveMonitor({ model, token, port = 0, transport }: MonitorOptions = {}) {
   const pipeline = { model: () => model, stages: async (): Promise<StageSummary[]> => [] };
   const log = createLogger("silent");
-  const site = createMonitorSite(pipeline, log);
+  const trends = transport && { transport, view: await followTrends(transport) };
+  const site = createMonitorSite(pipeline, trends, log);
   const server = await serveSite(site, { host: "127.0.0.1", port, token }, log);
-  return { ...server, port: Number(new URL(server.url).port), pipeline, record: site.record };
+  const stop = () => Promise.all([server.stop(), trends?.view.stop()]);
+  return { url: server.url, stop, port: Number(new URL(server.url).port), pipeline, record: site.record };
 }
 
 export type TestMonitor = Awaited<ReturnType<typeof serveMonitor>>;

@@ -1,10 +1,12 @@
 /** Gets `path`, or posts `body` to it. A failure's message is fit to show. */
-export async function callApi<Answer>(path: string, body?: object): Promise<Answer> {
-  const post = { method: "POST", headers: { "Content-Type": "application/json" }, body: JSON.stringify(body) };
-  const response = await fetch(path, { ...(body && post), signal: AbortSignal.timeout(15_000) }).catch(() => {
-    throw new Error("The server does not answer. Check that Undertone is still running.");
-  });
-  if (response.ok) return (await response.json()) as Answer;
+export async function callApi<Answer>(path: string, body?: object, method = body ? "POST" : "GET"): Promise<Answer> {
+  const content = { headers: { "Content-Type": "application/json" }, body: JSON.stringify(body) };
+  const response = await fetch(path, { method, ...(body && content), signal: AbortSignal.timeout(15_000) }).catch(
+    () => {
+      throw new Error("The server does not answer. Check that Undertone is still running.");
+    },
+  );
+  if (response.ok) return (response.status === 204 ? undefined : await response.json()) as Answer;
   throw new Error(await reasonFor(response));
 }
 

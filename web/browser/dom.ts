@@ -22,13 +22,17 @@ export function setText(id: string, text: string): void {
 }
 
 /** Replaces only the children that differ, for the same reasons. */
-export function setChildren(parent: HTMLElement, children: HTMLElement[]): void {
+export function setChildren(parent: HTMLElement, children: HTMLElement[], isSame = isSameContent): void {
   while (parent.children.length > children.length) parent.lastElementChild?.remove();
   children.forEach((child, index) => {
     const old = parent.children.item(index);
     if (!old) parent.append(child);
-    else if (!old.isEqualNode(child)) old.replaceWith(child);
+    else if (!isSame(old, child)) old.replaceWith(child);
   });
+}
+
+function isSameContent(old: Element, fresh: Element): boolean {
+  return old.isEqualNode(fresh);
 }
 
 export function show(id: string, visible: boolean): void {

@@ -17,6 +17,10 @@ export function displayOrder(labels: string[]): number[] {
   return [...labels.keys()].sort((a, b) => rank(labels[a]) - rank(labels[b]) || labels[a].localeCompare(labels[b]));
 }
 
+export function inDisplayOrder(labels: string[]): string[] {
+  return displayOrder(labels).map((place) => labels[place]);
+}
+
 /** A label is always shown by name and mark, never by colour alone. */
 export function labelTag(label: string): HTMLElement {
   return element("span", `tag ${toneOf(label)}`, label);

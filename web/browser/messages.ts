@@ -91,3 +91,47 @@ export interface LabellingState {
   /** The latest decisions, newest first. A null label is a skip. */
   recent: (LabellingPost & { label: string | null })[];
 }
+
+/** Posts by label. */
+export type Counts = Record<string, number>;
+
+export interface Watch {
+  name: string;
+  words: string[];
+  exclude: string[];
+  lang: string | null;
+  source: string | null;
+  totals: Counts;
+}
+
+/** Times here and in `Alert` are ISO 8601. */
+export interface WatchWindow {
+  watch: string;
+  start: string;
+  counts: Counts;
+}
+
+/** schemas/alert.avsc describes the fields. */
+export interface Alert {
+  id: string;
+  kind: "shift" | "surge" | "rising";
+  watch: string;
+  since: string;
+  until: string;
+  summary: string;
+  label: string | null;
+  usual: number;
+  now: number;
+  terms: string[];
+  examples: { text: string; label: string; copies: number }[];
+}
+
+/** The data in a report's page. */
+export interface Report {
+  title: string;
+  notes: string[];
+  watches: Watch[];
+  windowMs: number;
+  windows: WatchWindow[];
+  alerts: Alert[];
+}

@@ -1,7 +1,7 @@
 import { callApi } from "./api.js";
 import { byId, element, setText, show, showProblem } from "./dom.js";
 import { percent } from "./format.js";
-import { barRow, displayOrder, labelTag, postRow, toneOf } from "./label-parts.js";
+import { barRow, inDisplayOrder, labelTag, postRow, toneOf } from "./label-parts.js";
 
 interface Answer {
   label: string;
@@ -48,8 +48,7 @@ function render(answer: Answer | null, problem: string | null): void {
 }
 
 function renderVerdict({ label, confidence, scores, model }: Answer): void {
-  const labels = Object.keys(scores);
-  const ordered = displayOrder(labels).map((place) => labels[place]);
+  const ordered = inDisplayOrder(Object.keys(scores));
   byId("scores").replaceChildren(
     ...ordered.map((name) => barRow(labelTag(name), toneOf(name), scores[name], percent(scores[name]))),
   );

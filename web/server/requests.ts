@@ -112,7 +112,8 @@ function describeSchema(schema: TSchema): string {
   if (schema.type === "null") return "null";
   if (schema.type === "boolean") return "true or false";
   if (schema.type === "array") return "a list of strings";
-  if (schema.maximum !== undefined) return `a number from ${schema.minimum} to ${schema.maximum}`;
+  if (schema.maximum !== undefined)
+    return `a ${schema.type === "integer" ? "whole number" : "number"} from ${schema.minimum} to ${schema.maximum}`;
   return `a ${schema.type}`;
 }
 

@@ -83,14 +83,22 @@ describe("other sites", () => {
 });
 
 describe("the token", () => {
-  test.each(["/", "/try", "/api/live", "/api/predictions", "/api/classify", "/openapi.json"])(
-    "guards %s",
-    async (path) => {
-      for (const headers of [{}, { Authorization: `Bearer ${TOKEN}x` }, { Cookie: `undertone_session=${TOKEN}` }]) {
-        expect((await call(locked.url, path, { headers })).status).toBe(401);
-      }
-    },
-  );
+  test.each([
+    "/",
+    "/try",
+    "/api/live",
+    "/api/predictions",
+    "/api/classify",
+    "/openapi.json",
+    "/watches",
+    "/api/watches",
+    "/api/watches/all/windows",
+    "/api/alerts",
+  ])("guards %s", async (path) => {
+    for (const headers of [{}, { Authorization: `Bearer ${TOKEN}x` }, { Cookie: `undertone_session=${TOKEN}` }]) {
+      expect((await call(locked.url, path, { headers })).status).toBe(401);
+    }
+  });
 
   test("admits its bearer under any host name", async () => {
     const headers = { Authorization: `Bearer ${TOKEN}`, Host: "monitor.example" };

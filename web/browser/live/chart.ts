@@ -1,14 +1,13 @@
 import { byId, element, setChildren, show } from "../dom.js";
 import { compact, percent, rate, sum, time } from "../format.js";
-import { displayOrder, labelTag, toneOf } from "../label-parts.js";
+import { displayOrder } from "../label-parts.js";
 import type { RangeName, Snapshot } from "../messages.js";
+import { colourInLegend, dashOf, legendEntry, sizeOf, themedAxis } from "../plot.js";
 
 const RANGE_SECONDS: Record<RangeName, number> = { minutes: 120, hour: 3600, day: 86_400 };
 const SHORTEST_SPAN_SECONDS = 20;
 /** One second of a slow feed holds too few posts to give a share. */
 const SHARE_SECONDS = 5;
-/** Lines differ by more than their colour: solid, dotted, dashed, as in the legend. */
-const DASHES = [[], [2, 4], [8, 4]];
 
 /** The chart of sentiment over time, and its legend, which reads out the point under the cursor or the latest. */
 export class SentimentChart {
@@ -21,7 +20,7 @@ export class SentimentChart {
   constructor() {
     this.controls.addEventListener("change", () => this.render());
     addEventListener("themechange", () => this.chart?.redraw());
-    new ResizeObserver(() => this.chart?.setSize(this.size())).observe(this.frame);
+    new ResizeObserver(() => this.chart?.setSize(sizeOf(this.frame))).observe(this.frame);
   }
 
   update(snapshot: Snapshot): void {
@@ -35,10 +34,6 @@ export class SentimentChart {
 
   private get range(): RangeName {
     return new FormData(this.controls).get("range") as RangeName;
-  }
-
-  private size(): { width: number; height: number } {
-    return { width: this.frame.clientWidth, height: this.frame.clientHeight };
   }
 
   private render(): void {
@@ -64,23 +59,17 @@ export class SentimentChart {
     const entries = this.labels.map((label, place) => {
       const value = rows[place][step] ?? null;
       const text = value === null ? "–" : this.showsShare ? percent(value) : `${rate(value)}/s`;
-      return element("li", toneOf(label), element("span", "stroke"), labelTag(label), element("b", "", text));
+      return legendEntry(label, text);
     });
     if (entries.length > 0 && step >= 0) entries.push(element("li", "note", `at ${time(times[step] * 1000)}`));
     setChildren(byId("legend"), entries);
   }
 
   private options(): uPlot.Options {
-    // A canvas cannot read the theme, so colours are taken from elements that can.
-    const axis: uPlot.Axis = {
-      font: "12px Inter, system-ui, sans-serif",
-      stroke: () => getComputedStyle(this.frame).color,
-      grid: { stroke: () => getComputedStyle(this.frame).borderColor, width: 1 },
-      ticks: { show: false },
-    };
+    const axis = themedAxis(this.frame);
     const clock = (seconds: number): string => time(seconds * 1000).slice(0, this.range === "minutes" ? 8 : 5);
     return {
-      ...this.size(),
+      ...sizeOf(this.frame),
       padding: [10, 26, 0, 0],
       legend: { show: false },
       cursor: { y: false, drag: { x: false, y: false }, points: { show: false } },
@@ -90,8 +79,8 @@ export class SentimentChart {
         y: { range: (_chart, _least, most) => [0, this.showsShare ? Math.min(1, most + 0.15) : (most || 1) * 1.1] },
       },
       axes: [
-        { ...axis, grid: { show: false }, size: 30, gap: 10, space: 90, values: (_chart, ticks) => ticks.map(clock) },
-        { ...axis, size: 56, gap: 10, space: 40, values: (_chart, ticks) => ticks.map((tick) => this.tickText(tick)) },
+        { ...axis, grid: { show: false }, size: 30, space: 90, values: (_chart, ticks) => ticks.map(clock) },
+        { ...axis, size: 56, space: 40, values: (_chart, ticks) => ticks.map((tick) => this.tickText(tick)) },
       ],
       series: [{}, ...this.labels.map((_label, place) => line(place))],
     };
@@ -115,9 +104,8 @@ function sharesOf(rates: number[][], span: number): (number | null)[][] {
 }
 
 function line(place: number): uPlot.Series {
-  const stroke = (): string => getComputedStyle(byId("legend").querySelectorAll(".tag")[place]).color;
-  const dash = DASHES[place % DASHES.length].map((length) => length * devicePixelRatio);
-  return { stroke, dash, width: 2, points: { show: false, filter: lonePoints, size: 5, fill: stroke } };
+  const stroke = (): string => colourInLegend(byId("legend"), place);
+  return { stroke, dash: dashOf(place), width: 2, points: { show: false, filter: lonePoints, size: 5, fill: stroke } };
 }
 
 /** A value with no neighbour makes no line, so it is drawn as a dot. */

@@ -2,7 +2,7 @@ import { byId, element, setChildren, setText } from "../dom.js";
 import { compact, percent, rate, whole } from "../format.js";
 import type { Snapshot, StageSummary } from "../messages.js";
 
-const STAGES = ["ingest", "clean", "featurize", "classify", "lsh-index"];
+const STAGES = ["ingest", "clean", "featurize", "classify", "lsh-index", "trends"];
 
 export function renderPipeline({ stages, model }: Pick<Snapshot, "stages" | "model">): void {
   const statusOf = (name: string): StageSummary | undefined => stages?.find(({ stage }) => stage === name);
