@@ -3,7 +3,7 @@ import { InputError } from "../../lib/errors";
 import { CLUSTER_SETTINGS, TOPIC_SETTINGS } from "../../lib/settings/cluster";
 import { resolveSettings } from "../../lib/settings/setting";
 import { configuredLogger, requireCluster } from "../../lib/stream/connect";
-import { setUp, type Difference, type SetupReport } from "../../lib/stream/kafka/setup";
+import { IncompleteSetupError, setUp, type Difference, type SetupReport } from "../../lib/stream/kafka/setup";
 import { addExamples, addSettingFlags } from "../flags";
 
 export function define(command: Command): void {
@@ -18,20 +18,26 @@ export function define(command: Command): void {
 
 async function setup(flags: { alter?: boolean; json?: boolean }): Promise<void> {
   const options = { ...resolveSettings(TOPIC_SETTINGS, flags), alter: flags.alter };
-  const report = await setUp(requireCluster(flags), options, configuredLogger());
-  console.log(flags.json ? JSON.stringify(report) : describe(report));
+  const print = (report: SetupReport, otherwise: string): void =>
+    console.log(flags.json ? JSON.stringify(report) : describe(report) || otherwise);
+  const report = await setUp(requireCluster(flags), options, configuredLogger()).catch((error: unknown) => {
+    if (error instanceof IncompleteSetupError) print(error.report, "Nothing was changed.");
+    throw error;
+  });
+  print(report, "Every topic and schema is in place.");
   if (flags.alter && report.differences.some(({ outcome }) => outcome === "refused")) {
     throw new InputError("Kafka cannot remove partitions, and replication changes only with its reassignment tool.");
   }
 }
 
-function describe({ created, registered, differences }: SetupReport): string {
+function describe({ created, registered, differences, notes = [] }: SetupReport): string {
   const lines = [
     ...created.map((topic) => `Created ${topic}`),
     ...(registered.length > 0 ? [`Registered ${registered.length} schemas`] : []),
     ...differences.map(describeDifference),
+    ...notes,
   ];
-  return lines.length > 0 ? lines.join("\n") : "Every topic and schema is in place.";
+  return lines.join("\n");
 }
 
 function describeDifference({ topic, setting, actual, wanted, outcome }: Difference): string {

@@ -65,6 +65,10 @@ const LAPTOP_PROPERTIES: Properties = {
   "log.cleaner.dedupe.buffer.size": 16 * MEBIBYTE,
   "offsets.topic.num.partitions": 3,
   "offsets.topic.segment.bytes": 16 * MEBIBYTE,
+  "transaction.state.log.num.partitions": 3,
+  "transaction.state.log.segment.bytes": 16 * MEBIBYTE,
+  // A dead producer's open transaction holds up every read_committed reader until this check finds it.
+  "transaction.abort.timed.out.transaction.cleanup.interval.ms": 1000,
   "group.initial.rebalance.delay.ms": 0,
   // A broker serves only after a few heartbeats.
   "broker.heartbeat.interval.ms": 500,

@@ -24,6 +24,8 @@ export function createRegistry(stack: string, port: number): LocalServer {
     "quarkus.datasource.jdbc.url": "jdbc:h2:file:./schemas;WRITE_DELAY=0;DB_CLOSE_ON_EXIT=FALSE",
     "quarkus.datasource.jdbc.initial-size": 2,
     "quarkus.datasource.jdbc.min-size": 2,
+    // Confluent's default level. Apicurio's own accepts any change.
+    "registry.rules.global.compatibility": "BACKWARD",
     "vertx.cacheDirBase": "cache",
   };
   const args = [

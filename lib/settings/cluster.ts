@@ -17,7 +17,7 @@ function brokerList(value: string): string[] {
   throw new Error("must be host:port, or several with commas between them");
 }
 
-function prefix(value: string): string {
+function topicName(value: string): string {
   if (/^[\w.-]{0,200}$/.test(value)) return value;
   throw new Error("may hold only letters, digits, dots, dashes and underscores");
 }
@@ -41,7 +41,12 @@ export const CLUSTER_SETTINGS = {
     argument: "text",
     description: "Starts the name of every topic and group",
     fallback: "undertone.",
-    parse: prefix,
+    parse: topicName,
+  },
+  sourceTopic: {
+    env: "UNDERTONE_SOURCE_TOPIC",
+    description: "A topic of your own, by its full name, that `clean` reads beside `posts`",
+    parse: topicName,
   },
   outageTimeout: {
     env: "UNDERTONE_OUTAGE_TIMEOUT",
@@ -52,7 +57,7 @@ export const CLUSTER_SETTINGS = {
   sessionTimeout: {
     env: "UNDERTONE_SESSION_TIMEOUT",
     description: "How long a silent member keeps its partitions",
-    fallback: "10s",
+    fallback: "8s",
     parse: duration,
   },
 } satisfies SettingGroup;
@@ -84,6 +89,23 @@ export const SECURITY_SETTINGS = {
     parse: text,
   },
 } satisfies SettingGroup;
+
+export const SOURCE_SETTINGS = {
+  textField: {
+    env: "UNDERTONE_TEXT_FIELD",
+    description: "The field that holds a post's text, such as body or payload.body; by default found by its name",
+    parse: text,
+  },
+  idField: { env: "UNDERTONE_ID_FIELD", description: "Likewise for its id; none for no field", parse: text },
+  dateField: { env: "UNDERTONE_DATE_FIELD", description: "Likewise for its date; none for no field", parse: text },
+  idFallback: {
+    env: "UNDERTONE_ID_FALLBACK",
+    description: "key or place: what a post with no id takes; by default key on `posts`, and place on your own topic",
+    parse: oneOf(["key", "place"]),
+  },
+} satisfies SettingGroup;
+
+export type SourceSettings = Partial<Resolved<typeof SOURCE_SETTINGS>>;
 
 export const TOPIC_SETTINGS = {
   partitions: {

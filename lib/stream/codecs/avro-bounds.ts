@@ -4,7 +4,7 @@ import { BadRecordError } from "./bad-record";
 
 const FIXED_WIDTHS: Record<string, number> = { null: 0, boolean: 1, float: 4, double: 8 };
 
-class Cursor {
+export class Cursor {
   /** Items may take no bytes, so their number needs a bound of its own. */
   itemsLeft: number;
 

@@ -33,22 +33,26 @@ export class AvroCodec<Value> {
     private readonly registry: SchemaRegistry,
     private readonly type: Type,
     private readonly id: number,
+    /** The schema that `id` names. An earlier release's leaves out the fields that were added since. */
+    private readonly writer: Type,
   ) {
-    this.readers.set(id, this.readerFor(type));
+    this.readers.set(id, this.readerFor(writer));
   }
 
   static async open<T extends Topic>(registry: SchemaRegistry, topic: T): Promise<AvroCodec<RecordOf<T>>> {
-    return new AvroCodec(registry, typeOfSchema(TOPICS[topic].schema), await registry.idOf(topic));
+    const [type, id] = [typeOfSchema(TOPICS[topic].schema), await registry.idOf(topic)];
+    const registered = await registry.typeOf(id);
+    return new AvroCodec(registry, type, id, registered === undefined || registered.equals(type) ? type : registered);
   }
 
   /** Values are written side by side into a slab, which spares an allocation and a copy for each. */
   encode(value: Value): Buffer {
-    let end = this.type.encode(value, this.slab, this.used + HEADER_BYTES);
+    let end = this.writer.encode(value, this.slab, this.used + HEADER_BYTES);
     if (end < 0) {
       const length = this.slab.length - end - this.used;
       this.slab = Buffer.allocUnsafe(Math.max(SLAB_BYTES, length * 4));
       this.used = 0;
-      end = this.type.encode(value, this.slab, HEADER_BYTES);
+      end = this.writer.encode(value, this.slab, HEADER_BYTES);
     }
     const bytes = this.slab.subarray(this.used, end);
     bytes[0] = MAGIC_BYTE;

@@ -1,4 +1,4 @@
-import { ConfigResourceTypes, type Admin } from "kafkajs";
+import type { Admin } from "kafkajs";
 import type { TopicSettings } from "../../settings/cluster";
 import { maxRecordBytes, TOPICS, type Topic } from "../topology";
 import type { Client } from "./client";
@@ -6,6 +6,9 @@ import type { Client } from "./client";
 const MINUTE_MS = 60_000;
 /** What Kafka's own default limit allows for a batch's framing. */
 const FRAMING_BYTES = 12;
+
+/** Settings that the pipeline works without, and that managed services often keep to themselves. */
+export const OPTIONAL_SETTINGS = ["segment.ms", "segment.bytes", "delete.retention.ms", "min.insync.replicas"];
 
 export interface TopicLayout {
   partitions: number;
@@ -50,30 +53,4 @@ export function wantedLayout(topic: Topic, settings: TopicSettings, replication:
     replication,
     config: Object.fromEntries(Object.entries(config).map(([name, value]) => [name, String(value)])),
   };
-}
-
-/** `overrides` are the settings made on the topic itself, as against the broker's defaults. */
-export async function describeTopic(
-  admin: Admin,
-  name: string,
-): Promise<TopicLayout & { overrides: Record<string, string> }> {
-  const [{ partitions }] = (await admin.fetchTopicMetadata({ topics: [name] })).topics;
-  const { resources } = await admin.describeConfigs({
-    resources: [{ type: ConfigResourceTypes.TOPIC, name }],
-    includeSynonyms: false,
-  });
-  const entries = resources[0].configEntries;
-  const valuesOf = (chosen: typeof entries): Record<string, string> =>
-    Object.fromEntries(chosen.map((entry) => [entry.configName, entry.configValue]));
-  const TOPIC_CONFIG_SOURCE = 1;
-  return {
-    partitions: partitions.length,
-    replication: partitions[0].replicas.length,
-    config: valuesOf(entries),
-    overrides: valuesOf(entries.filter((entry) => entry.configSource === TOPIC_CONFIG_SOURCE)),
-  };
-}
-
-export function configEntries(config: Record<string, string>): { name: string; value: string }[] {
-  return Object.entries(config).map(([name, value]) => ({ name, value }));
 }
