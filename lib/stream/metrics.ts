@@ -13,6 +13,8 @@ export interface Meter {
   ok(count: number): void;
   dropped(reason: string, count?: number): void;
   deadLetter(reason: string): void;
+  /** Records that retention removed before the stage had read them. */
+  expired(count: number): void;
   batchTook(seconds: number): void;
 }
 
@@ -24,6 +26,12 @@ export class Metrics {
   private readonly records = this.counter("records_total", "Posts by what became of them", "stage", "lane", "outcome");
   private readonly drops = this.counter("drops_total", "Posts that needed no answer", "stage", "reason");
   private readonly deadLetters = this.counter("dead_letters_total", "Dead letters written", "stage", "reason");
+  private readonly expired = this.counter(
+    "expired_records_total",
+    "Records that retention removed unread",
+    "stage",
+    "lane",
+  );
   private readonly batchSeconds = this.histogram("batch_seconds", "Time per batch", SECONDS_BUCKETS, "stage", "lane");
   private readonly busy = new Map<StageName, { seconds: number; until: number }>();
 
@@ -56,6 +64,7 @@ export class Metrics {
       return series;
     });
     this.batchSeconds.zero({ stage, lane });
+    this.expired.inc({ stage, lane }, 0);
     return {
       ok: (count) => ok.inc(count),
       dropped: (reason, count = 1) => {
@@ -66,6 +75,7 @@ export class Metrics {
         dead.inc();
         this.deadLetters.inc({ stage, reason });
       },
+      expired: (count) => this.expired.inc({ stage, lane }, count),
       batchTook: (seconds) => {
         this.batchSeconds.observe({ stage, lane }, seconds);
         // Batches overlap, and the time that they share counts once.
