@@ -11,7 +11,7 @@ export interface Example {
   label: string;
 }
 
-function split(list: string): string[] {
+export function split(list: string): string[] {
   return list.split(/,\s+/);
 }
 
@@ -47,7 +47,7 @@ const PLAIN_EMOJI = split("📍, 📅, 📌, 👉, 👇, 🔗, 🚌, 🕒, 📷,
 const AFTER_NEGATION = ["", "", "", " at all"];
 
 /** Picks by a running count, so that the lessons are the same in every build. */
-function picker(): (choices: string[]) => string {
+export function picker(): (choices: string[]) => string {
   let draws = 0;
   return (choices) => choices[(hashToken(String(draws++)) >>> 0) % choices.length];
 }
