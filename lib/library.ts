@@ -1,15 +1,17 @@
-import { InputError } from "./errors";
+import { InputError, messageOf } from "./errors";
 import type { Evaluation } from "./evaluation/evaluation";
 import { Tally } from "./evaluation/tally";
 import { CorpusBuilder } from "./features/corpus";
 import { featuresOf } from "./features/featurize";
-import { answer, type Answer, type AnswerOptions } from "./models/answer";
-import { loadModel } from "./models/load";
+import { answer, answerMany, inputOf, type Answer, type AnswerOptions } from "./models/answer";
 import type { ClassifyOptions, Model, ModelKindName } from "./models/model";
-import { trainModel, type OnProgress, type TrainReport } from "./models/train";
+import type { OnProgress, TrainReport } from "./models/train";
 import { parseTrainOptions, type TrainOptions } from "./models/train-options";
 import type { Post } from "./post";
-import { loadModelFrom, readModelBytes, writeModel } from "./runtime/model-files";
+import { openModel, readModelBytes } from "./runtime/model-files";
+import { embedAndTrain, needsTexts } from "./runtime/training";
+import { writeModel } from "./runtime/write-model";
+import { parseLabelMeanings, type LabelMeanings } from "./sources/fields/labels";
 import type { ReadOptions } from "./sources/files/options";
 
 /** A post with no label is skipped. */
@@ -20,6 +22,16 @@ export interface LabelledPost {
 
 export type Posts = Iterable<LabelledPost> | AsyncIterable<LabelledPost>;
 
+/** A text, or a post with the id that its answer should carry. */
+export type PostOrText = string | { id?: string; text: string };
+
+export interface LoadOptions {
+  /** New names for the labels of someone else's model, written as for `--labels`. */
+  labels?: string;
+}
+
+const POSTS_PER_BATCH = 512;
+
 export interface Classifier {
   /** The start of the file's SHA-256. Every answer carries it. */
   readonly id: string;
@@ -28,11 +40,15 @@ export interface Classifier {
   readonly trainedOn: number;
   /** The model's file. The classifier reads from these bytes, so leave them as they are. */
   readonly bytes: Uint8Array;
-  /** The same fields as a line of `undertone predict`. */
-  classify(post: string | { id?: string; text: string }, options?: AnswerOptions): Answer;
+  /** For each post, in order, the same fields as a line of `undertone predict`. */
+  classifyMany(posts: Iterable<PostOrText>, options?: AnswerOptions): Promise<Answer[]>;
+  /** The same for one post, at once. It throws for a model with a transformer. */
+  classify(post: PostOrText, options?: AnswerOptions): Answer;
   /** The same figures as `undertone evaluate --json`. */
   evaluate(posts: Posts, options?: ClassifyOptions): Promise<Evaluation>;
   save(path: string): Promise<void>;
+  /** Frees a transformer's thread and memory. A program can end without it. */
+  close(): Promise<void>;
 }
 
 export interface TrainedClassifier extends Classifier {
@@ -45,18 +61,28 @@ export async function train(
   options: TrainOptions = {},
   onProgress?: OnProgress,
 ): Promise<TrainedClassifier> {
-  const { keepTexts } = parseTrainOptions(options);
+  const keepsTexts = needsTexts(parseTrainOptions(options));
   const builder = new CorpusBuilder();
-  await forEachLabelled(posts, (text, label) => builder.add(featuresOf(text), label, keepTexts ? text : undefined));
-  const { bytes, report } = await trainModel(builder.finish(), options, onProgress);
-  return { ...classifierOf(loadModel(bytes), bytes), report };
+  for await (const batch of labelledBatches(posts)) {
+    for (const { text, label } of batch) builder.add(featuresOf(text), label, keepsTexts ? text : undefined);
+  }
+  const { bytes, report } = await embedAndTrain(builder.finish(), options, onProgress);
+  return { ...classifierOf(await openModel(bytes), bytes), report };
 }
 
-/** Takes a model file's path or its bytes. With neither, it gives the bundled starter model. */
-export async function load(model?: string | Uint8Array): Promise<Classifier> {
-  if (ArrayBuffer.isView(model)) return classifierOf(loadModel(model), model);
-  const bytes = await readModelBytes(model);
-  return classifierOf(loadModelFrom(bytes, model), bytes);
+/** Takes a model file's bytes, or any name that `--model` takes. With neither, it gives the bundled starter model. */
+export async function load(model?: string | Uint8Array, options: LoadOptions = {}): Promise<Classifier> {
+  if (ArrayBuffer.isView(model)) return classifierOf(await openModel(model), model);
+  const bytes = await readModelBytes(model, { labels: meaningsOf(options.labels) });
+  return classifierOf(await openModel(bytes, model), bytes);
+}
+
+function meaningsOf(labels?: string): LabelMeanings | undefined {
+  try {
+    return labels === undefined ? undefined : parseLabelMeanings(labels);
+  } catch (error) {
+    throw new InputError(`The option "labels" ${messageOf(error)}.`);
+  }
 }
 
 /** The posts of files in any format that the commands read, one at a time and in constant memory. */
@@ -69,26 +95,39 @@ function classifierOf(model: Model, bytes: Uint8Array): Classifier {
   const { id, kind, labels, trainedOn } = model;
   return {
     ...{ id, kind, labels, trainedOn, bytes },
-    classify(post, options) {
-      const { id = "", text } = typeof post === "string" ? { text: post } : { ...post };
-      return answer(model, { id, text: checked(text, "text") }, options);
+    classify: (post, options) => answer(model, questionOf(post), options),
+    async classifyMany(posts, options) {
+      if (typeof posts === "string") throw new InputError("Pass a list of posts, such as classifyMany([text]).");
+      return answerMany(model, Array.from(posts, questionOf), options);
     },
     async evaluate(posts, options) {
       const tally = new Tally(labels);
-      await forEachLabelled(posts, (text, label) => tally.add(label, model.classify(featuresOf(text), options)));
+      for await (const batch of labelledBatches(posts)) {
+        const verdicts = await model.classifyMany(batch.map(inputOf), options);
+        for (const [at, verdict] of verdicts.entries()) tally.add(batch[at].label, verdict);
+      }
       const evaluation = tally.report();
       if (evaluation.count === 0) throw new InputError("There are no labelled posts to evaluate.");
       return evaluation;
     },
     save: (path) => writeModel(path, bytes),
+    close: () => model.close(),
   };
 }
 
-async function forEachLabelled(posts: Posts, take: (text: string, label: string) => void): Promise<void> {
+function questionOf(post: PostOrText): { id: string; text: string } {
+  const { id = "", text } = typeof post === "string" ? { text: post } : { ...post };
+  return { id, text: checked(text, "text") };
+}
+
+async function* labelledBatches(posts: Posts): AsyncGenerator<{ text: string; label: string }[]> {
   if (typeof posts === "string") throw new InputError("Pass posts, not a path: readPosts(path) gives a file's posts.");
+  const batch: { text: string; label: string }[] = [];
   for await (const { text, label = null } of posts) {
-    if (label !== null) take(checked(text, "text"), checked(label, "label"));
+    if (label !== null) batch.push({ text: checked(text, "text"), label: checked(label, "label") });
+    if (batch.length === POSTS_PER_BATCH) yield batch.splice(0);
   }
+  yield batch;
 }
 
 /** For callers in plain JavaScript. */

@@ -5,7 +5,7 @@ import { featuresOf } from "../lib/features/featurize";
 import { trainModel } from "../lib/models/train";
 import type { TrainOptions } from "../lib/models/train-options";
 import { packagePath } from "../lib/package-path";
-import { writeModel } from "../lib/runtime/model-files";
+import { writeModel } from "../lib/runtime/write-model";
 import { readPosts } from "../lib/sources/files/read-posts";
 import { lessons } from "./starter/lessons";
 

@@ -6,10 +6,11 @@ import { evaluateOnCorpus } from "../../lib/models/evaluate-corpus";
 import { kindNamed } from "../../lib/models/kinds";
 import { loadModel } from "../../lib/models/load";
 import { holdOut, type Split } from "../../lib/models/split";
-import { DEFAULT_KIND, DEFAULT_SEED, trainModel, type Trained } from "../../lib/models/train";
+import { DEFAULT_KIND, DEFAULT_SEED, trainModel, type OnProgress } from "../../lib/models/train";
 import type { TrainOptions } from "../../lib/models/train-options";
-import { checkModelDestination, writeModel } from "../../lib/runtime/model-files";
-import { startProgress } from "../../lib/runtime/progress";
+import { startProgress, type Progress } from "../../lib/runtime/progress";
+import { needsTexts, prepareTraining } from "../../lib/runtime/training";
+import { checkModelDestination, writeModel } from "../../lib/runtime/write-model";
 import { readCorpus } from "../../lib/sources/read-corpus";
 import { addExamples, parsedBy } from "../flags";
 import { addInputFlags, openInput, type InputFlags } from "../input-flags";
@@ -38,6 +39,7 @@ export function define(command: Command): void {
     "undertone train tweets.csv --out tweets.model",
     "undertone train tweets.csv --kind linear --holdout 0.2 --out tweets.model",
     'undertone train tweets.csv --kind bayes --grid "smoothing=0.5,1,2" --folds 5 --metric auc --out tweets.model',
+    "undertone train few-posts.csv --kind encoder --out few.model",
     "undertone train unlabelled.txt --label-by emoticons --keep-texts --out faces.model",
   );
 }
@@ -46,12 +48,13 @@ async function train(files: string[], flags: TrainFlags): Promise<void> {
   const options = trainOptionsFrom(flags);
   const plan = searchPlanFrom(flags, options);
   await checkModelDestination(flags.out, files);
-  const { corpus, unlabelled, blank } = await read(files, flags, options);
+  const { corpus: posts, unlabelled, blank } = await read(files, flags, options);
   if (unlabelled > 0) process.stderr.write(`Left out ${counted(unlabelled, "post")} with no label.\n`);
   if (blank > 0) process.stderr.write(`Left out ${counted(blank, "post")} with no text.\n`);
+  const { corpus, encoder } = await withProgress("Embedding", (update) => prepareTraining(posts, options, update));
   const split = flags.holdout === undefined ? undefined : splitOff(corpus, flags.holdout, options);
   const { options: chosen, ...search } = await runSearch(split?.training ?? corpus, options, plan);
-  const { bytes, report } = await fit(split?.training ?? corpus, chosen);
+  const { bytes, report } = await withProgress("Training", (update) => trainModel(split?.training ?? corpus, chosen, update, encoder));
   const model = loadModel(bytes);
   await writeModel(flags.out, bytes);
 
@@ -79,7 +82,7 @@ async function read(files: string[], flags: TrainFlags, options: TrainOptions): 
   );
   const progress = startProgress("Reading");
   const onProgress = (fraction = 0, count: number): void => progress.update(fraction, counted(count, "post"));
-  return readCorpus(source, { keepTexts: options.keepTexts, onProgress }).finally(progress.stop);
+  return readCorpus(source, { keepTexts: needsTexts(options), onProgress }).finally(progress.stop);
 }
 
 function splitOff(corpus: Corpus, holdout: number, { seed = DEFAULT_SEED }: TrainOptions): Split {
@@ -88,9 +91,10 @@ function splitOff(corpus: Corpus, holdout: number, { seed = DEFAULT_SEED }: Trai
   throw new InputError(`Too few rows: --holdout ${holdout} of ${counted(corpus.rowCount, "post")} holds out none.`);
 }
 
-function fit(corpus: Corpus, options: TrainOptions): Promise<Trained> {
-  const progress = startProgress("Training");
-  return trainModel(corpus, options, progress.update).finally(progress.stop);
+/** The bar starts with the first report, so a download before it can draw its own. */
+function withProgress<Result>(title: string, work: (update: OnProgress) => Promise<Result>): Promise<Result> {
+  let progress: Progress | undefined;
+  return work((fraction, step) => (progress ??= startProgress(title)).update(fraction, step)).finally(() => progress?.stop());
 }
 
 function share(value: string): number {

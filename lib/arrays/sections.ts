@@ -42,6 +42,12 @@ export class SectionReader {
     return Object.hasOwn(this.sections, name);
   }
 
+  /** Copies of the other sections, which do not keep the whole file in memory as views of it would. */
+  copyWithout(names: string[]): SectionReader {
+    const kept = Object.entries(this.sections).filter(([name]) => !names.includes(name));
+    return new SectionReader(Object.fromEntries(kept.map(([name, section]) => [name, section.slice()])));
+  }
+
   get<Type extends SectionType>(name: string, type: Type, length?: number): SectionArrays[Type] {
     if (!this.has(name)) throw damaged(`it has no section "${name}"`);
     const section = this.sections[name];

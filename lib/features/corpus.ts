@@ -15,6 +15,8 @@ interface PostStore {
   surface: Uint8Array;
   tokens: Strings;
   texts: Strings;
+  /** Each post's vector from an encoder, once the corpus has been embedded. */
+  vectors?: Float32Array[];
 }
 
 /**
@@ -50,8 +52,8 @@ export class CorpusBuilder {
   private readonly texts = new StringsBuilder();
 
   /**
-   * Ignores a post with no tokens, as the pipeline does. Only a model trained with `keepTexts` reads `text`: leave it
-   * out otherwise, to save memory.
+   * Ignores a post with no tokens, as the pipeline does. Only an encoder, or a model trained with `keepTexts`, reads
+   * `text`: leave it out otherwise, to save memory.
    */
   add(features: Features, label: string, text = ""): void {
     if (features.hashes.length === 0) return;
@@ -167,6 +169,10 @@ class StoredFeatures implements Features {
     return this.store.surface.subarray(this.post * SURFACE_SIZE, (this.post + 1) * SURFACE_SIZE);
   }
 
+  get vector(): Float32Array | undefined {
+    return this.store.vectors?.[this.post];
+  }
+
   get tokens(): string {
     return stringAt(this.store.tokens, this.post);
   }
@@ -196,7 +202,7 @@ export function labelCounts({ labels, labelOf }: Corpus): number[] {
 
 /** The transfer list for `postMessage`. */
 export function corpusBuffers({ labelOf, textKey, store }: Gathered): ArrayBuffer[] {
-  const { tokens, texts, ...arrays } = store;
+  const { tokens, texts, vectors: _vectors, ...arrays } = store;
   const all = [labelOf, textKey, ...Object.values(arrays), tokens.starts, tokens.bytes, texts.starts, texts.bytes];
   return all.map((array) => array.buffer as ArrayBuffer);
 }

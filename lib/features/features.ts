@@ -10,4 +10,6 @@ export interface Features extends Tokens {
   hashes: Int32Array;
   /** `SURFACE_SIZE` counts, each capped at 255. */
   surface: Uint8Array;
+  /** What a transformer made of the text. Only a model that has one adds it, and no topic carries it. */
+  vector?: Float32Array;
 }

@@ -1,5 +1,6 @@
+import type { Verdict } from "../evaluation/verdict";
 import { featuresOf } from "../features/featurize";
-import type { ClassifyOptions, Explanation, Model } from "./model";
+import type { ClassifyOptions, Explanation, Model, ModelInput } from "./model";
 
 export interface AnswerOptions extends ClassifyOptions {
   explain?: boolean;
@@ -18,12 +19,34 @@ export interface Answer {
   explanation?: Explanation;
 }
 
-export function answer(model: Model, { id, text }: { id: string; text: string }, options: AnswerOptions = {}): Answer {
-  const features = featuresOf(text);
-  const { label, confidence, scores } = model.classify(features, options);
-  const line: Answer = { id, text, label, confidence, scores: scoresByLabel(model.labels, scores), model: model.id };
+interface Question {
+  id: string;
+  text: string;
+}
+
+/** Only for a model that `isSynchronous`. */
+export function answer(model: Model, post: Question, options: AnswerOptions = {}): Answer {
+  const features = featuresOf(post.text);
+  const line = answerOf(model, post, model.classify(features, options));
   if (options.explain) line.explanation = model.explain(features);
   return line;
+}
+
+export async function answerMany(model: Model, posts: readonly Question[], options: AnswerOptions = {}): Promise<Answer[]> {
+  if (model.isSynchronous) return posts.map((post) => answer(model, post, options));
+  const inputs = posts.map(inputOf);
+  const verdicts = await model.classifyMany(inputs, options);
+  const lines = posts.map((post, at) => answerOf(model, post, verdicts[at]));
+  if (options.explain) for (const [at, line] of lines.entries()) line.explanation = await model.explainPost(inputs[at]);
+  return lines;
+}
+
+export function inputOf({ text }: { text: string }): ModelInput {
+  return { text, features: featuresOf(text) };
+}
+
+function answerOf(model: Model, { id, text }: Question, { label, confidence, scores }: Verdict): Answer {
+  return { id, text, label, confidence, scores: scoresByLabel(model.labels, scores), model: model.id };
 }
 
 /** Defines each key rather than assigning it, so that a label named `__proto__` is a key like any other. */

@@ -1,11 +1,12 @@
+import { SectionReader } from "../arrays/sections";
 import { InputError } from "../errors";
 import type { Evaluation } from "../evaluation/evaluation";
 import { Tally } from "../evaluation/tally";
 import { featuresAt, type Corpus } from "../features/corpus";
-import { loadModel } from "./load";
+import { openClassifier } from "./classifier";
 import { withPreset } from "./presets";
 import { foldsOf, type Split } from "./split";
-import { checkCorpus, DEFAULT_SEED, trainModel, type OnProgress } from "./train";
+import { checkCorpus, DEFAULT_SEED, fitModel, type OnProgress } from "./train";
 import type { TrainOptions } from "./train-options";
 
 export const METRICS = ["accuracy", "macro-f1", "auc"] as const;
@@ -50,11 +51,11 @@ export async function crossValidate(
   let pooled: Tally | undefined;
   for (const [fold, { training, heldOut }] of checkedFolds(corpus, foldCount, withPreset(options).seed).entries()) {
     const step = `fold ${fold + 1} of ${foldCount}`;
-    const { bytes } = await trainModel(training, options, (fraction) =>
+    const { header, sections } = await fitModel(training, options, (fraction) =>
       onProgress((fold + fraction) / foldCount, step),
     );
-    const model = loadModel(bytes);
-    const tallies = [new Tally(model.labels), (pooled ??= new Tally(model.labels))];
+    const model = openClassifier(header, new SectionReader(sections));
+    const tallies = [new Tally(header.labels), (pooled ??= new Tally(header.labels))];
     for (let row = 0; row < heldOut.rowCount; row++) {
       const verdict = model.classify(featuresAt(heldOut, row));
       for (const tally of tallies) tally.add(heldOut.labels[heldOut.labelOf[row]], verdict);

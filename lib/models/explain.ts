@@ -7,6 +7,12 @@ import { bestOf } from "./shares";
 const WORDS_SHOWN = 10;
 /** Each word costs a pass over the post, so only the start of a very long one is explained. */
 const TOKENS_READ = 500;
+/** A pass costs a transformer far more. */
+const TEXT_WORDS_READ = 40;
+const CHARACTERS_READ = 1000;
+/** A link, a word with its # or @, a face such as :-( or an emoji. */
+const WORD = /(https?:\/\/\S+|[#@]?[\p{L}\p{N}][\p{L}\p{M}\p{N}_'’]*|[:;=]'?-?[()]|\p{Extended_Pictographic})/u;
+const UNSPACED_SCRIPT = /[\p{sc=Han}\p{sc=Hiragana}\p{sc=Katakana}\p{sc=Thai}\p{sc=Lao}\p{sc=Khmer}\p{sc=Myanmar}]/u;
 /** A token that the tokenizer never gives, so no model knows it. */
 const BLANK = "\u0001";
 
@@ -17,10 +23,34 @@ const BLANK = "\u0001";
 export function decidingWords(features: Features, chancesOf: (features: Features) => number[]): Explanation["words"] {
   const best = bestOf(chancesOf(features));
   const words = features.tokens.split(" ", Math.min(features.kinds.length, TOKENS_READ));
-  const oddsWithout = (word?: string): number => logOdds(chancesOf(blankOut(features, words, word))[best]);
-  const whole = oddsWithout();
-  return [...new Set(words)]
-    .map((word) => ({ word, weight: Number((whole - oddsWithout(word)).toFixed(4)) }))
+  const chanceWithout = (word?: string): number => chancesOf(blankOut(features, words, word))[best];
+  const distinct = [...new Set(words)];
+  return strongest(distinct, chanceWithout(), distinct.map(chanceWithout));
+}
+
+/** The same for a model that reads text: each word is taken out of the text in turn, and all go as one batch. */
+export async function decidingWordsInText(
+  text: string,
+  chancesOf: (texts: string[]) => Promise<number[][]>,
+): Promise<Explanation["words"]> {
+  const pieces = text.slice(0, CHARACTERS_READ).split(WORD).flatMap(splitUnspaced);
+  const wordOf = (piece: string): string => piece.toLowerCase();
+  const words = [...new Set(pieces.filter((piece) => WORD.test(piece)).map(wordOf))].slice(0, TEXT_WORDS_READ);
+  const without = (word: string): string => pieces.filter((piece) => wordOf(piece) !== word).join("");
+  const [whole, ...others] = await chancesOf([pieces.join(""), ...words.map(without)]);
+  const best = bestOf(whole);
+  const chancesWithout = others.map((chances) => chances[best]);
+  return strongest(words, whole[best], chancesWithout);
+}
+
+function splitUnspaced(piece: string): string[] {
+  if (!UNSPACED_SCRIPT.test(piece)) return [piece];
+  return Array.from(new Intl.Segmenter(undefined, { granularity: "word" }).segment(piece), ({ segment }) => segment);
+}
+
+function strongest(words: string[], chance: number, chancesWithout: number[]): Explanation["words"] {
+  return words
+    .map((word, at) => ({ word, weight: Number((logOdds(chance) - logOdds(chancesWithout[at])).toFixed(4)) }))
     .filter(({ weight }) => weight !== 0)
     .sort((a, b) => Math.abs(b.weight) - Math.abs(a.weight))
     .slice(0, WORDS_SHOWN);

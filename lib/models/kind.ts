@@ -47,6 +47,8 @@ export interface Scorer {
 export interface ModelKind {
   /** Set by a kind that learns nothing: it has these labels whatever the corpus, and needs no rows. */
   fixedLabels?: readonly string[];
+  /** Set by a kind that reads `Features.vector`. Its file holds the transformer that makes the vectors. */
+  readsVectors?: boolean;
   /** Where tuning starts for a corpus of this size. Whatever `open` reads from the settings needs a value here. */
   defaults(rowCount: number, given?: TrainOptions): TrainOptions;
   /** Rounds of changes to try on validation rows. The best of each round is kept, if it beats what came before. */

@@ -1,15 +1,11 @@
 import { SectionReader } from "../arrays/sections";
-import type { Verdict } from "../evaluation/verdict";
-import type { Features } from "../features/features";
-import { NEUTRAL } from "../post";
-import { calibrate } from "./calibration";
-import { decidingWords } from "./explain";
+import { openClassifier } from "./classifier";
 import { checkHeader, type Header } from "./file/header";
 import { decodeModelFile } from "./file/model-file";
 import type { StoredModel } from "./kind";
-import { kindNamed } from "./kinds";
-import type { ClassifyOptions, Explanation, Model } from "./model";
-import { bestOf, scoreShares } from "./shares";
+import type { Model, ModelMethods } from "./model";
+import { readTransformer, TRANSFORMER_SECTIONS, type StartEmbedder } from "./transformer/transformer";
+import { transformerModel } from "./transformer/transformer-model";
 
 const ID_LENGTH = 12;
 
@@ -19,28 +15,26 @@ export function readStoredModel(bytes: Uint8Array): Header & StoredModel & { id:
   return { ...checkHeader(header), sections: new SectionReader(sections), id: sha256.slice(0, ID_LENGTH) };
 }
 
-/** The model reads from `bytes` for as long as it lives. Throws an `InputError` that says why a file is refused. */
-export function loadModel(bytes: Uint8Array): Model {
-  const stored = readStoredModel(bytes);
-  const { id, kind, labels, trainedOn, calibration } = stored;
-  const scorer = kindNamed(kind).open(stored);
-  const shares = new Float64Array(labels.length);
+/**
+ * Throws an `InputError` that says why a file is refused. A word model reads from `bytes` for as long as it lives. A model
+ * with a transformer needs `startEmbedder` to read texts, and lets go of `bytes` once it is open.
+ */
+export function loadModel(bytes: Uint8Array, startEmbedder?: StartEmbedder): Model {
+  const { id, sections, ...header } = readStoredModel(bytes);
+  const facts = { id, kind: header.kind, labels: header.labels, trainedOn: header.trainedOn, size: bytes.length };
+  if (header.transformer === undefined) return { ...facts, ...wordModel(openClassifier(header, sections)) };
+  const { classify } = openClassifier(header, sections.copyWithout(Object.values(TRANSFORMER_SECTIONS)));
+  return { ...facts, ...transformerModel(classify, readTransformer(header.transformer, sections), startEmbedder) };
+}
 
-  function classify(features: Features, options?: ClassifyOptions): Verdict {
-    const matched = scoreShares(scorer, features, shares);
-    calibrate(shares, calibration);
-    const best = bestOf(shares);
-    const scores = new Array<number>(shares.length);
-    for (let label = 0; label < shares.length; label++) scores[label] = shares[label];
-    const isSure = matched && shares[best] >= (options?.neutralBelow ?? 0);
-    return { label: isSure ? labels[best] : NEUTRAL, confidence: shares[best], scores, matched };
-  }
-
-  function explain(features: Features): Explanation {
-    const words = decidingWords(features, (variant) => classify(variant).scores);
-    const neighbours = scorer.neighbours?.(features);
-    return neighbours === undefined ? { words } : { words, neighbours };
-  }
-
-  return { id, kind, labels, trainedOn, size: bytes.length, classify, explain };
+function wordModel({ classify, explain }: Pick<Model, "classify" | "explain">): ModelMethods {
+  return {
+    isSynchronous: true,
+    classify,
+    explain,
+    classifyMany: async (posts, options) => posts.map(({ features }) => classify(features, options)),
+    explainPost: async ({ features }) => explain(features),
+    open: () => Promise.resolve(),
+    close: () => Promise.resolve(),
+  };
 }

@@ -1,8 +1,17 @@
 import type { Verdict } from "../evaluation/verdict";
 import type { Features } from "../features/features";
 
+/** The kinds that read only words. They need no download, and can answer synchronously. */
 export const MODEL_KINDS = ["lsh", "knn", "linear", "bayes", "forest", "boosted", "lexicon"] as const;
-export type ModelKindName = (typeof MODEL_KINDS)[number];
+export const TRAINED_KINDS = [...MODEL_KINDS, "encoder"] as const;
+/** A `transformer` is someone else's classifier, which Undertone runs but cannot train. */
+export const ALL_KINDS = [...TRAINED_KINDS, "transformer"] as const;
+export type ModelKindName = (typeof ALL_KINDS)[number];
+
+export interface ModelInput {
+  text: string;
+  features: Features;
+}
 
 export interface Explanation {
   /** The words that decided the answer, strongest first. A positive weight speaks for the best-scoring class. */
@@ -17,7 +26,7 @@ export interface ClassifyOptions {
 }
 
 /** A trained model of any kind, loaded from the bytes of its file. */
-export interface Model {
+export interface Model extends ModelMethods {
   /** The start of the file's SHA-256, in hex. */
   readonly id: string;
   readonly kind: ModelKindName;
@@ -26,6 +35,18 @@ export interface Model {
   readonly trainedOn: number;
   /** The size of its file, in bytes. */
   readonly size: number;
+}
+
+export interface ModelMethods {
+  /** Starts its transformer, if it has one. The first batch would do so too, but this tells of a fault sooner. */
+  open(): Promise<void>;
+  /** One verdict for each post, in order. No post's verdict depends on the others. */
+  classifyMany(posts: readonly ModelInput[], options?: ClassifyOptions, signal?: AbortSignal): Promise<Verdict[]>;
+  explainPost(post: ModelInput): Promise<Explanation>;
+  /** Frees its transformer, once the batches in hand are answered. */
+  close(): Promise<void>;
+  /** False for a model with a transformer, whose `explain` throws, as does `classify` on features with no vector. */
+  readonly isSynchronous: boolean;
   classify(features: Features, options?: ClassifyOptions): Verdict;
   explain(features: Features): Explanation;
 }

@@ -77,3 +77,10 @@ export const word: OptionType<string> = {
   accepts: (value): value is string => typeof value === "string" && /^[a-z][a-z\d-]{0,39}$/.test(value),
   fromText: (text) => text.toLowerCase(),
 };
+
+export const modelName: OptionType<string> = {
+  expected: "a model's name or path",
+  argument: "model",
+  accepts: (value): value is string => typeof value === "string" && value !== "",
+  fromText: (text) => text,
+};

@@ -1,8 +1,8 @@
 import { InputError } from "../errors";
 import { ENCODINGS, FEATURE_GROUPS, PATTERN_OVERLAPS, WEIGHTINGS } from "../features/recipe";
 import { BAYES_TYPES } from "./bayes/estimate";
-import { MODEL_KINDS, type ModelKindName } from "./model";
-import { lengths, listOf, oneOf, onOrOff, realNumber, wholeNumber, word, type OptionType } from "./option-types";
+import { TRAINED_KINDS, type ModelKindName } from "./model";
+import { lengths, listOf, modelName, oneOf, onOrOff, realNumber, wholeNumber, word, type OptionType } from "./option-types";
 
 export interface TrainOption<Value> {
   type: OptionType<Value>;
@@ -18,7 +18,7 @@ function option<Value>(type: OptionType<Value>, description: string, ...kinds: M
 /** One line gives an option's flag, its help, and its check in the library, in a seal and in a model file. */
 // prettier-ignore
 export const TRAIN_OPTIONS = {
-  kind: option(oneOf(MODEL_KINDS), `The kind of model: ${MODEL_KINDS.join(", ")} (default lsh)`),
+  kind: option(oneOf(TRAINED_KINDS), `The kind of model: ${TRAINED_KINDS.join(", ")} (default lsh)`),
   preset: option(word, "A named set of these options: accurate, spark, or a published set-up such as minhash, nodarakis or peru"),
   seed: option(wholeNumber(0, 2 ** 32 - 1), "The same posts, options and seed give the same file (default 1)"),
   tune: option(onOrOff, "Choose the options that are not given on validation rows (default on)"),
@@ -51,13 +51,13 @@ export const TRAIN_OPTIONS = {
   rows: option(wholeNumber(1, 16), "MinHash values in each band", "lsh"),
   cap: option(wholeNumber(0, 2 ** 30), "Most posts in a bucket; 0 for no cap", "lsh"),
   rank: option(oneOf(["collisions", "jaccard"]), "Rank candidates by collisions, or by exact jaccard similarity", "lsh"),
-  labelPower: option(realNumber(0, 8), "How much a feature's lean towards a label adds to its weight; 0 for nothing", "lsh", "linear"),
-  classWeights: option(oneOf(["none", "balanced"]), "none, or balanced to give each class the same say", "lsh", "linear", "bayes", "forest", "boosted"),
-  penalty: option(realNumber(0, 1e6), "Strength of regularisation, against the mean loss", "linear"),
-  l1Ratio: option(realNumber(0, 1), "The penalty's mix: 0 is L2, 1 is L1, and between is an elastic net", "linear"),
-  standardize: option(onOrOff, "Penalise each weight as if its feature had a standard deviation of 1, as Spark does", "linear"),
-  solver: option(oneOf(["lbfgs", "adagrad"]), "lbfgs runs to convergence; adagrad makes a few quick passes", "linear"),
-  iterations: option(wholeNumber(1, 100_000), "Most steps of lbfgs, or passes of adagrad", "linear"),
+  labelPower: option(realNumber(0, 8), "How much a feature's lean towards a label adds to its weight; 0 for nothing", "lsh", "linear", "encoder"),
+  classWeights: option(oneOf(["none", "balanced"]), "none, or balanced to give each class the same say", "lsh", "linear", "encoder", "bayes", "forest", "boosted"),
+  penalty: option(realNumber(0, 1e6), "Strength of regularisation, against the mean loss", "linear", "encoder"),
+  l1Ratio: option(realNumber(0, 1), "The penalty's mix: 0 is L2, 1 is L1, and between is an elastic net", "linear", "encoder"),
+  standardize: option(onOrOff, "Penalise each weight as if its feature had a standard deviation of 1, as Spark does", "linear", "encoder"),
+  solver: option(oneOf(["lbfgs", "adagrad"]), "lbfgs runs to convergence; adagrad makes a few quick passes", "linear", "encoder"),
+  iterations: option(wholeNumber(1, 100_000), "Most steps of lbfgs, or passes of adagrad", "linear", "encoder"),
   minWeight: option(realNumber(0, 1), "Leave out a feature whose count in a post is less than this share of its count in the corpus", "knn"),
   bayesType: option(oneOf(BAYES_TYPES), BAYES_TYPES.join(", "), "bayes"),
   smoothing: option(realNumber(1e-9, 1e6), "Added to every count, by the multinomial and complement types", "bayes"),
@@ -67,8 +67,11 @@ export const TRAIN_OPTIONS = {
   minGain: option(realNumber(0, 1e6), "Least drop in squared error that earns a split", "forest", "boosted"),
   sampleShare: option(realNumber(1e-4, 1), "Share of the rows that each tree is grown on", "forest", "boosted"),
   minLeaf: option(wholeNumber(1, 2 ** 30), "Fewest rows in a leaf", "forest"),
-  tolerance: option(realNumber(0, 1), "lbfgs stops when a step lowers the loss by less than this share", "linear"),
-  learningRate: option(realNumber(1e-6, 10), "The size of a step of adagrad, or the share of each tree's correction that is applied", "linear", "boosted"),
+  tolerance: option(realNumber(0, 1), "lbfgs stops when a step lowers the loss by less than this share", "linear", "encoder"),
+  learningRate: option(realNumber(1e-6, 10), "The size of a step of adagrad, or the share of each tree's correction that is applied", "linear", "encoder", "boosted"),
+  encoder: option(modelName, "The frozen transformer: multilingual (the default), hf:OWNER/NAME, a folder or a model file", "encoder"),
+  vectorPenalty: option(realNumber(1e-9, 1e6), "Strength of regularisation of the head on the encoder's vectors", "encoder"),
+  wordShare: option(realNumber(0, 1), "The share of the log-odds that comes from word features; the encoder gives the rest", "encoder"),
 };
 
 export type OptionName = keyof typeof TRAIN_OPTIONS;

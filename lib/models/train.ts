@@ -6,21 +6,22 @@ import { DEFAULT_RECIPE, withGroup, type FeatureGroupName } from "../features/re
 import { TOKENIZER_VERSION } from "../text/tokenize";
 import { UNCALIBRATED } from "./calibration";
 import type { Header } from "./file/header";
-import { encodeModelFile } from "./file/model-file";
+import { encodeModel } from "./file/encode";
 import type { Settings } from "./kind";
 import { kindNamed } from "./kinds";
 import type { ModelKindName } from "./model";
 import { withPreset } from "./presets";
 import { scoreShares } from "./shares";
 import { parseTrainOptions, type TrainOptions } from "./train-options";
+import type { Transformer } from "./transformer/transformer";
 import { tune, validationSplits, type Tuned } from "./tuning";
 import { fitterOf, validatorOf, type Validation } from "./validation";
 
 export const DEFAULT_KIND = "lsh";
 export const DEFAULT_SEED = 1;
-const FEWEST_ROWS = 10;
+const MIN_ROWS = 10;
 /** Above this, fitting again with the validation rows would take as long again, and add next to nothing. */
-const MOST_ROWS_TO_REFIT = 400_000;
+const MAX_ROWS_TO_REFIT = 400_000;
 
 export type OnProgress = (fraction: number, step: string) => void;
 
@@ -43,17 +44,35 @@ export interface Trained {
   report: TrainReport;
 }
 
-/** Chooses on validation rows whatever `options` leave open, fits the model, and calibrates its confidence. */
+/** A model before it becomes a file. */
+export interface Fitted {
+  header: Header;
+  sections: Sections;
+  report: TrainReport;
+}
+
+/** `fitModel`, and its file. An `encoder` model needs the transformer that gave the corpus its vectors. */
 export async function trainModel(
   corpus: Corpus,
   options: TrainOptions = {},
-  onProgress: OnProgress = () => undefined,
+  onProgress?: OnProgress,
+  transformer?: Transformer,
 ): Promise<Trained> {
+  const { header, sections, report } = await fitModel(corpus, options, onProgress);
+  return { bytes: encodeModel(header, sections, transformer), report };
+}
+
+/** Chooses on validation rows whatever `options` leave open, fits the model, and calibrates its confidence. */
+export async function fitModel(
+  corpus: Corpus,
+  options: TrainOptions = {},
+  onProgress: OnProgress = () => undefined,
+): Promise<Fitted> {
   const given = { kind: DEFAULT_KIND, ...withPreset(parseTrainOptions(options)) } satisfies TrainOptions;
   const kind = kindNamed(given.kind);
   if (kind.fixedLabels === undefined) checkCorpus(corpus);
 
-  const refits = corpus.rowCount <= MOST_ROWS_TO_REFIT;
+  const refits = corpus.rowCount <= MAX_ROWS_TO_REFIT;
   const tuned = await validate(corpus, given, (fraction) => onProgress(refits ? 0.8 * fraction : fraction, "tuning"));
   const settings = tuned?.settings ?? settle(corpus, given, {});
   const onFit = (fraction: number): void => onProgress(tuned ? 0.8 + 0.2 * fraction : fraction, "fitting");
@@ -69,11 +88,10 @@ export async function trainModel(
     settings,
     calibration: tuned && given.calibrate !== false ? tuned.calibration : UNCALIBRATED,
   };
-  const bytes = encodeModelFile(header, sections);
   const report = reportOf(header, corpus, tuned);
   if (settings.featureEncoding === "bloom") report.collisions = countCollisions(corpus, settings);
   onProgress(1, "done");
-  return { bytes, report };
+  return { header, sections, report };
 }
 
 type Given = TrainOptions & { kind: ModelKindName };
@@ -82,7 +100,8 @@ type Given = TrainOptions & { kind: ModelKindName };
 export function settle(corpus: Corpus, given: Given, changes: TrainOptions): Settings {
   const defaults = { ...DEFAULT_RECIPE, seed: DEFAULT_SEED, ...kindNamed(given.kind).defaults(corpus.rowCount, given) };
   const chosen = { ...defaults, ...changes };
-  return parseTrainOptions({ ...chosen, ...impliedBy(given, chosen.features), ...given }) as Settings;
+  // The encoder's name may be a path, which a model's file never records.
+  return parseTrainOptions({ ...chosen, ...impliedBy(given, chosen.features), ...given, encoder: undefined }) as Settings;
 }
 
 /** An option that would otherwise do nothing turns on the group or the encoding that it belongs to. */
@@ -122,9 +141,9 @@ export function checkCorpus(corpus: Corpus): void {
         "Training needs two or more. If the file is sorted by label, read all of it.",
     );
   }
-  if (rowCount < FEWEST_ROWS) {
+  if (rowCount < MIN_ROWS) {
     throw new InputError(
-      `Too few rows: training needs at least ${FEWEST_ROWS} labelled posts, and there are ${rowCount}.`,
+      `Too few rows: training needs at least ${MIN_ROWS} labelled posts, and there are ${rowCount}.`,
     );
   }
   if (labels.length > rowCount / 2) {

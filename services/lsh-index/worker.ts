@@ -1,7 +1,7 @@
 import { parentPort, workerData } from "node:worker_threads";
 import type { Corpus } from "../../lib/features/corpus";
-import { trainModel } from "../../lib/models/train";
 import type { TrainOptions } from "../../lib/models/train-options";
+import { embedAndTrain } from "../../lib/runtime/training";
 
 export interface TrainingJob {
   corpus: Corpus;
@@ -11,7 +11,7 @@ export interface TrainingJob {
 export type TrainingNews = { progress: number } | { bytes: Uint8Array };
 
 async function train({ corpus, options }: TrainingJob): Promise<void> {
-  const { bytes } = await trainModel(corpus, options, (progress) => parentPort?.postMessage({ progress }));
+  const { bytes } = await embedAndTrain(corpus, options, (progress) => parentPort?.postMessage({ progress }));
   parentPort?.postMessage({ bytes }, [bytes.buffer as ArrayBuffer]);
 }
 

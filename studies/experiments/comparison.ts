@@ -1,7 +1,7 @@
 import type { Evaluation } from "../../lib/evaluation/evaluation";
 import { formatCount } from "../../lib/format/numbers";
 import { gridSearch, type GridSearch } from "../../lib/models/grid-search";
-import type { ModelKindName } from "../../lib/models/model";
+import type { MODEL_KINDS } from "../../lib/models/model";
 import { PUBLISHED } from "../../lib/models/published";
 import type { TrainOptions } from "../../lib/models/train-options";
 import { flagName } from "../../lib/settings/setting";
@@ -81,7 +81,7 @@ export async function compareKinds(
 async function searchGrid(
   { steps, seed }: StudyContext,
   { preset, task, gridPosts }: Comparison,
-  kind: ModelKindName,
+  kind: (typeof MODEL_KINDS)[number],
 ): Promise<Scored["search"]> {
   const { search } = PUBLISHED[preset];
   const grid = search?.grids[kind];

@@ -6,8 +6,9 @@ import { TOKENIZER_VERSION } from "../../text/tokenize";
 import type { Calibration } from "../calibration";
 import type { Settings } from "../kind";
 import { kindNamed } from "../kinds";
-import { MODEL_KINDS, type ModelKindName } from "../model";
+import { ALL_KINDS, type ModelKindName } from "../model";
 import { parseTrainOptions } from "../train-options";
+import { checkTransformerHeader, type TransformerHeader } from "../transformer/transformer";
 
 /** What a model file says of itself. It holds no time and no path, so that equal training gives equal bytes. */
 export interface Header {
@@ -17,11 +18,13 @@ export interface Header {
   trainedOn: number;
   settings: Settings;
   calibration: Calibration;
+  /** Only in format 2. */
+  transformer?: TransformerHeader;
 }
 
 export function checkHeader(header: Record<string, unknown>): Header {
   const { tokenizer, labels, trainedOn, calibration } = header;
-  const kind = MODEL_KINDS.find((name) => name === header.kind);
+  const kind = ALL_KINDS.find((name) => name === header.kind);
   if (kind === undefined) throw new InputError("The model is of a kind that this Undertone does not know. Upgrade it.");
   if (typeof tokenizer !== "number") throw damaged("it names no tokenizer");
   if (tokenizer !== TOKENIZER_VERSION) {
@@ -35,7 +38,9 @@ export function checkHeader(header: Record<string, unknown>): Header {
   const { power, floor } = (calibration ?? {}) as Record<string, unknown>;
   if (!isWithin(power, 1e-3, 1e3) || !isWithin(floor, 0, 1)) throw damaged("its calibration is out of range");
   const settings = checkSettings(header.settings, kind);
-  return { kind, tokenizer, labels, trainedOn, settings, calibration: { power, floor } };
+  const checked: Header = { kind, tokenizer, labels, trainedOn, settings, calibration: { power, floor } };
+  if (kindNamed(kind).readsVectors) checked.transformer = checkTransformerHeader(header.transformer);
+  return checked;
 }
 
 function checkSettings(value: unknown, kind: ModelKindName): Settings {

@@ -10,7 +10,8 @@ import {
 import { InputError } from "../../errors";
 
 // The layout is described in docs/model-file.md.
-const FORMAT_VERSION = 1;
+/** Format 2 adds a transformer. A model with none is written as format 1, so that its bytes and its id stay the same. */
+const FORMAT_VERSION = { words: 1, transformer: 2 };
 const MAGIC = Buffer.from("UNDRTONE", "latin1");
 const VERSION_AT = 8;
 const HEADER_SIZE_AT = 12;
@@ -36,7 +37,7 @@ export function encodeModelFile(header: object, sections: Sections): Uint8Array 
 
   const file = Buffer.alloc(size);
   MAGIC.copy(file);
-  file.writeUInt32LE(FORMAT_VERSION, VERSION_AT);
+  file.writeUInt32LE("transformer" in header ? FORMAT_VERSION.transformer : FORMAT_VERSION.words, VERSION_AT);
   file.writeUInt32LE(json.length, HEADER_SIZE_AT);
   json.copy(file, HEADER_AT);
   for (const { buffer, byteOffset, byteLength } of names.map((name) => sections[name])) {
@@ -73,9 +74,9 @@ function checkPreamble(file: Buffer): void {
   }
   if (file.length < HEADER_AT + CHECKSUM_SIZE) throw damaged("it was cut short");
   const version = file.readUInt32LE(VERSION_AT);
-  if (version !== FORMAT_VERSION) {
+  if (!Object.values(FORMAT_VERSION).includes(version)) {
     throw new InputError(
-      `The model file has format version ${version}, but this Undertone reads version ${FORMAT_VERSION}. ` +
+      `The model file has format version ${version}, but this Undertone reads versions 1 and 2. ` +
         "Upgrade Undertone, or train the model again.",
     );
   }
