@@ -12,18 +12,17 @@ export class AnswerTable {
   private header?: string[];
 
   constructor(
-    private readonly answerFor: (post: Post) => Answer,
     private readonly explains: boolean,
     private readonly csv: CsvOptions = {},
   ) {}
 
   /** A row with no text to classify stays, with no answer, so that the output lines up with the input. */
-  format({ posts, table = tableOf(posts) }: FileBatch): string {
-    const kept = new Set(posts);
+  format({ posts, table = tableOf(posts) }: FileBatch, answers: Answer[]): string {
+    const answerOf = new Map<Post | null, Answer>(posts.map((post, at) => [post, answers[at]]));
     const rows = table.rows
-      .filter(({ cells, post }) => (post === null ? !isBlank(cells) : kept.has(post)))
+      .filter(({ cells, post }) => (post === null ? !isBlank(cells) : answerOf.has(post)))
       .map(({ cells, post }) =>
-        spreadsheetRow([...fitted(cells, table.header.length), ...this.answerCells(post)], this.csv),
+        spreadsheetRow([...fitted(cells, table.header.length), ...this.answerCells(answerOf.get(post))], this.csv),
       );
     return this.heading(table.header) + rows.join("");
   }
@@ -40,8 +39,7 @@ export class AnswerTable {
     );
   }
 
-  private answerCells(post: Post | null): string[] {
-    const answer = post && this.answerFor(post);
+  private answerCells(answer?: Answer): string[] {
     const cells = [answer?.label ?? "", answer?.confidence.toFixed(4) ?? ""];
     const inFavour = answer?.explanation?.words.filter(({ weight }) => weight > 0) ?? [];
     return this.explains ? [...cells, inFavour.map(({ word }) => word).join(" ")] : cells;

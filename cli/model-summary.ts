@@ -3,8 +3,15 @@ import { printable } from "../lib/format/printable";
 import type { Manifest } from "../schemas/records";
 import { isoTime } from "./prediction-line";
 
-export function describeModel({ model, kind, trainedOn, size }: Manifest): string {
-  return printable(`${model} (${kind}, ${counted(trainedOn, "post")}, ${megabytes(size)})`);
+export function describeModel({
+  model,
+  kind,
+  trainedOn,
+  size,
+}: Pick<Manifest, "model" | "kind" | "trainedOn" | "size">): string {
+  // No one knows how many posts someone else's model learned from.
+  const posts = kind === "transformer" ? "" : `${counted(trainedOn, "post")}, `;
+  return printable(`${model} (${kind}, ${posts}${megabytes(size)})`);
 }
 
 export function modelJson({ model: id, run, publishedAt, ...details }: Manifest, active: boolean): object {

@@ -2,13 +2,14 @@ import type { Command } from "commander";
 import { InputError } from "../../lib/errors";
 import { formatEvaluation } from "../../lib/evaluation/format";
 import { Tally } from "../../lib/evaluation/tally";
-import { featuresOf } from "../../lib/features/featurize";
 import { counted } from "../../lib/format/numbers";
-import { readModel } from "../../lib/runtime/model-files";
+import { inputOf } from "../../lib/models/answer";
+import { MODEL_NAMES, readModel } from "../../lib/runtime/model-files";
 import { startProgress } from "../../lib/runtime/progress";
 import { fraction } from "../../lib/settings/parsers";
 import { addExamples, parsedBy } from "../flags";
 import { addInputFlags, openInput, type InputFlags } from "../input-flags";
+import { noteUnnamedLabels } from "../unnamed-labels";
 
 interface EvaluateFlags extends InputFlags {
   model?: string;
@@ -20,7 +21,7 @@ export function define(command: Command): void {
   command
     .description("Score a model against labelled posts")
     .argument("<file...>", "files of labelled posts, or - for standard input")
-    .option("--model <file>", "the model to score (default: the bundled starter model)")
+    .option("--model <model>", `${MODEL_NAMES}; by default the starter`)
     .option("--neutral-below <p>", "answer neutral when the confidence is below this", parsedBy(fraction))
     .option("--json", "print the figures as JSON")
     .action(evaluate);
@@ -33,17 +34,18 @@ export function define(command: Command): void {
 }
 
 async function evaluate(paths: string[], flags: EvaluateFlags): Promise<void> {
-  const model = await readModel(flags.model);
+  const model = await readModel(flags.model, { labels: flags.labels });
+  noteUnnamedLabels(model);
   const options = { neutralBelow: flags.neutralBelow };
   const tally = new Tally(model.labels);
   let unlabelled = 0;
   const progress = startProgress("Evaluating");
   try {
     for await (const batch of openInput(paths, flags, { ignore: ["id", "date"], prefer: "test" })) {
-      for (const { text, label } of batch.posts) {
-        if (label === null) unlabelled++;
-        else tally.add(label, model.classify(featuresOf(text), options));
-      }
+      const posts = batch.posts.flatMap(({ text, label }) => (label === null ? [] : [{ text, label }]));
+      const verdicts = await model.classifyMany(posts.map(inputOf), options);
+      for (const [at, verdict] of verdicts.entries()) tally.add(posts[at].label, verdict);
+      unlabelled += batch.posts.length - posts.length;
       progress.update(batch.progress ?? 0);
     }
   } finally {

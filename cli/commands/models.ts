@@ -1,19 +1,23 @@
 import type { Command } from "commander";
 import { megabytes } from "../../lib/format/numbers";
 import { listTable } from "../../lib/format/tables";
+import type { Model } from "../../lib/models/model";
 import type { Manifest } from "../../schemas/records";
-import { readModel, readModelBytes } from "../../lib/runtime/model-files";
+import { MODEL_NAMES, openModel, readModelBytes, type ModelOptions } from "../../lib/runtime/model-files";
+import { checkModelDestination, writeModel } from "../../lib/runtime/write-model";
 import { CLUSTER_SETTINGS } from "../../lib/settings/cluster";
 import { BROADCAST_SETTINGS } from "../../lib/settings/service";
 import { resolveSettings } from "../../lib/settings/setting";
+import { parseLabelMeanings } from "../../lib/sources/fields/labels";
 import { Catalogue } from "../../lib/stream/broadcast/catalogue";
 import { activateModel, publishModel } from "../../lib/stream/broadcast/publish";
 import { requireCluster, withCluster } from "../../lib/stream/connect";
-import { addExamples, addSettingFlags } from "../flags";
+import { addExamples, addSettingFlags, parsedBy } from "../flags";
 import { describeModel, modelJson } from "../model-summary";
 import { isoTime } from "../prediction-line";
+import { noteUnnamedLabels } from "../unnamed-labels";
 
-interface ModelsFlags {
+interface ModelsFlags extends ModelOptions {
   json?: boolean;
   ifNone?: boolean;
 }
@@ -26,13 +30,56 @@ export function define(command: Command): void {
     return addExamples(addSettingFlags(created, CLUSTER_SETTINGS), example);
   };
   subcommand("list", "List the models on the topic, newest first.", "undertone models list").action(list);
-  subcommand("publish", "Broadcast a model and make it the active one.", "undertone models publish tweets.model")
-    .argument("[model]", "a model file; by default the starter model")
+  addImportFlags(
+    subcommand("publish", "Broadcast a model and make it the active one.", "undertone models publish multilingual"),
+  )
+    .argument("[model]", `${MODEL_NAMES}; by default the starter`)
     .option("--if-none", "do nothing if a model is active already")
     .action(publish);
   subcommand("activate", "Roll forward or back to a model on the topic.", "undertone models activate 3fa9")
     .argument("<id>", "a model's id, or the start of it")
     .action(activate);
+  const saving = addImportFlags(command.command("save"))
+    .description("Write a model as one self-contained file, with no broker.")
+    .argument("<model>", MODEL_NAMES)
+    .requiredOption("--out <file>", "where to write it")
+    .option("--json", "print JSON")
+    .action(save);
+  addExamples(saving, "undertone models save multilingual --out multilingual.model");
+}
+
+function addImportFlags(command: Command): Command {
+  return command
+    .option(
+      "--labels <names>",
+      "rename a hub model's labels: LABEL_0=negative,LABEL_1=positive",
+      parsedBy(parseLabelMeanings),
+    )
+    .option(
+      "--quantize",
+      "store a hub model's safetensors in 8 bits: smaller and faster, with slightly different scores",
+    );
+}
+
+/** A model that cannot run is reported by its name, before anything is written or connects. */
+async function readChecked(
+  name: string | undefined,
+  options: ModelOptions,
+): Promise<{ bytes: Uint8Array; model: Model }> {
+  const bytes = await readModelBytes(name, options);
+  const model = await openModel(bytes, name);
+  await model.close();
+  noteUnnamedLabels(model);
+  return { bytes, model };
+}
+
+async function save(name: string, flags: ModelsFlags & { out: string }): Promise<void> {
+  await checkModelDestination(flags.out, []);
+  const { bytes, model } = await readChecked(name, flags);
+  await writeModel(flags.out, bytes);
+  const { id, kind, labels, trainedOn, size } = model;
+  if (flags.json) console.log(JSON.stringify({ id, path: flags.out, kind, labels, trainedOn, size }));
+  else console.log(`Wrote ${flags.out}: ${describeModel({ model: id, kind, trainedOn, size })}`);
 }
 
 async function list(flags: ModelsFlags): Promise<void> {
@@ -53,14 +100,13 @@ async function list(flags: ModelsFlags): Promise<void> {
   console.log(listTable(["Model", "", "Kind", "Posts", "Size", "Published", "Corpus"], rows));
 }
 
-async function publish(path: string | undefined, flags: ModelsFlags): Promise<void> {
+async function publish(name: string | undefined, flags: ModelsFlags): Promise<void> {
   const options = resolveSettings(BROADCAST_SETTINGS);
-  // A bad file is reported by its name, before anything connects.
-  await readModel(path);
+  const { bytes } = await readChecked(name, flags);
   const manifest = await withCluster(requireCluster(flags), "models", async ({ transport }) => {
     const catalogue = flags.ifNone ? await Catalogue.read(transport) : undefined;
     const active = catalogue?.manifestOf(catalogue.history()[0]);
-    return active ?? publishModel(transport, await readModelBytes(path), options);
+    return active ?? publishModel(transport, bytes, options);
   });
   announce(manifest, flags);
 }

@@ -1,19 +1,21 @@
 import type { Command } from "commander";
 import { InputError } from "../../lib/errors";
-import { answer, type Answer, type AnswerOptions } from "../../lib/models/answer";
-import type { Post } from "../../lib/post";
-import { readModel } from "../../lib/runtime/model-files";
+import { answerMany, type AnswerOptions } from "../../lib/models/answer";
+import { MODEL_NAMES, openModel, readModelBytes } from "../../lib/runtime/model-files";
 import { fraction, oneOf } from "../../lib/settings/parsers";
 import { stableId } from "../../lib/sources/fields/stable-id";
 import type { FileBatch } from "../../lib/sources/files/read-posts";
+import type { CsvOptions } from "../../lib/sources/files/spreadsheet-row";
 import { AnswerTable } from "../answer-table";
 import { addExamples, parsedBy } from "../flags";
 import { addInputFlags, openInput, pathsOrStdin, type InputFlags } from "../input-flags";
-import { withProgressBar, writeOut } from "../write-out";
+import { noteUnnamedLabels } from "../unnamed-labels";
+import { vocabularyHint } from "../vocabulary-hint";
+import { addRawFlag, withProgressBar, writeOut } from "../write-out";
 
 const FORMATS = ["jsonl", "csv"] as const;
 
-interface PredictFlags extends InputFlags, AnswerOptions {
+interface PredictFlags extends InputFlags, AnswerOptions, CsvOptions {
   text?: string[];
   model?: string;
   format: (typeof FORMATS)[number];
@@ -27,7 +29,7 @@ export function define(command: Command): void {
       ...earlier,
       text,
     ])
-    .option("--model <file>", "the model to use; by default the bundled starter model")
+    .option("--model <model>", `${MODEL_NAMES}; by default the starter`)
     .option("--explain", "add the words that decided each answer")
     .option("--neutral-below <confidence>", "answer neutral below this confidence, from 0 to 1", parsedBy(fraction))
     .option(
@@ -37,10 +39,11 @@ export function define(command: Command): void {
       "jsonl",
     )
     .action(predict);
-  addInputFlags(command);
+  addInputFlags(addRawFlag(command));
   addExamples(
     command,
     'undertone predict --text "not bad at all 😂"',
+    'undertone predict --model multilingual --text "no está nada mal"',
     "undertone predict tweets.xlsx --model my.model --format csv > answers.csv",
   );
 }
@@ -55,11 +58,15 @@ async function predict(files: string[], flags: PredictFlags): Promise<void> {
         "Classifying",
         openInput(pathsOrStdin(files), flags, { ignore: ["label", "date"], keepRows: asCsv, prefer: "test" }),
       );
-  const model = await readModel(flags.model);
-  const answerFor = (post: Post): Answer => answer(model, post, flags);
-  const table = asCsv ? new AnswerTable(answerFor, flags.explain ?? false) : undefined;
+  const bytes = await readModelBytes(flags.model, { labels: flags.labels });
+  const model = await openModel(bytes, flags.model);
+  noteUnnamedLabels(model);
+  const hint = flags.model === undefined && !flags.text ? vocabularyHint(bytes) : undefined;
+  const table = asCsv ? new AnswerTable(flags.explain ?? false, flags) : undefined;
   for await (const batch of batches) {
-    await writeOut(table?.format(batch) ?? batch.posts.map((post) => `${JSON.stringify(answerFor(post))}\n`).join(""));
+    hint?.(batch.posts);
+    const answers = await answerMany(model, batch.posts, flags);
+    await writeOut(table?.format(batch, answers) ?? answers.map((answer) => `${JSON.stringify(answer)}\n`).join(""));
   }
 }
 

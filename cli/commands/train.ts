@@ -54,7 +54,9 @@ async function train(files: string[], flags: TrainFlags): Promise<void> {
   const { corpus, encoder } = await withProgress("Embedding", (update) => prepareTraining(posts, options, update));
   const split = flags.holdout === undefined ? undefined : splitOff(corpus, flags.holdout, options);
   const { options: chosen, ...search } = await runSearch(split?.training ?? corpus, options, plan);
-  const { bytes, report } = await withProgress("Training", (update) => trainModel(split?.training ?? corpus, chosen, update, encoder));
+  const { bytes, report } = await withProgress("Training", (update) =>
+    trainModel(split?.training ?? corpus, chosen, update, encoder),
+  );
   const model = loadModel(bytes);
   await writeModel(flags.out, bytes);
 
@@ -94,7 +96,9 @@ function splitOff(corpus: Corpus, holdout: number, { seed = DEFAULT_SEED }: Trai
 /** The bar starts with the first report, so a download before it can draw its own. */
 function withProgress<Result>(title: string, work: (update: OnProgress) => Promise<Result>): Promise<Result> {
   let progress: Progress | undefined;
-  return work((fraction, step) => (progress ??= startProgress(title)).update(fraction, step)).finally(() => progress?.stop());
+  return work((fraction, step) => (progress ??= startProgress(title)).update(fraction, step)).finally(() =>
+    progress?.stop(),
+  );
 }
 
 function share(value: string): number {

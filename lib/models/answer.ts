@@ -32,7 +32,11 @@ export function answer(model: Model, post: Question, options: AnswerOptions = {}
   return line;
 }
 
-export async function answerMany(model: Model, posts: readonly Question[], options: AnswerOptions = {}): Promise<Answer[]> {
+export async function answerMany(
+  model: Model,
+  posts: readonly Question[],
+  options: AnswerOptions = {},
+): Promise<Answer[]> {
   if (model.isSynchronous) return posts.map((post) => answer(model, post, options));
   const inputs = posts.map(inputOf);
   const verdicts = await model.classifyMany(inputs, options);

@@ -10,7 +10,17 @@ import { lsh } from "./lsh/lsh";
 import type { ModelKindName } from "./model";
 import { transformer } from "./transformer/logits";
 
-const KINDS: Record<ModelKindName, ModelKind> = { lsh, knn, linear, bayes, forest, boosted, lexicon, encoder, transformer };
+const KINDS: Record<ModelKindName, ModelKind> = {
+  lsh,
+  knn,
+  linear,
+  bayes,
+  forest,
+  boosted,
+  lexicon,
+  encoder,
+  transformer,
+};
 
 export function kindNamed(name: ModelKindName): ModelKind {
   return KINDS[name];

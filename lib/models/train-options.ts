@@ -2,7 +2,17 @@ import { InputError } from "../errors";
 import { ENCODINGS, FEATURE_GROUPS, PATTERN_OVERLAPS, WEIGHTINGS } from "../features/recipe";
 import { BAYES_TYPES } from "./bayes/estimate";
 import { TRAINED_KINDS, type ModelKindName } from "./model";
-import { lengths, listOf, modelName, oneOf, onOrOff, realNumber, wholeNumber, word, type OptionType } from "./option-types";
+import {
+  lengths,
+  listOf,
+  modelName,
+  oneOf,
+  onOrOff,
+  realNumber,
+  wholeNumber,
+  word,
+  type OptionType,
+} from "./option-types";
 
 export interface TrainOption<Value> {
   type: OptionType<Value>;

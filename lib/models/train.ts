@@ -101,7 +101,12 @@ export function settle(corpus: Corpus, given: Given, changes: TrainOptions): Set
   const defaults = { ...DEFAULT_RECIPE, seed: DEFAULT_SEED, ...kindNamed(given.kind).defaults(corpus.rowCount, given) };
   const chosen = { ...defaults, ...changes };
   // The encoder's name may be a path, which a model's file never records.
-  return parseTrainOptions({ ...chosen, ...impliedBy(given, chosen.features), ...given, encoder: undefined }) as Settings;
+  return parseTrainOptions({
+    ...chosen,
+    ...impliedBy(given, chosen.features),
+    ...given,
+    encoder: undefined,
+  }) as Settings;
 }
 
 /** An option that would otherwise do nothing turns on the group or the encoding that it belongs to. */

@@ -55,7 +55,8 @@ export function readEncoder(name: string = MULTILINGUAL): Promise<Transformer> {
       return { ...readTransformerFrom(found, { output: "states", quantize: true }), preparation: "posts-1" };
     }
     const { transformer, sections } = readStoredModel(found);
-    if (transformer?.output !== "states") throw new InputError("It holds no encoder. Name a model of the kind encoder.");
+    if (transformer?.output !== "states")
+      throw new InputError("It holds no encoder. Name a model of the kind encoder.");
     return readTransformer(transformer, sections);
   });
 }

@@ -6,6 +6,7 @@ import { LOCAL_SETTINGS } from "./local";
 import { MONITOR_SETTINGS } from "./monitor";
 import { BROADCAST_SETTINGS, BUILDER_SETTINGS, CLASSIFY_SETTINGS, LOG_SETTINGS, METRICS_SETTINGS } from "./service";
 import type { SettingGroup } from "./setting";
+import { HUB_SETTINGS, INFERENCE_SETTINGS } from "./transformers";
 
 /** Every group of settings, under its heading in docs/settings.md. */
 export const SETTING_GROUPS: Record<string, SettingGroup> = {
@@ -13,6 +14,7 @@ export const SETTING_GROUPS: Record<string, SettingGroup> = {
   Security: SECURITY_SETTINGS,
   Topics: TOPIC_SETTINGS,
   Services: { ...LOG_SETTINGS, ...METRICS_SETTINGS, ...CLASSIFY_SETTINGS, ...BUILDER_SETTINGS, ...BROADCAST_SETTINGS },
+  Transformers: { ...HUB_SETTINGS, ...INFERENCE_SETTINGS },
   Folders: HOME_SETTINGS,
   "The local broker": LOCAL_SETTINGS,
   "The demo's data": DATASET_SETTINGS,

@@ -8,7 +8,11 @@ import { startEmbedder } from "./embedder";
 const TEXTS_PER_STEP = 128;
 
 /** Gives every post of a corpus that kept its texts a vector. Each different text goes through the encoder once. */
-export async function embedCorpus(corpus: Corpus, encoder: Transformer, onProgress: OnProgress = () => undefined): Promise<Corpus> {
+export async function embedCorpus(
+  corpus: Corpus,
+  encoder: Transformer,
+  onProgress: OnProgress = () => undefined,
+): Promise<Corpus> {
   const { store } = corpus;
   const textOf = Array.from({ length: store.texts.starts.length - 1 }, (_, post) => stringAt(store.texts, post));
   const texts = [...new Set(textOf)];
@@ -21,7 +25,10 @@ export async function embedCorpus(corpus: Corpus, encoder: Transformer, onProgre
       for (const [at, vector] of (await embedder.embed(step)).entries()) vectorOf.set(step[at], vector);
       const fraction = vectorOf.size / texts.length;
       const secondsLeft = ((performance.now() - startedAt) / 1000) * (1 / fraction - 1);
-      onProgress(fraction, `${formatCount(vectorOf.size)} of ${formatCount(texts.length)} posts, ${timeLeft(secondsLeft)}`);
+      onProgress(
+        fraction,
+        `${formatCount(vectorOf.size)} of ${formatCount(texts.length)} posts, ${timeLeft(secondsLeft)}`,
+      );
     }
   } finally {
     await embedder.close();

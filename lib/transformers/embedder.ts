@@ -14,12 +14,16 @@ const MAX_DEFAULT_THREADS = 4;
 /** Runs a transformer in a worker thread, so that heartbeats and pages never wait for it. It is tried on one text first. */
 export async function startEmbedder(transformer: Transformer): Promise<Embedder> {
   const runtime = await provideRuntime();
-  const { inferenceThreads: threads = Math.min(availableParallelism(), MAX_DEFAULT_THREADS) } = resolveSettings(INFERENCE_SETTINGS);
+  const { inferenceThreads: threads = Math.min(availableParallelism(), MAX_DEFAULT_THREADS) } =
+    resolveSettings(INFERENCE_SETTINGS);
   const embedder = new WorkerEmbedder();
   try {
     // Each is a view of the whole file, all of which a message would copy.
     const [graph, tokenizer] = [new Uint8Array(transformer.graph), new Uint8Array(transformer.tokenizer)];
-    await embedder.ask({ open: { ...transformer, graph, tokenizer }, runtime, threads }, [graph.buffer, tokenizer.buffer]);
+    await embedder.ask({ open: { ...transformer, graph, tokenizer }, runtime, threads }, [
+      graph.buffer,
+      tokenizer.buffer,
+    ]);
     const [vector] = await embedder.embed(["a first text"]);
     if (!vector.every(Number.isFinite)) throw new Error("its outputs are not numbers");
     return embedder;

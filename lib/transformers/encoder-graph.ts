@@ -84,7 +84,9 @@ export class EncoderGraph {
     const all = this.tensor("embeddings.position_embeddings.weight", 2).values;
     const types = "embeddings.token_type_embeddings.weight";
     const type = this.names.has(types) ? this.tensor(types, 2).values : new Float32Array(width);
-    const values = all.subarray(first * width, (first + MAX_TOKENS) * width).map((value, at) => value + type[at % width]);
+    const values = all
+      .subarray(first * width, (first + MAX_TOKENS) * width)
+      .map((value, at) => value + type[at % width]);
     return { values, shape: [values.length / width, width] };
   }
 

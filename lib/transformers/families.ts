@@ -6,7 +6,9 @@ export interface Family {
   config: { layers: string; heads: string; activation: string };
   /** RoBERTa numbers positions from one past its padding token's id. */
   positionsFollowPadding: boolean;
-  layer(index: number): Record<"query" | "key" | "value" | "attended" | "attentionNorm" | "up" | "down" | "outputNorm", string>;
+  layer(
+    index: number,
+  ): Record<"query" | "key" | "value" | "attended" | "attentionNorm" | "up" | "down" | "outputNorm", string>;
   /** From the first token's state to the logits. */
   head: { hidden: string; activation: "Tanh" | "Relu"; output: string };
 }

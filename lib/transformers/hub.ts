@@ -21,13 +21,15 @@ export type Pins = Record<string, Pick<DownloadOptions, "bytes" | "sha256">>;
 /** Brings `OWNER/NAME` or `OWNER/NAME@REVISION` into the cache, once. With `pins`, it takes just those files. */
 export async function fetchFromHub(name: string, pins?: Pins, signal?: AbortSignal): Promise<ModelFolder> {
   const [, repository, revision = "main"] = REPOSITORY.exec(name) ?? [];
-  if (repository === undefined) throw new InputError("A model on the hub is named hf:OWNER/NAME or hf:OWNER/NAME@REVISION.");
+  if (repository === undefined)
+    throw new InputError("A model on the hub is named hf:OWNER/NAME or hf:OWNER/NAME@REVISION.");
   const path = homePath("hub", repository.replace("/", "--"), revision);
   const folder = new ModelFolder(path);
   if (existsSync(join(path, COMPLETE))) return folder;
   const { hubEndpoint, hubToken, hubOffline } = resolveSettings(HUB_SETTINGS);
   if (hubOffline) throw new InputError("It is not in the cache, and HF_HUB_OFFLINE forbids downloads.");
-  if (resolveSettings(DATASET_SETTINGS).offline) throw new InputError("It is not in the cache, and UNDERTONE_OFFLINE forbids downloads.");
+  if (resolveSettings(DATASET_SETTINGS).offline)
+    throw new InputError("It is not in the cache, and UNDERTONE_OFFLINE forbids downloads.");
 
   /** False if the hub has no such file. */
   async function fetchFile(file: string): Promise<boolean> {

@@ -17,11 +17,16 @@ export interface ImportOptions {
 }
 
 /** Makes a model file of someone else's classifier. */
-export function importClassifier(folder: ModelFolder, { labels: meanings, quantize = false }: ImportOptions): Uint8Array {
+export function importClassifier(
+  folder: ModelFolder,
+  { labels: meanings, quantize = false }: ImportOptions,
+): Uint8Array {
   const transformer = readTransformerFrom(folder, { output: "logits", quantize });
   const names = renamed(labelsOf(folder.json("config.json")), meanings);
   if (names.length !== transformer.dimensions) {
-    throw new InputError(`Its config.json names ${names.length} labels, but its weights are for ${transformer.dimensions}.`);
+    throw new InputError(
+      `Its config.json names ${names.length} labels, but its weights are for ${transformer.dimensions}.`,
+    );
   }
   const labels = [...new Set(names)].sort();
   if (labels.length < 2) throw new InputError("Its labels all have the same name. Give two or more with --labels.");

@@ -69,7 +69,11 @@ function quantizeRows({ values, shape }: Tensor, limit: number): { bytes: Int8Ar
   return { bytes, scales };
 }
 
-function transpose<Values extends Float32Array | Int8Array>(from: Values, to: Values, [rowCount, width]: number[]): Values {
+function transpose<Values extends Float32Array | Int8Array>(
+  from: Values,
+  to: Values,
+  [rowCount, width]: number[],
+): Values {
   for (let row = 0; row < rowCount; row++) {
     for (let column = 0; column < width; column++) to[column * rowCount + row] = from[row * width + column];
   }

@@ -16,7 +16,8 @@ export class ModelFolder {
   path(name: string): string {
     if (!this.has(name)) throw new InputError(`It has no ${name}.`);
     const path = join(this.folder, name);
-    if (statSync(path).size > MAX_FILE_BYTES) throw new InputError(`Its ${name} is too large: a model must be under 2 GB.`);
+    if (statSync(path).size > MAX_FILE_BYTES)
+      throw new InputError(`Its ${name} is too large: a model must be under 2 GB.`);
     return path;
   }
 
@@ -25,7 +26,10 @@ export class ModelFolder {
   }
 
   lines(name: string): string[] {
-    return this.bytes(name).toString().replace(/\r?\n$/, "").split(/\r?\n/);
+    return this.bytes(name)
+      .toString()
+      .replace(/\r?\n$/, "")
+      .split(/\r?\n/);
   }
 
   json(name: string): Record<string, unknown> {

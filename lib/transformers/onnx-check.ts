@@ -28,7 +28,9 @@ export function checkGraph(graph: Uint8Array): void {
   try {
     checkMessage("model", graph, 0);
   } catch (error) {
-    throw error instanceof InputError ? error : new InputError("Its ONNX graph is damaged: it was cut short or changed.");
+    throw error instanceof InputError
+      ? error
+      : new InputError("Its ONNX graph is damaged: it was cut short or changed.");
   }
 }
 
@@ -57,7 +59,9 @@ function readValue(reader: Reader, wireType: number): number | Uint8Array {
 
 function checkTensorField(field: number, value: number | Uint8Array): void {
   if (field !== TENSOR.externalData && (field !== TENSOR.dataLocation || value === 0)) return;
-  throw new InputError("Its ONNX graph keeps weights in another file, which Undertone never reads. Export it as one file.");
+  throw new InputError(
+    "Its ONNX graph keeps weights in another file, which Undertone never reads. Export it as one file.",
+  );
 }
 
 function checkNodeField(field: number, value: Uint8Array): void {

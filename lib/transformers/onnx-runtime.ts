@@ -52,7 +52,11 @@ async function install(signal?: AbortSignal): Promise<undefined> {
   try {
     if (process.stderr.isTTY) process.stderr.write(`Installing ${PACKAGE} (300 MB) into ${folder}, once…\n`);
     await writeFile(join(partial, "package.json"), "{}");
-    await promisify(execFile)("npm", [...INSTALL, ...QUIETLY], { cwd: partial, signal, shell: process.platform === "win32" });
+    await promisify(execFile)("npm", [...INSTALL, ...QUIETLY], {
+      cwd: partial,
+      signal,
+      shell: process.platform === "win32",
+    });
     await rename(partial, folder);
   } finally {
     await rm(partial, { recursive: true, force: true });

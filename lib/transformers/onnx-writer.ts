@@ -48,7 +48,13 @@ export class GraphBuilder {
   finish(value: string, name: string, shape: (string | number)[]): Uint8Array {
     this.node("Identity", [value], {}, name);
     this.fields.push([12, valueInfo(name, DATA_TYPE.Float32Array, shape)]);
-    const opsets = Object.entries(OPSETS).map(([domain, version]): Field => [8, [[1, domain], [2, version]]]);
+    const opsets = Object.entries(OPSETS).map(([domain, version]): Field => [
+      8,
+      [
+        [1, domain],
+        [2, version],
+      ],
+    ]);
     return encodeMessage([[1, IR_VERSION], [7, this.fields], ...opsets]);
   }
 }
@@ -78,6 +84,12 @@ function attribute(name: string, value: Attributes[string]): Field[] {
 
 function valueInfo(name: string, type: number, shape: (string | number)[]): Field[] {
   const dims = shape.map((size): Field => [1, [[typeof size === "number" ? 1 : 2, size]]]);
-  const tensorType: Field[] = [[1, type], [2, dims]];
-  return [[1, name], [2, [[1, tensorType]]]];
+  const tensorType: Field[] = [
+    [1, type],
+    [2, dims],
+  ];
+  return [
+    [1, name],
+    [2, [[1, tensorType]]],
+  ];
 }

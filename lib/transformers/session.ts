@@ -16,7 +16,11 @@ const INPUTS = new Map<string, (id: number) => number>([
 ]);
 
 /** ONNX Runtime computes on the calling thread, so this belongs in a worker. */
-export async function openSession(transformer: Omit<Transformer, "tokenizer">, runtime: string, threads: number): Promise<RunBatch> {
+export async function openSession(
+  transformer: Omit<Transformer, "tokenizer">,
+  runtime: string,
+  threads: number,
+): Promise<RunBatch> {
   const { output, dimensions } = transformer;
   const onnx = createRequire(__filename)(runtime) as typeof Onnx;
   checkGraph(transformer.graph);
@@ -32,7 +36,8 @@ export async function openSession(transformer: Omit<Transformer, "tokenizer">, r
   return async (rows) => {
     const inputs = session.inputMetadata.map((input): [string, Onnx.Tensor] => {
       const valueOf = INPUTS.get(input.name);
-      if (valueOf === undefined || !input.isTensor) throw new InputError(`Its graph has the input ${input.name}, which no text can fill.`);
+      if (valueOf === undefined || !input.isTensor)
+        throw new InputError(`Its graph has the input ${input.name}, which no text can fill.`);
       const values = rows.flat().map(valueOf);
       const data = input.type === "int32" ? Int32Array.from(values) : BigInt64Array.from(values, BigInt);
       return [input.name, new onnx.Tensor(data, [rows.length, rows[0].length])];
@@ -51,7 +56,9 @@ function chooseOutput(outputs: readonly Onnx.InferenceSession.ValueMetadata[], w
   const fitting = outputs.filter((output) => output.isTensor && [0, rank].includes(output.shape.length));
   const chosen = fitting.find(({ name }) => name === "logits" || name === "last_hidden_state") ?? fitting.at(0);
   if (chosen !== undefined) return chosen.name;
-  throw wanted === "logits" ? noHeadError() : new InputError("Its graph gives no vector for each token, so it is no encoder.");
+  throw wanted === "logits"
+    ? noHeadError()
+    : new InputError("Its graph gives no vector for each token, so it is no encoder.");
 }
 
 function meanOf(vectors: Float32Array, dimensions: number): Float32Array {

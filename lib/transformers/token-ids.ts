@@ -7,7 +7,11 @@ import type { Transformer } from "../models/transformer/transformer";
 const MAX_CHARACTERS_PER_TOKEN = 32;
 
 /** Gives the function from a text to its token ids. As in Python, a long text loses its end and keeps its end mark. */
-export function openTokenizer({ tokenizer: json, preparation, maxTokens }: Omit<Transformer, "graph">): (text: string) => number[] {
+export function openTokenizer({
+  tokenizer: json,
+  preparation,
+  maxTokens,
+}: Omit<Transformer, "graph">): (text: string) => number[] {
   const tokenizer = parse(json);
   const prepare = PREPARATIONS[preparation];
   const endMarks = tokenizer.encode("").ids.slice(1);

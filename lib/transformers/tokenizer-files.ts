@@ -10,7 +10,8 @@ type Settings = Record<string, unknown>;
 export function readTokenizer(folder: ModelFolder, settings: Settings): Uint8Array {
   if (folder.has("tokenizer.json")) return folder.bytes("tokenizer.json");
   if (folder.has("vocab.txt")) return Buffer.from(JSON.stringify(wordPiece(folder, settings)));
-  if (folder.has("vocab.json") && folder.has("merges.txt")) return Buffer.from(JSON.stringify(bytePairs(folder, settings)));
+  if (folder.has("vocab.json") && folder.has("merges.txt"))
+    return Buffer.from(JSON.stringify(bytePairs(folder, settings)));
   throw new InputError(
     "It has no tokenizer.json, vocab.txt, or vocab.json with merges.txt. " +
       "Python's `AutoTokenizer.from_pretrained(NAME).save_pretrained(FOLDER)` writes one.",
@@ -29,7 +30,13 @@ function wordPiece(folder: ModelFolder, settings: Settings): object {
       lowercase: settings.do_lower_case ?? true,
     },
     pre_tokenizer: { type: "BertPreTokenizer" },
-    model: { type: "WordPiece", vocab, unk_token: "[UNK]", continuing_subword_prefix: "##", max_input_chars_per_word: 100 },
+    model: {
+      type: "WordPiece",
+      vocab,
+      unk_token: "[UNK]",
+      continuing_subword_prefix: "##",
+      max_input_chars_per_word: 100,
+    },
     post_processor: { type: "BertProcessing", cls: ["[CLS]", vocab["[CLS]"]], sep: ["[SEP]", vocab["[SEP]"]] },
     decoder: null,
   };
@@ -52,5 +59,11 @@ function specialTokens(vocab: Record<string, unknown>, needed: string[], optiona
   if (missing !== undefined) throw new InputError(`Its vocabulary lacks ${missing}. Give it a tokenizer.json.`);
   return [...needed, ...optional]
     .filter((content) => content in vocab)
-    .map((content) => ({ id: vocab[content], content, special: true, normalized: false, lstrip: content === "<mask>" }));
+    .map((content) => ({
+      id: vocab[content],
+      content,
+      special: true,
+      normalized: false,
+      lstrip: content === "<mask>",
+    }));
 }

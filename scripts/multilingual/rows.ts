@@ -18,7 +18,10 @@ export interface Row extends Example {
 
 /** Everything that the multilingual model may learn from. No test or validation file is read. */
 export function trainingRows(dataFolder: string): Row[] {
-  const linesOf = (...path: string[]): string[] => readFileSync(join(dataFolder, ...path), "utf8").trimEnd().split("\n");
+  const linesOf = (...path: string[]): string[] =>
+    readFileSync(join(dataFolder, ...path), "utf8")
+      .trimEnd()
+      .split("\n");
   const semeval = linesOf("semeval", "train.tsv")
     .map((line) => line.split("\t"))
     .sort(([first], [second]) => Number(second) - Number(first))

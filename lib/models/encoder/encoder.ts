@@ -36,7 +36,9 @@ async function fit(input: FitInput): Promise<Sections> {
   const { corpus } = input;
   const { vectorPenalty, wordShare, ...wordSettings } = input.settings as EncoderSettings;
   const { classWeights } = wordSettings;
-  const head = await fitOnce(corpus, { vectorPenalty, classWeights }, () => fitHead(corpus, vectorPenalty, classWeights));
+  const head = await fitOnce(corpus, { vectorPenalty, classWeights }, () =>
+    fitHead(corpus, vectorPenalty, classWeights),
+  );
   const words = wordShare === 0 ? {} : await fitOnce(corpus, wordSettings, () => linear.fit(input));
   return { ...head, ...words };
 }
@@ -44,7 +46,11 @@ async function fit(input: FitInput): Promise<Sections> {
 const fittedParts = new WeakMap<Corpus, Map<string, Sections>>();
 
 /** Tuning changes one part at a time, so the other need not be fitted again. */
-async function fitOnce(corpus: Corpus, settings: object, fitPart: () => Sections | Promise<Sections>): Promise<Sections> {
+async function fitOnce(
+  corpus: Corpus,
+  settings: object,
+  fitPart: () => Sections | Promise<Sections>,
+): Promise<Sections> {
   const parts = fittedParts.get(corpus) ?? new Map<string, Sections>();
   const key = JSON.stringify(settings);
   const sections = parts.get(key) ?? (await fitPart());

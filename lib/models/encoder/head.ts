@@ -36,7 +36,10 @@ export function fitHead(corpus: Corpus, penalty: number, classWeights: "none" | 
 }
 
 /** Gives a function that writes a vector's logits, and answers false for a vector of another length. */
-export function openHead(sections: SectionReader, labelCount: number): (vector: Float32Array, logits: Float64Array) => boolean {
+export function openHead(
+  sections: SectionReader,
+  labelCount: number,
+): (vector: Float32Array, logits: Float64Array) => boolean {
   const weights = sections.get(HEAD, "f32");
   const outputs = outputsFor(labelCount);
   if (weights.length % outputs !== 0) throw damaged("its head does not fit its labels");

@@ -2,6 +2,7 @@ import { createHash } from "node:crypto";
 import { InputError } from "../../errors";
 import { loadModel } from "../../models/load";
 import type { Model } from "../../models/model";
+import { startEmbedder } from "../../runtime/model-files";
 import { readTopic } from "../reading";
 import { maxRecordBytes } from "../topology";
 import type { Transport } from "../transport";
@@ -29,7 +30,7 @@ export async function downloadModel(transport: Transport, catalogue: Catalogue, 
   if (createHash("sha256").update(file).digest("hex") !== manifest.sha256) {
     throw new InputError(`model ${id} is corrupt: its bytes do not have the SHA-256 that its manifest gives`);
   }
-  const model = loadModel(file);
+  const model = loadModel(file, startEmbedder);
   if (model.id !== id)
     throw new InputError(`the manifest of model ${id} does not match its bytes, which are ${model.id}`);
   return model;

@@ -1,7 +1,6 @@
-import { setFlagsFromString } from "node:v8";
-import { runInNewContext } from "node:vm";
 import { InputError } from "../../errors";
 import type { Model } from "../../models/model";
+import { collectGarbage } from "../../runtime/collect-garbage";
 import { followTopic } from "../reading";
 import type { ServiceContext } from "../service";
 import type { Subscription } from "../transport";
@@ -12,6 +11,8 @@ import { downloadModel } from "./download";
 const RELEASE_DELAY_MS = 1500;
 
 export interface ModelEvents {
+  /** Opens each model before it takes over, and refuses one that cannot run. Otherwise its first batch opens it. */
+  opens?: boolean;
   onModel?(model: Model): void;
   onRejected?(): void;
 }
@@ -26,8 +27,11 @@ export async function followModels(
   let followedOffset = -1;
 
   async function tryModel(id: string): Promise<boolean> {
+    const former = current;
     try {
-      current = await downloadModel(transport, catalogue, id);
+      const model = await downloadModel(transport, catalogue, id);
+      if (events.opens) await model.open();
+      current = model;
     } catch (error) {
       if (!(error instanceof InputError)) throw error;
       log.error({ model: id, cause: error.message, keeping: current?.id }, "refused a model");
@@ -36,6 +40,7 @@ export async function followModels(
     }
     log.info({ model: id, kind: current.kind, bytes: current.size }, "loaded a model");
     events.onModel?.(current);
+    await former?.close();
     return true;
   }
 
@@ -52,11 +57,12 @@ export async function followModels(
     await catalogue.add(records);
     await followActivation();
   });
-  return { ...following, current: () => current };
-}
-
-/** A quiet process may not collect for hours, and would hold a replaced model's memory until then. */
-function collectGarbage(): void {
-  setFlagsFromString("--expose-gc");
-  (runInNewContext("gc") as () => void)();
+  return {
+    failed: following.failed,
+    current: () => current,
+    async stop() {
+      await following.stop();
+      await current?.close();
+    },
+  };
 }
