@@ -7,7 +7,8 @@ export function addSettingFlags(command: Command, ...groups: SettingGroup[]): Co
   for (const [key, setting] of groups.flatMap((group) => Object.entries(group))) {
     if (setting.argument === undefined) continue;
     const fallback = setting.fallback === undefined ? "" : `, default ${setting.fallback}`;
-    command.option(`${flagName(key)} <${setting.argument}>`, `${setting.description} (${setting.env}${fallback})`);
+    const argument = setting.argument === "" ? "" : ` <${setting.argument}>`;
+    command.option(`${flagName(key)}${argument}`, `${setting.description} (${setting.env}${fallback})`);
   }
   return command;
 }

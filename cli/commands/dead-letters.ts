@@ -4,6 +4,8 @@ import { counted } from "../../lib/format/numbers";
 import { printable } from "../../lib/format/printable";
 import { CLUSTER_SETTINGS } from "../../lib/settings/cluster";
 import { oneOf, wholeNumber } from "../../lib/settings/parsers";
+import { DELIVERY_SETTINGS } from "../../lib/settings/service";
+import { resolveSettings } from "../../lib/settings/setting";
 import { requireCluster, withCluster } from "../../lib/stream/connect";
 import {
   readDeadLetters,
@@ -38,6 +40,7 @@ export function define(command: Command): void {
     .description("Send each dead letter's original record back to its topic, once.")
     .option("--again", "also retry those that failed again after a replay")
     .action(replayLetters);
+  addSettingFlags(replay, DELIVERY_SETTINGS);
   addExamples(addFilters(list), "undertone dead-letters list --reason invalid-json --since 2026-01-31");
   addExamples(addFilters(replay), "undertone dead-letters replay --reason unknown-schema");
 }
@@ -69,7 +72,8 @@ async function listLetters(flags: LetterFlags): Promise<void> {
 }
 
 async function replayLetters(flags: LetterFlags): Promise<void> {
-  const counts = await withCluster(requireCluster(flags), "dead-letters", ({ transport }) =>
+  const cluster = { ...requireCluster(flags), ...resolveSettings(DELIVERY_SETTINGS, flags) };
+  const counts = await withCluster(cluster, "dead-letters", ({ transport }) =>
     replayDeadLetters(transport, flags, flags.again),
   );
   if (flags.json) return console.log(JSON.stringify(counts));
@@ -79,8 +83,10 @@ async function replayLetters(flags: LetterFlags): Promise<void> {
 }
 
 function asJson({ letter, state }: StoredLetter): string {
-  const [key, value] = [letter.key, letter.value].map((bytes) => bytes?.toString("base64") ?? null);
-  return JSON.stringify({ ...letter, key, value, failedAt: isoTime(letter.failedAt), state });
+  const base64 = (bytes: Buffer | null): string | null => bytes?.toString("base64") ?? null;
+  const headers = letter.headers.map(({ key, value }) => ({ key, value: base64(value) }));
+  const bytes = { key: base64(letter.key), value: base64(letter.value), headers };
+  return JSON.stringify({ ...letter, ...bytes, failedAt: isoTime(letter.failedAt), state });
 }
 
 function asText({ letter, state }: StoredLetter): string {

@@ -4,7 +4,7 @@ import { interruptSignal } from "../../lib/runtime/interrupt";
 import { untilAborted, withDeadline } from "../../lib/runtime/waiting";
 import { CLUSTER_SETTINGS } from "../../lib/settings/cluster";
 import { MONITOR_SETTINGS } from "../../lib/settings/monitor";
-import { CLASSIFY_SETTINGS, METRICS_SETTINGS } from "../../lib/settings/service";
+import { CLASSIFY_SETTINGS, DELIVERY_SETTINGS, METRICS_SETTINGS } from "../../lib/settings/service";
 import { resolveSettings } from "../../lib/settings/setting";
 import { requireCluster, withCluster } from "../../lib/stream/connect";
 import { serveMetrics } from "../../lib/stream/metrics-server";
@@ -21,14 +21,14 @@ export function define(command: Command): void {
     .description("Run services until SIGTERM or Ctrl-C. Start one again elsewhere to add a member to its group.")
     .argument("<services...>", `${SERVICE_NAMES.join(", ")}, or all`)
     .action(run);
-  addSettingFlags(command, METRICS_SETTINGS, MONITOR_SETTINGS, CLASSIFY_SETTINGS, CLUSTER_SETTINGS);
+  addSettingFlags(command, DELIVERY_SETTINGS, METRICS_SETTINGS, MONITOR_SETTINGS, CLASSIFY_SETTINGS, CLUSTER_SETTINGS);
   addExamples(command, "undertone run all", "undertone run classify --metrics-port 9470 --keywords coffee,tea");
 }
 
 async function run(requested: string[], flags: object): Promise<void> {
   const names = [...new Set(requested.flatMap(servicesNamed))];
   const metricsSettings = resolveSettings(METRICS_SETTINGS, flags);
-  const cluster = requireCluster(flags);
+  const cluster = { ...requireCluster(flags), ...resolveSettings(DELIVERY_SETTINGS, flags) };
   const stopRequested = Promise.race([untilAborted(interruptSignal()), parentGone()]);
 
   const serving = withCluster(cluster, requested.includes("all") ? "all" : names.join("+"), async (context) => {

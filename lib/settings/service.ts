@@ -1,13 +1,18 @@
 import { duration } from "./cluster";
-import { fraction, list, oneOf, text, wholeNumber } from "./parsers";
-import type { SettingGroup } from "./setting";
+import { fraction, list, oneOf, onOff, text, wholeNumber } from "./parsers";
+import type { Resolved, SettingGroup } from "./setting";
 
-const MOST_KEYWORDS = 50;
+const MAX_KEYWORDS = 50;
 
 function keywordList(value: string): string[] {
   const keywords = [...new Set(list(value.toLowerCase()))];
-  if (keywords.length > MOST_KEYWORDS) throw new Error(`may name at most ${MOST_KEYWORDS} keywords`);
+  if (keywords.length > MAX_KEYWORDS) throw new Error(`may name at most ${MAX_KEYWORDS} keywords`);
   return keywords;
+}
+
+function instanceId(value: string): string {
+  if (/^[\w.-]{1,200}$/.test(value)) return value;
+  throw new Error("may hold only letters, digits, dots, dashes and underscores");
 }
 
 export const LOG_SETTINGS = {
@@ -34,6 +39,28 @@ export const METRICS_SETTINGS = {
   },
 } satisfies SettingGroup;
 
+export const DELIVERY_SETTINGS = {
+  exactlyOnce: {
+    env: "UNDERTONE_EXACTLY_ONCE",
+    argument: "",
+    description: "Write in Kafka transactions, so that a crash repeats nothing for read_committed readers",
+    parse: onOff,
+  },
+  transactionTimeout: {
+    env: "UNDERTONE_TRANSACTION_TIMEOUT",
+    description: "How long a transaction may stay open before the broker aborts it",
+    fallback: "8s",
+    parse: duration,
+  },
+  instanceId: {
+    env: "UNDERTONE_INSTANCE_ID",
+    description: "Names one process across restarts and hosts, so that its replacement takes over at once",
+    parse: instanceId,
+  },
+} satisfies SettingGroup;
+
+export type DeliverySettings = Resolved<typeof DELIVERY_SETTINGS>;
+
 export const CLASSIFY_SETTINGS = {
   neutralBelow: {
     env: "UNDERTONE_NEUTRAL_BELOW",
@@ -44,7 +71,7 @@ export const CLASSIFY_SETTINGS = {
   keywords: {
     env: "UNDERTONE_KEYWORDS",
     argument: "list",
-    description: `Up to ${MOST_KEYWORDS} words, phrases or hashtags whose sentiment the metrics track`,
+    description: `Up to ${MAX_KEYWORDS} words, phrases or hashtags whose sentiment the metrics track`,
     parse: keywordList,
   },
 } satisfies SettingGroup;

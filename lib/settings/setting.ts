@@ -4,7 +4,7 @@ import { InputError, messageOf } from "../errors";
 /** One declaration gives a setting's validation, its `--help` line and its row in docs/settings.md. */
 export interface Setting<Value> {
   env: string;
-  /** The name of the flag's argument. The flag is the setting's key in kebab case; without this there is no flag. */
+  /** The name of the flag's argument, or "" for a switch. The flag is the key in kebab case; without this there is none. */
   argument?: string;
   description: string;
   /** The default, as a user would write it. */

@@ -1,110 +1,132 @@
 import { setImmediate as nextTurn } from "node:timers/promises";
-import { messageOf } from "../errors";
-import type { Contents, Parcel } from "./codecs/lane";
-import { openDeadLetters, unreadable } from "./dead-letters/writer";
+import { applyBatchStage, applyStage, SLICE_MS } from "./apply-stage";
+import type { Contents, Decoder, Encoder, Inlet } from "./codecs/lane";
+import { openDeadLetters } from "./dead-letters/writer";
+import { InputBatch } from "./input-batch";
+import { OutputBatch, type Route } from "./output-batch";
 import type { Service, ServiceContext } from "./service";
-import { Shipment, type Route } from "./shipment";
-import { deadLetter, type Outcome, type Stage } from "./stage";
+import type { BatchStage, Stage } from "./stage";
 import type { Hop } from "./topology";
-import type { Commit, Delivery, IncomingRecord } from "./transport";
+import type { Assignment, AssignmentHandler, Position, RecordBatch } from "./transport";
 
-/** Work pauses this often, for heartbeats, the other lane and signals. */
-const SLICE_MS = 4;
-const POSTS_BETWEEN_CLOCK_READS = 16;
-/** With a slow stage, results are sent and committed this often and not only at the batch's end. */
-const SHIPMENT_MS = 500;
+/** With a slow stage, results are written and committed this often and not only at the batch's end. */
+const WRITE_INTERVAL_MS = 500;
 
-export interface StageWiring<Input, Output> extends Pick<Route<Input, Output>, "inlet" | "outlet" | "onDelivered"> {
+export interface StageWiring<Input, Output> extends Pick<Route<Input, Output>, "decoder" | "encoder" | "onDelivered"> {
   hop: Hop;
-  /** Asked for before each run of posts, which is when a classifier takes up a new model. */
-  stage(): Stage<Input, Output>;
+  /** Asked before each run of posts, when no earlier run is still at work. A classifier takes up a new model here. */
+  stage(): Stage<Input, Output> | BatchStage<Input, Output>;
+}
+
+/** @deprecated Give `decoder` and `encoder`. */
+type FormerWiring<Input, Output> = Omit<StageWiring<Input, Output>, "decoder" | "encoder"> & {
+  inlet: Inlet<Input> | Decoder<Input>;
+  outlet: Encoder<Output>;
+};
+
+function renamed<Input, Output>({ inlet, outlet, ...rest }: FormerWiring<Input, Output>): StageWiring<Input, Output> {
+  const unpack: Decoder<Input>["unpack"] = (record, partition): Contents<Input> => {
+    const contents = inlet.unpack(record, partition);
+    return "parcels" in contents ? { envelopes: contents.parcels, marker: contents.marker } : contents;
+  };
+  return { ...rest, decoder: { ...inlet, unpack }, encoder: outlet };
 }
 
 /**
- * Runs a stage as a member of its group. Every post ends as an output, a counted drop or a dead letter, and its record
- * is committed only once those are acknowledged.
+ * Runs a stage as a member of its group. Every post ends as an output, a counted drop or a dead letter, in the same unit
+ * of work that commits it.
  */
 export async function runStage<Input, Output>(
   context: ServiceContext,
-  wiring: StageWiring<Input, Output>,
+  given: StageWiring<Input, Output> | FormerWiring<Input, Output>,
 ): Promise<Service> {
+  const wiring = "inlet" in given ? renamed(given) : given;
   const { transport, metrics } = context;
-  const { hop, inlet, outlet, onDelivered } = wiring;
+  const { hop, decoder, encoder, onDelivered, stage } = wiring;
   const meter = metrics.meter(hop.stage, hop.lane);
   const writeDeadLetters = await openDeadLetters(context, hop);
-  const route = { transport, topic: hop.to, inlet, outlet, onDelivered, meter, writeDeadLetters };
-  return transport.join(hop, {
-    async onBatch(delivery, commit) {
-      const startedAt = performance.now();
-      await inlet.prepare(delivery.records);
-      await processBatch(route, wiring.stage, delivery, commit);
-      meter.batchTook((performance.now() - startedAt) / 1000);
-    },
-  });
+  const route = { transport, topic: hop.to, decoder, encoder, onDelivered, meter, writeDeadLetters };
+  return transport.join(hop, { onAssigned: (assignment) => new StageRunner(route, stage, assignment) });
 }
 
-/** When interrupted it returns with its current shipment unsent and uncommitted, so nothing is repeated. */
-async function processBatch<Input, Output>(
-  route: Route<Input, Output>,
-  currentStage: () => Stage<Input, Output>,
-  { partition, records, nextOffset, interrupted }: Delivery,
-  commit: Commit,
-): Promise<void> {
-  let shipment = new Shipment(route, partition);
-  let stage = currentStage();
-  let shippedAt = performance.now();
-  let pausedAt = shippedAt;
-  let handled = 0;
+class StageRunner<Input, Output> implements AssignmentHandler {
+  /** Partitions take turns at the stage, so that stopping waits for one run of posts and not for one in each. */
+  private turn: Promise<unknown> = Promise.resolve();
+  /** Each partition's latest unit of work. */
+  private readonly units = new Map<number, Promise<void>>();
 
-  for (const record of records) {
-    const { parcels, marker } = unpack(route, record, partition, shipment);
-    for (const parcel of parcels) {
-      apply(stage, record, parcel, shipment);
-      if (++handled % POSTS_BETWEEN_CLOCK_READS > 0 || performance.now() - pausedAt < SLICE_MS) continue;
-      await nextTurn();
-      if (interrupted()) return;
-      pausedAt = performance.now();
+  constructor(
+    private readonly route: Route<Input, Output>,
+    private readonly currentStage: StageWiring<Input, Output>["stage"],
+    private readonly assignment: Assignment,
+  ) {}
+
+  async onBatch(batch: RecordBatch): Promise<void> {
+    const { decoder, meter } = this.route;
+    const { partition } = batch;
+    const startedAt = performance.now();
+    if (batch.expired) meter.expired(batch.expired);
+    await decoder.prepare(batch.records);
+    const input = new InputBatch(batch, decoder, this.assignment.committed.get(partition));
+    let workedFor: number;
+    do {
+      const output = await this.fill(input, partition);
+      if (output === undefined) return;
+      workedFor = performance.now() - startedAt;
+      await this.write(output, partition, input.position);
+    } while (!input.done);
+    // With a backlog, the next batch is worked on while this one is written. Without, that would only make it wait.
+    if (workedFor < SLICE_MS) await this.units.get(partition);
+    meter.batchTook((performance.now() - startedAt) / 1000);
+  }
+
+  async onRevoked(): Promise<void> {
+    await Promise.all(this.units.values());
+  }
+
+  /** Works until it is time to write. Undefined when, after an interruption, there is nothing to write. */
+  private async fill(input: InputBatch<Input>, partition: number): Promise<OutputBatch<Input, Output> | undefined> {
+    const output = new OutputBatch(this.route, partition);
+    const deadline = performance.now() + WRITE_INTERVAL_MS;
+    for (let runs = 0; ; runs++) {
+      const result = await this.inTurn(() => this.runOnce(input, output));
+      if (result === "not-started" && runs > 0) return output;
+      if (result !== "done") return undefined;
+      const marker = input.takeMarker();
+      if (marker !== null) output.endWith(input.record, marker);
+      if (marker !== null || input.done || performance.now() > deadline) return output;
     }
-    if (marker === null && pausedAt - shippedAt < SHIPMENT_MS) continue;
-    await (marker === null ? shipment.send() : shipment.sendWithMarker(record, marker));
-    commit(partition, record.offset + 1);
-    shipment = new Shipment(route, partition);
-    stage = currentStage();
-    shippedAt = pausedAt = performance.now();
   }
-  await shipment.send();
-  commit(partition, nextOffset);
-}
 
-function unpack<Input, Output>(
-  { inlet }: Route<Input, Output>,
-  record: IncomingRecord,
-  partition: number,
-  shipment: Shipment<Input, Output>,
-): Contents<Input> {
-  try {
-    const contents = inlet.unpack(record, partition);
-    if (contents.parcels.length === 0 && contents.marker === null) shipment.drop("not-a-post");
-    return contents;
-  } catch (error) {
-    shipment.reject(unreadable(record, error));
-    return { parcels: [], marker: null };
+  private async runOnce(
+    input: InputBatch<Input>,
+    output: OutputBatch<Input, Output>,
+  ): Promise<"done" | "not-started" | "unfinished"> {
+    const { interrupted } = this.assignment;
+    if (interrupted()) return "not-started";
+    const stage = this.currentStage();
+    if (typeof stage === "function") applyStage(stage, input, output);
+    else if (!(await applyBatchStage(stage, input, output, interrupted))) return "unfinished";
+    if (!input.done) await nextTurn();
+    return "done";
   }
-}
 
-function apply<Input, Output>(
-  stage: Stage<Input, Output>,
-  record: IncomingRecord,
-  parcel: Parcel<Input>,
-  shipment: Shipment<Input, Output>,
-): void {
-  let outcome: Outcome<Output>;
-  try {
-    outcome = stage(parcel.item);
-  } catch (error) {
-    outcome = deadLetter("stage-failed", messageOf(error));
+  private inTurn<T>(action: () => Promise<T>): Promise<T> {
+    const result = this.turn.then(action);
+    this.turn = result.catch(() => undefined);
+    return result;
   }
-  if (outcome.type === "ok") shipment.add(record, parcel, outcome.output);
-  else if (outcome.type === "drop") shipment.drop(outcome.reason);
-  else shipment.rejectPost(record, parcel, outcome.reason, outcome.detail);
+
+  /** Starts a unit of work once the partition's last one has ended. */
+  private async write(output: OutputBatch<Input, Output>, partition: number, position: Position): Promise<void> {
+    await this.units.get(partition);
+    const unit = this.assignment.transact(async ({ send, commit }) => {
+      await output.write(send);
+      commit(partition, position);
+    });
+    const counted = unit.then((isDone) => (isDone ? output.count() : undefined));
+    // Its failure is met at the next write, or at the end.
+    counted.catch(() => undefined);
+    this.units.set(partition, counted);
+  }
 }

@@ -6,6 +6,15 @@ export type Outcome<Output> =
 /** All that a service does to one post. The runner owns topics, metrics, commits and shutdown. */
 export type Stage<Input, Output> = (input: Input) => Outcome<Output>;
 
+/**
+ * A stage that answers several posts at once, and later, with one outcome for each. The runner makes one call at a
+ * time. If a call rejects, its posts are tried singly, so that a bad one fails alone.
+ */
+export interface BatchStage<Input, Output> {
+  batchSize: number;
+  process(inputs: Input[]): Promise<Outcome<Output>[]>;
+}
+
 export function ok<Output>(output: Output): Outcome<Output> {
   return { type: "ok", output };
 }

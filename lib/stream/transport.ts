@@ -1,10 +1,16 @@
 import type { Type } from "avsc";
 import type { Hop, Topic } from "./topology";
 
+export interface RecordHeader {
+  key: string;
+  value: Buffer | null;
+}
+
 export interface OutgoingRecord {
   partition: number;
   key: string | Buffer | null;
   value: Buffer | null;
+  headers?: RecordHeader[];
 }
 
 export interface IncomingRecord {
@@ -12,6 +18,8 @@ export interface IncomingRecord {
   timestamp: number;
   key: Buffer | null;
   value: Buffer | null;
+  /** Absent when it has none. */
+  headers?: RecordHeader[];
   /** Why its whole batch cannot be read. The value is then that batch, as the broker holds it. */
   fault?: string;
 }
@@ -24,6 +32,8 @@ export interface RecordBatch {
   nextOffset: number;
   /** The partition's end when the batch was read. */
   endOffset: number;
+  /** Offsets before this batch that retention removed unread. */
+  expired?: number;
 }
 
 /** Work that goes on in the background until it is stopped. */
@@ -34,22 +44,57 @@ export interface Subscription {
   stop(): Promise<void>;
 }
 
-export interface Delivery extends RecordBatch {
-  /** True once the member is stopping or losing its partitions: the handler may then return early. */
+/** How far a group has got in one partition. */
+export interface Position {
+  /** Of the first record that is not finished. */
+  offset: number;
+  /** How many posts of that record are finished. */
+  postsDone?: number;
+}
+
+/** Resolves once every record is acknowledged. Each partition keeps their order. */
+export type Send = (topic: Topic, records: OutgoingRecord[]) => Promise<void>;
+
+/** Outputs, dead letters and the positions that they account for: sends and then a commit, or one transaction. */
+export interface UnitOfWork {
+  send: Send;
+  /** Takes effect when the unit ends. What lies after the position is delivered again after a restart. */
+  commit(partition: number, position: Position): void;
+}
+
+export type Work = (unit: UnitOfWork) => Promise<void>;
+
+/** A member's partitions, from one change of its group to the next. */
+export interface Assignment {
+  /** Where reading starts in each of them. */
+  committed: ReadonlyMap<number, Position>;
+  /** True once the member is stopping or losing its partitions: the handler should then return early. */
   interrupted(): boolean;
+  /**
+   * Runs one unit of work, and says whether it is done. If not, the assignment is interrupted and no later unit runs.
+   * It never rejects: work that throws fails the member.
+   */
+  transact(work: Work): Promise<boolean>;
+}
+
+export interface AssignmentHandler {
+  /** One partition's batches arrive in order, one at a time. Throwing fails the member. */
+  onBatch(batch: RecordBatch): Promise<void>;
+  /** Called after the last batch. It must wait for the units that are still running, and may run more. */
+  onRevoked?(): Promise<void>;
 }
 
 export interface GroupHandler {
   /** Gives every partition to one member. The others stand by. */
   exclusive?: boolean;
-  /** Called on each change of membership. Delivery then resumes from the committed offsets. */
-  onAssigned?(partitions: number[]): void;
-  /** One partition's batches arrive in order, one at a time. Throwing ends the membership. */
-  onBatch(delivery: Delivery, commit: Commit): Promise<void>;
+  onAssigned(assignment: Assignment): AssignmentHandler | Promise<AssignmentHandler>;
 }
 
-/** Declares every record of a partition before `nextOffset` finished. The rest are delivered again after a restart. */
-export type Commit = (partition: number, nextOffset: number) => void;
+/** Runs units of work outside any group. */
+export interface Writer {
+  transact(work: (unit: Pick<UnitOfWork, "send">) => Promise<void>): Promise<void>;
+  close(): Promise<void>;
+}
 
 export interface GroupMember extends Subscription {
   /** Whether it has joined its group and is reading. */
@@ -66,6 +111,8 @@ export interface TopicReader {
 export interface OffsetRange {
   start: number;
   end: number;
+  /** Where the log ends, if a transaction that is still open keeps `end` before that. */
+  highWatermark?: number;
 }
 
 export interface GroupStatus {
@@ -77,18 +124,23 @@ export interface GroupStatus {
 export interface SchemaRegistry {
   /** The id under which this release's schema for a topic is registered. */
   idOf(topic: Topic): Promise<number>;
-  /** Undefined when the registry does not know the id. An outage is waited out, then thrown. */
-  typeOf(id: number): Promise<Type | undefined>;
+  /** A string is a Confluent GUID. Undefined when the registry does not know the id. An outage is waited out, then thrown. */
+  typeOf(id: number | string): Promise<Type | undefined>;
 }
 
 /** What the pipeline needs of Kafka. Topics and groups are named without their prefix. */
 export interface Transport {
   readonly name: "kafka" | "in-process";
   readonly registry: SchemaRegistry;
+  /** Those of `TRENDS_TOPICS` that the cluster lacked at connection. They count as having no partitions and no lag. */
+  readonly missingTopics?: readonly Topic[];
+  /** A topic of the user's own that `clean` reads beside `posts`. */
+  readonly sourceTopic?: string;
   /** The count is remembered, and asked for again when it is below `expected`. */
   partitionCount(topic: Topic, expected?: number): Promise<number>;
-  /** Resolves once every record is acknowledged. Each partition keeps their order. */
-  send(topic: Topic, records: OutgoingRecord[]): Promise<void>;
+  send: Send;
+  /** With transactions, opening a writer ends every earlier one of the same name. */
+  openWriter(name: string): Promise<Writer>;
   join(hop: Hop, handler: GroupHandler): GroupMember;
   openReader(topic: Topic): TopicReader;
   /** By partition. */
@@ -105,6 +157,11 @@ export class RecordsTooLargeError extends Error {
   ) {
     super(`${records.length} record(s) exceed the size limit of the topic ${topic} (max.message.bytes)`);
   }
+}
+
+/** A writer without transactions. */
+export function plainWriter(send: Send): Writer {
+  return { transact: (work) => work({ send }), close: () => Promise.resolve() };
 }
 
 export function sizeOf({ key, value }: Pick<OutgoingRecord, "key" | "value">): number {

@@ -16,8 +16,8 @@ export async function startFeaturize(context: ServiceContext): Promise<Service> 
   const lanes = [HOP.featurize, HOP.featurizeTraining].map(async (hop) =>
     runStage(context, {
       hop,
-      inlet: await openCleanCodec(registry, hop.from),
-      outlet: await openFeatureCodec(registry, hop.to),
+      decoder: await openCleanCodec(registry, hop.from),
+      encoder: await openFeatureCodec(registry, hop.to),
       stage: () => addFeatures,
     }),
   );

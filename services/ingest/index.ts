@@ -7,9 +7,9 @@ import type { PostBatch, PostSource } from "../../lib/sources/source";
 import { reportActivity } from "../../lib/stream/activity";
 import { AvroCodec } from "../../lib/stream/codecs/avro";
 import { wellFormed } from "../../lib/stream/codecs/posts";
+import { partitionOf } from "../../lib/stream/partitioner";
 import type { ServiceContext } from "../../lib/stream/service";
 import { RecordsTooLargeError, type OutgoingRecord, type Transport } from "../../lib/stream/transport";
-import { hashToken } from "../../lib/text/hash";
 
 /** If this many posts in a row open a corpus without a label, it has none. */
 const UNLABELLED_LIMIT = 10_000;
@@ -36,6 +36,8 @@ export interface IngestResult {
 interface Destination {
   topic: "posts" | "training";
   encode(post: Post): Buffer;
+  /** Asked before each batch. */
+  partitionCount(): number | Promise<number>;
 }
 
 /** Writes a source's posts to the pipeline. The next batch is read while the last is being acknowledged. */
@@ -49,8 +51,12 @@ export async function ingest(
   try {
     if (options.corpus !== undefined) return await ingestCorpus(context, source, options.corpus, options);
     const avro = await AvroCodec.open(transport.registry, "posts");
-    const destination: Destination = { topic: "posts", encode: (post) => avro.encode(post) };
-    return await sendAll(context, source, destination, await transport.partitionCount("posts"), options);
+    const destination: Destination = {
+      topic: "posts",
+      encode: (post) => avro.encode(post),
+      partitionCount: () => transport.partitionCount("posts"),
+    };
+    return await sendAll(context, source, destination, options);
   } finally {
     await activity.stop();
   }
@@ -78,7 +84,9 @@ async function ingestCorpus(
   let index = 0;
   const encode = (post: Post): Buffer => avro.encode({ post, row: { run, index: index++ }, marker: null });
   await mark("opening");
-  const result = await sendAll(context, source, { topic: "training", encode }, partitions, options);
+  // A corpus stays on the partitions that have its opening, even if more are added.
+  const destination: Destination = { topic: "training", encode, partitionCount: () => partitions };
+  const result = await sendAll(context, source, destination, options);
   if (options.signal?.aborted) return result;
   if (result.sent === 0) throw noLabels();
   await mark("seal");
@@ -88,8 +96,7 @@ async function ingestCorpus(
 async function sendAll(
   { transport, metrics }: ServiceContext,
   source: PostSource,
-  { topic, encode }: Destination,
-  partitions: number,
+  { topic, encode, partitionCount }: Destination,
   { signal, onProgress }: IngestOptions,
 ): Promise<IngestResult> {
   const meter = metrics.meter("ingest", topic === "posts" ? "live" : "training");
@@ -115,8 +122,9 @@ async function sendAll(
     for await (const batch of source) {
       if (signal?.aborted) break;
       const posts = topic === "posts" ? batch.posts : batch.posts.filter((post) => post.label !== null);
+      const partitions = await partitionCount();
       const records = posts.map(wellFormed).map((post) => ({
-        partition: (hashToken(post.id) >>> 0) % partitions,
+        partition: partitionOf(post.id, partitions),
         key: post.id,
         value: encode(post),
       }));

@@ -9,6 +9,9 @@ import { trainInWorker } from "./train-in-worker";
 
 export type BuildOutcome = "published" | "failed" | "abandoned";
 
+/** No model can be made of a corpus, however often it is tried. */
+export class TrainingError extends Error {}
+
 /** Turns a sealed corpus into the active model. */
 export class Builder {
   /** Null between builds. */
@@ -32,42 +35,43 @@ export class Builder {
     this.builds.inc({ outcome });
   }
 
-  /** Gives the reason when no model can be trained on the corpus. It throws only if the cluster fails, or on `signal`. */
-  async build(corpus: OpenCorpus, options: string, signal: AbortSignal): Promise<string | undefined> {
+  /** Throws `TrainingError` when no model can be made of the corpus; anything else is the cluster's or `signal`'s doing. */
+  async build(corpus: OpenCorpus, options: string, signal: AbortSignal): Promise<void> {
     const { transport, log } = this.context;
     const origin = { corpus: corpus.opening.corpus, run: corpus.opening.run };
     // After a restart a published corpus may be read again, and must not undo a rollback made since.
-    if ((await Catalogue.read(transport)).models().some(({ run }) => run === origin.run)) return undefined;
+    if ((await Catalogue.read(transport)).models().some(({ run }) => run === origin.run)) return;
     const startedAt = performance.now();
     log.info({ ...origin, rows: corpus.rowCount }, "building a model");
     try {
-      const trained = await this.train(corpus, options, signal);
+      const bytes = await this.train(corpus, options, signal);
       signal.throwIfAborted();
-      if (typeof trained === "string") {
-        log.error({ ...origin, cause: trained }, "cannot train a model");
-        this.count("failed");
-        return trained;
-      }
-      log.info({ ...origin, bytes: trained.length }, "publishing a model");
-      const { model } = await publishModel(transport, trained, { keepModels: this.keepModels, origin });
+      log.info({ ...origin, bytes: bytes.length }, "publishing a model");
+      const { model } = await publishModel(transport, bytes, { keepModels: this.keepModels, origin });
       log.info({ ...origin, model }, "published a model");
       this.seconds.set((performance.now() - startedAt) / 1000);
       this.progressGauge.set(1);
       this.count("published");
-      return undefined;
     } finally {
       this.progress = null;
     }
   }
 
-  private async train(corpus: OpenCorpus, options: string, signal: AbortSignal): Promise<Uint8Array | string> {
-    const show = (progress: number): void => this.progressGauge.set((this.progress = progress));
+  private async train(corpus: OpenCorpus, options: string, signal: AbortSignal): Promise<Uint8Array> {
+    const show = (progress: number): void => {
+      this.progress = progress;
+      this.progressGauge.set(progress);
+    };
     try {
       show(0);
       const job = { options: parseTrainOptions(JSON.parse(options)), corpus: corpus.finish() };
       return await trainInWorker(job, show, signal);
     } catch (error) {
-      return messageOf(error);
+      signal.throwIfAborted();
+      const { corpus: name, run } = corpus.opening;
+      this.context.log.error({ corpus: name, run, cause: messageOf(error) }, "cannot train a model");
+      this.count("failed");
+      throw new TrainingError(messageOf(error));
     }
   }
 }

@@ -1,8 +1,8 @@
 import type { Marker } from "../../schemas/records";
-import type { FeaturizedPost, Parcel } from "../../lib/stream/codecs/lane";
+import type { Envelope, FeaturizedPost } from "../../lib/stream/codecs/lane";
 import { OpenCorpus } from "./open-corpus";
 
-const REMEMBERED_RUNS = 1000;
+const MAX_REMEMBERED_RUNS = 1000;
 
 export type RowOutcome = "ok" | "no-label" | "repeated-row" | "no-open-corpus";
 
@@ -16,11 +16,10 @@ export class Collector {
   private readonly holds = new Map<string, Map<number, number>>();
   /** Runs that were sealed or given up. What still comes for them is a repeat. */
   private readonly closed = new Set<string>();
-  private readonly positions = new Map<number, number>();
 
   constructor(private readonly now: () => number = Date.now) {}
 
-  addRow({ item, row }: Parcel<FeaturizedPost>): RowOutcome {
+  addRow({ item, row }: Envelope<FeaturizedPost>): RowOutcome {
     const corpus = row === null ? undefined : this.open.get(row.run);
     if (row === null || corpus === undefined) return "no-open-corpus";
     if (item.post.label === null) return "no-label";
@@ -65,18 +64,16 @@ export class Collector {
   rewind(): void {
     for (const run of this.open.keys()) this.holds.delete(run);
     this.open.clear();
-    this.positions.clear();
   }
 
-  advance(partition: number, nextOffset: number): void {
-    this.positions.set(partition, nextOffset);
-  }
-
-  committable(): [partition: number, nextOffset: number][] {
-    return [...this.positions].map(([partition, position]) => {
-      const held = [...this.holds.values()].map((holds) => holds.get(partition) ?? position);
-      return [partition, Math.min(position, ...held)];
-    });
+  /** How far each partition may be committed, given how far it has been read. */
+  committable(read: ReadonlyMap<number, number>): Map<number, number> {
+    const offsets = new Map(read);
+    for (const holds of this.holds.values()) {
+      for (const [partition, offset] of offsets)
+        offsets.set(partition, Math.min(offset, holds.get(partition) ?? offset));
+    }
+    return offsets;
   }
 
   rowsHeld(): number {
@@ -86,6 +83,6 @@ export class Collector {
   private close(run: string): void {
     this.open.delete(run);
     this.closed.add(run);
-    if (this.closed.size > REMEMBERED_RUNS) this.closed.delete(this.closed.values().next().value as string);
+    if (this.closed.size > MAX_REMEMBERED_RUNS) this.closed.delete(this.closed.values().next().value as string);
   }
 }

@@ -82,13 +82,20 @@ onBothTransports("the pipeline", (name) => {
     const oneClass = TRAINING.filter(({ label }) => label === "positive");
     await ingest(context, sourceOf(oneClass), { corpus: { name: "one class", options: {} } });
     await untilDrained(pipeline.transport, "training");
-    expect(await pipeline.values("dead-letters")).toMatchObject([
+    expect((await pipeline.values("dead-letters")).filter(({ stage }) => stage !== "clean")).toMatchObject([
       { stage: "lsh-index", reason: "cannot-train", detail: expect.stringContaining("positive") },
     ]);
   });
 
   test("every record ends as a prediction, a counted drop or a dead letter, which is replayed once", async () => {
     const { transport } = pipeline;
+    await publishModel(transport, await modelBytes(TRAINING.slice(0, 100), QUICK), { keepModels: 4 });
+    const drops = async () =>
+      Number(
+        /drops_total\{stage="clean",reason="no-text".*\} (\d+)/.exec(await context.metrics.registry.metrics())?.[1] ??
+          0,
+      );
+    const dropsBefore = await drops();
     const json = (key: string, text: string) => ({ partition: 0, key, value: Buffer.from(JSON.stringify({ text })) });
     const poison = [
       { partition: 0, key: "mixed-garbage", value: Buffer.from([1, 2, 3]) },
@@ -106,14 +113,13 @@ onBothTransports("the pipeline", (name) => {
 
     const letters = async () => (await pipeline.values("dead-letters")).filter(({ topic }) => topic === "posts");
     const reasons = ["unknown-format", "null-value", "unknown-schema", "too-large"];
-    const written = await letters();
+    const written = (await letters()).sort((a, b) => a.offset - b.offset);
     expect(written.map(({ id, reason }) => [id, reason])).toEqual(poison.map(({ key }, at) => [key, reasons[at]]));
     expect(written.map(({ value }) => value?.toString("hex"))).toEqual(
       poison.map(({ value }) => value?.toString("hex")),
     );
-    expect((await predictionsOf("mixed")).map(({ id }) => id)).toEqual(["mixed-1", "mixed-2"]);
-    // The other drop is the blank training row of the first test.
-    expect(await context.metrics.registry.metrics()).toMatch(/drops_total\{stage="clean",reason="no-text".*\} 2\n/);
+    expect((await predictionsOf("mixed")).map(({ id }) => id).sort()).toEqual(["mixed-1", "mixed-2"]);
+    expect(await drops()).toBe(dropsBefore + 1);
 
     expect(await replayDeadLetters(transport, { reason: "null-value" })).toMatchObject({ replayed: 1, skipped: 0 });
     await untilDrained(transport, "live");

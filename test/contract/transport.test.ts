@@ -2,7 +2,7 @@ import { Kafka, logLevel, Partitioners } from "kafkajs";
 import { untilAborted } from "../../lib/runtime/waiting";
 import { followTopic } from "../../lib/stream/reading";
 import { HOP, type Hop } from "../../lib/stream/topology";
-import { RecordsTooLargeError, type GroupHandler } from "../../lib/stream/transport";
+import { RecordsTooLargeError, type Assignment } from "../../lib/stream/transport";
 import { eventually } from "../support/eventually";
 import { onBothTransports, openPipeline, type TestPipeline } from "../support/pipeline";
 
@@ -14,16 +14,27 @@ onBothTransports("a transport", (name) => {
   beforeAll(async () => void (pipeline = await openPipeline(name)));
   afterAll(() => pipeline.close());
 
+  interface Behaviour {
+    commits?: boolean;
+    exclusive?: boolean;
+    beforeCommit?(assignment: Assignment): Promise<void>;
+  }
+
   /** A member that notes what it is given, and commits it unless told not to. */
-  function join(hop: Hop, { commits = true, ...handler }: Partial<GroupHandler> & { commits?: boolean } = {}) {
+  function join(hop: Hop, { commits = true, exclusive, beforeCommit }: Behaviour = {}) {
     const state = { seen: [] as string[], assigned: undefined as number[] | undefined };
     const member = pipeline.transport.join(hop, {
-      onAssigned: (partitions) => (state.assigned = partitions),
-      async onBatch({ partition, records, nextOffset }, commit) {
-        state.seen.push(...records.map(({ value }) => String(value)));
-        if (commits) commit(partition, nextOffset);
+      exclusive,
+      onAssigned(assignment) {
+        state.assigned = [...assignment.committed.keys()];
+        return {
+          async onBatch({ partition, records, nextOffset }) {
+            state.seen.push(...records.map(({ value }) => String(value)));
+            await beforeCommit?.(assignment);
+            if (commits) await assignment.transact(async ({ commit }) => commit(partition, { offset: nextOffset }));
+          },
+        };
       },
-      ...handler,
     });
     return Object.assign(state, pipeline.own(member));
   }
@@ -114,11 +125,10 @@ onBothTransports("a transport", (name) => {
     const [taken, released] = [new AbortController(), new AbortController()];
     let wasInterrupted = false;
     const member = join(HOP.cleanTraining, {
-      async onBatch({ partition, nextOffset, interrupted }, commit) {
+      async beforeCommit({ interrupted }) {
         taken.abort();
         await untilAborted(released.signal);
         wasInterrupted = interrupted();
-        commit(partition, nextOffset);
       },
     });
     await untilAborted(taken.signal);
@@ -150,7 +160,7 @@ onBothTransports("a transport", (name) => {
 
   test("a handler that throws fails its member, and commits nothing", async () => {
     await pipeline.transport.send("posts.features", [record(0, "x")]);
-    const member = join(HOP.classify, { onBatch: () => Promise.reject(new TypeError("a bug")) });
+    const member = join(HOP.classify, { beforeCommit: () => Promise.reject(new TypeError("a bug")) });
     await expect(member.failed).rejects.toThrow("a bug");
     expect((await pipeline.transport.describeGroup(HOP.classify)).lag).toBe(1);
   });

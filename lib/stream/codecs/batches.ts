@@ -7,7 +7,7 @@ import type { Tokens } from "../../text/tokens";
 import type { SchemaRegistry } from "../transport";
 import { AvroCodec } from "./avro";
 import { BadRecordError } from "./bad-record";
-import type { CleanPost, FeaturizedPost, Inlet, Outlet, Packed, Parcel } from "./lane";
+import type { CleanPost, Decoder, Encoder, Envelope, FeaturizedPost, Packed } from "./lane";
 
 /** A batch closes at this much text, which keeps its record near 100 KB. */
 const BATCH_CHARACTERS = 24_000;
@@ -15,20 +15,20 @@ const BATCH_POSTS = 400;
 
 /** How one kind of item is laid into a batch. Per-token fields are columns, so that reading them copies nothing. */
 interface Layout<Item, Batch> {
-  toBatch(parcels: Parcel<Item>[], marker: Marker | null): Batch;
+  toBatch(envelopes: Envelope<Item>[], marker: Marker | null): Batch;
   fromBatch(batch: Batch): Item[];
   /** Makes the item afresh, for a batch from a release with another tokenizer. */
   fromPost(post: Post): Item;
 }
 
-export type BatchCodec<Item> = Required<Inlet<Item>> & Required<Outlet<Item>>;
+export type BatchCodec<Item> = Required<Decoder<Item>> & Required<Encoder<Item>>;
 
 export async function openCleanCodec(
   registry: SchemaRegistry,
   topic: "posts.clean" | "training.clean",
 ): Promise<BatchCodec<CleanPost>> {
   return batchCodec<CleanPost, CleanBatch>(await AvroCodec.open(registry, topic), {
-    toBatch: (parcels, marker) => tokenBatch(parcels, marker, (item) => item.tokens),
+    toBatch: (envelopes, marker) => tokenBatch(envelopes, marker, (item) => item.tokens),
     fromPost: (post) => ({ post, tokens: tokenize(post.text) }),
     fromBatch({ entries, kinds: column }) {
       const kinds = plain(column);
@@ -46,10 +46,10 @@ export async function openFeatureCodec(
   topic: "posts.features" | "training.features",
 ): Promise<BatchCodec<FeaturizedPost>> {
   return batchCodec<FeaturizedPost, FeatureBatch>(await AvroCodec.open(registry, topic), {
-    toBatch: (parcels, marker) => ({
-      ...tokenBatch(parcels, marker, (item) => item.features),
-      hashes: joined(Int32Array, parcels, (item) => item.features.hashes),
-      surface: joined(Uint8Array, parcels, (item) => item.features.surface),
+    toBatch: (envelopes, marker) => ({
+      ...tokenBatch(envelopes, marker, (item) => item.features),
+      hashes: joined(Int32Array, envelopes, (item) => item.features.hashes),
+      surface: joined(Uint8Array, envelopes, (item) => item.features.surface),
     }),
     fromPost: (post) => ({ post, features: featuresOf(post.text) }),
     fromBatch: featurizedPosts,
@@ -60,14 +60,14 @@ function batchCodec<Item extends { post: Post }, Batch extends CleanBatch>(
   avro: AvroCodec<Batch>,
   layout: Layout<Item, Batch>,
 ): BatchCodec<Item> {
-  function packOne(parcels: Parcel<Item>[], marker: Marker | null = null): Packed {
-    return { key: null, value: avro.encode(layout.toBatch(parcels, marker)), count: parcels.length };
+  function packOne(envelopes: Envelope<Item>[], marker: Marker | null = null): Packed {
+    return { key: null, value: avro.encode(layout.toBatch(envelopes, marker)), count: envelopes.length };
   }
   return {
     prepare: (records) => avro.prepare(records),
     idOf: (item) => item.post.id,
-    isolate: (parcel) => packOne([parcel]).value,
-    pack: (parcels) => split(parcels).map((share) => packOne(share)),
+    isolate: (envelope) => packOne([envelope]).value,
+    pack: (envelopes) => split(envelopes).map((share) => packOne(share)),
     packMarker: (marker) => packOne([], marker),
     unpack({ value }) {
       const batch = avro.decode(value);
@@ -75,47 +75,50 @@ function batchCodec<Item extends { post: Post }, Batch extends CleanBatch>(
       const isCurrent = batch.tokenizerVersion === TOKENIZER_VERSION;
       if (isCurrent) requireWhole(batch);
       const items = isCurrent ? layout.fromBatch(batch) : entries.map((entry) => layout.fromPost(entry.post));
-      return { parcels: entries.map(({ enteredAt, row }, index) => ({ item: items[index], enteredAt, row })), marker };
+      return {
+        envelopes: entries.map(({ enteredAt, row }, index) => ({ item: items[index], enteredAt, row })),
+        marker,
+      };
     },
   };
 }
 
-function split<Item extends { post: Post }>(parcels: Parcel<Item>[]): Parcel<Item>[][] {
-  const shares: Parcel<Item>[][] = [];
+function split<Item extends { post: Post }>(envelopes: Envelope<Item>[]): Envelope<Item>[][] {
+  const shares: Envelope<Item>[][] = [];
   let characters = Infinity;
-  for (const parcel of parcels) {
-    const { length } = parcel.item.post.text;
+  for (const envelope of envelopes) {
+    const { length } = envelope.item.post.text;
     if (characters + length > BATCH_CHARACTERS || shares[shares.length - 1].length === BATCH_POSTS) {
       shares.push([]);
       characters = 0;
     }
-    shares[shares.length - 1].push(parcel);
+    shares[shares.length - 1].push(envelope);
     characters += length;
   }
   return shares;
 }
 
 function tokenBatch<Item extends { post: Post }>(
-  parcels: Parcel<Item>[],
+  envelopes: Envelope<Item>[],
   marker: Marker | null,
   tokensOf: (item: Item) => Tokens,
 ): CleanBatch {
-  const entries = parcels.map(({ item, enteredAt, row }): BatchEntry => {
+  const entries = envelopes.map(({ item, enteredAt, row }): BatchEntry => {
     const { tokens, kinds } = tokensOf(item);
     return { post: item.post, enteredAt, row, tokens, tokenCount: kinds.length };
   });
-  const kinds = joined(Uint8Array, parcels, (item) => tokensOf(item).kinds);
+  const kinds = joined(Uint8Array, envelopes, (item) => tokensOf(item).kinds);
   return { tokenizerVersion: TOKENIZER_VERSION, marker, entries, kinds };
 }
 
 function joined<Item>(
   Column: Uint8ArrayConstructor | Int32ArrayConstructor,
-  parcels: Parcel<Item>[],
+  envelopes: Envelope<Item>[],
   partOf: (item: Item) => Uint8Array | Int32Array,
 ): Buffer {
-  const column = new Column(parcels.reduce((length, { item }) => length + partOf(item).length, 0));
+  const column = new Column(envelopes.reduce((length, { item }) => length + partOf(item).length, 0));
   let end = 0;
-  for (const { item } of parcels) {
+  for (const { item } of envelopes) {
     const part = partOf(item);
     column.set(part, end);
     end += part.length;

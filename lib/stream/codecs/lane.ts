@@ -15,7 +15,7 @@ export interface FeaturizedPost {
 }
 
 /** A post in one of its forms, with what the pipeline carries beside it and no stage needs to see. */
-export interface Parcel<Item> {
+export interface Envelope<Item> {
   item: Item;
   /** When the post was written to its public topic. */
   enteredAt: number;
@@ -25,11 +25,11 @@ export interface Parcel<Item> {
 
 /** What one record holds. A marker follows the posts. */
 export interface Contents<Item> {
-  parcels: Parcel<Item>[];
+  envelopes: Envelope<Item>[];
   marker: Marker | null;
 }
 
-/** A record's key and value, and how many of the parcels that were packed it holds. */
+/** A record's key and value, and how many of the envelopes that were packed it holds. */
 export interface Packed {
   key: string | null;
   value: Buffer;
@@ -37,19 +37,28 @@ export interface Packed {
 }
 
 /** Reads the topic that a stage consumes. */
-export interface Inlet<Item> {
+export interface Decoder<Item> {
   /** Call before `unpack`: it may have to wait for the registry. */
   prepare(records: IncomingRecord[]): Promise<void>;
   /** Throws `BadRecordError` for a record that can never be read. */
   unpack(record: IncomingRecord, partition: number): Contents<Item>;
   idOf(item: Item): string;
-  /** Where records hold batches: a record with just this parcel, for its dead letter. */
-  isolate?(parcel: Parcel<Item>): Buffer;
+  /** Where records hold batches: a record with just this envelope, for its dead letter. */
+  isolate?(envelope: Envelope<Item>): Buffer;
 }
 
 /** Writes the topic that a stage produces. */
-export interface Outlet<Item> {
-  pack(parcels: Parcel<Item>[]): Packed[];
+export interface Encoder<Item> {
+  pack(envelopes: Envelope<Item>[]): Packed[];
   /** Absent where a lane ends. */
   packMarker?(marker: Marker): Packed;
 }
+
+/** @deprecated Use `Envelope`. */
+export type Parcel<Item> = Envelope<Item>;
+/** @deprecated Use `Encoder`. */
+export type Outlet<Item> = Encoder<Item>;
+/** @deprecated Use `Decoder`. */
+export type Inlet<Item> = Omit<Decoder<Item>, "unpack"> & {
+  unpack(record: IncomingRecord, partition: number): { parcels: Envelope<Item>[]; marker: Marker | null };
+};

@@ -3,7 +3,13 @@ import type { DeadLetter } from "../../../schemas/records";
 import { AvroCodec } from "../codecs/avro";
 import { readTopic } from "../reading";
 import { HOPS, type Topic } from "../topology";
-import { RecordsTooLargeError, type Transport } from "../transport";
+import {
+  RecordsTooLargeError,
+  type IncomingRecord,
+  type OutgoingRecord,
+  type Send,
+  type Transport,
+} from "../transport";
 
 /** `returned` is a letter whose bytes were replayed before, and failed again. */
 export type LetterState = "new" | "replayed" | "returned";
@@ -59,41 +65,64 @@ export async function replayDeadLetters(
   const avro = await AvroCodec.open(transport.registry, "dead-letters.replayed");
   const counts = { replayed: 0, skipped: 0, unavailable: 0 };
 
-  async function replay({ letter, state, partition, offset }: StoredLetter): Promise<keyof ReplayCounts> {
-    if (state === "replayed" || (state === "returned" && !again)) return "skipped";
-    if (!(await resend(transport, letter))) return "unavailable";
+  async function replay(send: Send, { letter, partition, offset }: StoredLetter, original: Original): Promise<void> {
+    try {
+      await send(original.topic, [original.record]);
+    } catch (error) {
+      if (!(error instanceof RecordsTooLargeError)) throw error;
+      counts.unavailable++;
+      return;
+    }
     const value = avro.encode({ partition, offset, fingerprint: fingerprintOf(letter) });
-    await transport.send("dead-letters.replayed", [{ partition: 0, key: `${partition}-${offset}`, value }]);
-    return "replayed";
+    await send("dead-letters.replayed", [{ partition: 0, key: `${partition}-${offset}`, value }]);
+    counts.replayed++;
   }
 
-  for await (const letters of readDeadLetters(transport, filter)) {
-    for (const outcome of await Promise.all(letters.map(replay))) counts[outcome]++;
+  // Opened before the receipts are read, so that no other replay can commit one afterwards.
+  const writer = await transport.openWriter("replay");
+  try {
+    for await (const letters of readDeadLetters(transport, filter)) {
+      const wanted = letters.filter(({ state }) => state === "new" || (state === "returned" && again));
+      const originals = await Promise.all(wanted.map(({ letter }) => originalOf(transport, letter)));
+      counts.skipped += letters.length - wanted.length;
+      counts.unavailable += originals.filter((original) => original === undefined).length;
+      await writer.transact(async ({ send }) => {
+        await Promise.all(
+          originals.flatMap((original, index) => (original ? replay(send, wanted[index], original) : [])),
+        );
+      });
+    }
+  } finally {
+    await writer.close();
   }
   return counts;
 }
 
-async function resend(transport: Transport, letter: DeadLetter): Promise<boolean> {
-  const topic = HOPS.find((hop) => hop.from === letter.topic)?.from;
-  const original = topic && letter.truncated ? await readOriginal(transport, topic, letter) : letter;
-  if (topic === undefined || original === undefined) return false;
-  try {
-    // A record with no key took its id from its place, which the replay changes.
-    const key = original.key ?? letter.id;
-    const partition = Math.abs(letter.partition) % (await transport.partitionCount(topic));
-    await transport.send(topic, [{ partition, key, value: original.value }]);
-    return true;
-  } catch (error) {
-    if (error instanceof RecordsTooLargeError) return false;
-    throw error;
-  }
+interface Original {
+  topic: Topic;
+  record: OutgoingRecord;
+}
+
+/** What to send for a letter, unless that can no longer be had. */
+async function originalOf(transport: Transport, letter: DeadLetter): Promise<Original | undefined> {
+  const ownTopic = HOPS.find((hop) => hop.from === letter.topic)?.from;
+  // A topic of the user's own is never written to, so its records go to `posts`.
+  if (ownTopic === undefined && (letter.stage !== "clean" || letter.truncated)) return undefined;
+  const topic = ownTopic ?? "posts";
+  const stored = letter.truncated ? await readOriginal(transport, topic, letter) : letter;
+  if (stored === undefined) return undefined;
+  // A record that took its id from its place keeps it as its key, since the replay changes the place.
+  const key =
+    ownTopic === undefined ? `${letter.topic}-${letter.partition}-${letter.offset}` : (stored.key ?? letter.id);
+  const partition = Math.abs(letter.partition) % (await transport.partitionCount(topic));
+  return { topic, record: { partition, key, value: stored.value, headers: stored.headers } };
 }
 
 async function readOriginal(
   transport: Transport,
   topic: Topic,
   { partition, offset }: DeadLetter,
-): Promise<Pick<DeadLetter, "key" | "value"> | undefined> {
+): Promise<IncomingRecord | undefined> {
   const ranges = (await transport.offsets(topic)).map(({ start, end }, index) =>
     index === partition ? { start: Math.max(start, offset), end: Math.min(end, offset + 1) } : { start, end: start },
   );

@@ -3,9 +3,10 @@ import { messageOf } from "../../errors";
 import { AvroCodec } from "../codecs/avro";
 import { BadRecordError } from "../codecs/bad-record";
 import { idFor } from "../codecs/posts";
+import { partitionOf } from "../partitioner";
 import type { ServiceContext } from "../service";
 import type { Hop } from "../topology";
-import { RecordsTooLargeError, type IncomingRecord } from "../transport";
+import { RecordsTooLargeError, type IncomingRecord, type Send } from "../transport";
 
 const DETAIL_CHARACTERS = 500;
 const ID_CHARACTERS = 256;
@@ -28,30 +29,33 @@ export function unreadable(record: IncomingRecord, error: unknown): Rejection {
 }
 
 /** Resolves once the dead letters are acknowledged. If it rejects, their records must not be committed. */
-export type WriteDeadLetters = (partition: number, rejections: Rejection[]) => Promise<void>;
+export type WriteDeadLetters = (send: Send, partition: number, rejections: Rejection[]) => Promise<void>;
 
 export async function openDeadLetters({ transport, log }: ServiceContext, hop: Hop): Promise<WriteDeadLetters> {
   const avro = await AvroCodec.open(transport.registry, "dead-letters");
 
-  async function send(partition: number, letters: DeadLetter[]): Promise<void> {
-    const records = letters.map((letter) => ({ partition, key: letter.id, value: avro.encode(letter) }));
+  async function write(send: Send, letters: DeadLetter[]): Promise<void> {
+    const partitions = await transport.partitionCount("dead-letters");
+    const records = letters.map((letter) => ({
+      partition: partitionOf(letter.id, partitions),
+      key: letter.id,
+      value: avro.encode(letter),
+    }));
     try {
-      await transport.send("dead-letters", records);
+      await send("dead-letters", records);
     } catch (error) {
       if (!(error instanceof RecordsTooLargeError) || letters[0].truncated) throw error;
-      await send(
-        partition,
-        error.records.map((record) => truncated(letters[records.findIndex((own) => own === record)])),
-      );
+      const refused = letters.filter((_, index) => error.records.includes(records[index]));
+      await write(send, refused.map(truncated));
     }
   }
 
-  return async (partition, rejections) => {
+  return async (send, partition, rejections) => {
     if (rejections.length === 0) return;
     const letters = rejections.map((rejection) => letterFor(hop, partition, rejection));
-    await send(partition % (await transport.partitionCount("dead-letters")), letters);
-    const [{ reason, detail, offset }] = letters;
-    log.warn({ topic: hop.from, partition, offset, reason, detail }, `wrote ${letters.length} dead letter(s)`);
+    await write(send, letters);
+    const [{ topic, reason, detail, offset }] = letters;
+    log.warn({ topic, partition, offset, reason, detail }, `wrote ${letters.length} dead letter(s)`);
   };
 }
 
@@ -61,18 +65,18 @@ function letterFor(hop: Hop, partition: number, { record, reason, detail, id }: 
     stage: hop.stage,
     reason,
     detail: detail.slice(0, DETAIL_CHARACTERS).toWellFormed(),
-    topic: hop.from,
+    topic: hop.source ?? hop.from,
     partition,
     offset: record.offset,
     key: record.key,
     value: record.value,
     truncated: false,
     failedAt: Date.now(),
-    headers: [],
+    headers: record.headers ?? [],
   };
 }
 
 function truncated(letter: DeadLetter): DeadLetter {
   const start = (bytes: Buffer | null): Buffer | null => bytes?.subarray(0, TRUNCATED_BYTES) ?? null;
-  return { ...letter, key: start(letter.key), value: start(letter.value), truncated: true };
+  return { ...letter, key: start(letter.key), value: start(letter.value), headers: [], truncated: true };
 }

@@ -1,37 +1,53 @@
 import { setImmediate as nextTurn } from "node:timers/promises";
 import { createFailure } from "../failure";
-import type { GroupHandler, GroupMember, GroupStatus } from "../transport";
+import type { AssignmentHandler, GroupHandler, GroupMember, GroupStatus, Position, Send, Work } from "../transport";
 import type { MemoryTopic } from "./memory-topic";
 
 interface Member {
   handler: GroupHandler;
+  hasFailed: boolean;
   fail(error: unknown): void;
 }
 
 /** A consumer group in one process. As in Kafka, a change of membership rewinds it to its committed offsets. */
 export class MemoryGroup {
   private readonly positions: Map<number, number>;
-  private readonly committed: number[];
+  private readonly committed: Position[];
   private members: Member[] = [];
   private generation = 0;
   private delivering: Promise<unknown> = Promise.resolve();
 
-  constructor(private readonly topic: MemoryTopic) {
-    this.committed = topic.logs.map(() => 0);
-    this.positions = new Map(this.committed.entries());
-    topic.readers.add(this.positions);
+  /** With `holdsWhenEmpty`, senders wait for the group even while it has no members. */
+  constructor(
+    private readonly topic: MemoryTopic,
+    private readonly send: Send,
+    private readonly holdsWhenEmpty: boolean,
+  ) {
+    this.committed = topic.logs.map(() => ({ offset: 0 }));
+    this.positions = new Map(topic.logs.map((_, partition) => [partition, 0]));
+    if (holdsWhenEmpty) topic.readers.add(this.positions);
   }
 
   join(handler: GroupHandler): GroupMember {
     const { failed, fail } = createFailure();
-    const member = { handler, fail };
+    const member: Member = {
+      handler,
+      hasFailed: false,
+      fail: (error) => {
+        member.hasFailed = true;
+        fail(error);
+        void this.leave(member);
+      },
+    };
     void this.rebalance([...this.members, member]);
     return { failed, ready: () => this.members.includes(member), stop: () => this.leave(member) };
   }
 
   status(): GroupStatus {
-    const lag = this.topic.logs.reduce((sum, log, partition) => sum + log.end - this.committed[partition], 0);
-    return { members: this.members.length, lag };
+    const lags = this.topic.logs.map(({ start, end }, partition) => {
+      return end - Math.max(this.committed[partition].offset, start);
+    });
+    return { members: this.members.length, lag: lags.reduce((sum, lag) => sum + lag, 0) };
   }
 
   private leave(member: Member): Promise<void> {
@@ -43,38 +59,57 @@ export class MemoryGroup {
     const generation = ++this.generation;
     const drained = this.delivering;
     this.members = members;
+    if (members.length > 0) this.topic.readers.add(this.positions);
+    else if (!this.holdsWhenEmpty) this.topic.readers.delete(this.positions);
     this.topic.announce();
-    this.delivering = drained.then(() => {
+    this.delivering = drained.then(async () => {
       const partitions = [...this.committed.keys()];
-      for (const partition of partitions) this.positions.set(partition, this.committed[partition]);
-      const deliveries = members.flatMap((member, index) => {
+      for (const partition of partitions) this.positions.set(partition, this.committed[partition].offset);
+      const sessions = members.map((member, index) => {
         const sharers = member.handler.exclusive ? 1 : members.length;
         const assigned = partitions.filter((partition) => partition % sharers === index);
-        member.handler.onAssigned?.(assigned);
-        return assigned.map((partition) => this.deliver(member, partition, generation));
+        return this.serve(member, assigned, () => generation !== this.generation).catch(member.fail);
       });
-      return Promise.all(deliveries);
+      await Promise.all(sessions);
     });
     await drained;
   }
 
-  private async deliver(member: Member, partition: number, generation: number): Promise<void> {
-    const interrupted = (): boolean => generation !== this.generation;
-    try {
-      while (!interrupted()) {
-        const batch = this.topic.logs[partition].read(this.positions.get(partition) ?? 0);
-        if (batch === undefined) {
-          await this.topic.changed();
-          continue;
-        }
-        await member.handler.onBatch({ ...batch, interrupted }, (done, offset) => (this.committed[done] = offset));
-        this.positions.set(partition, interrupted() ? this.committed[partition] : batch.nextOffset);
-        this.topic.announce();
-        await nextTurn();
+  private async serve(member: Member, partitions: number[], interrupted: () => boolean): Promise<void> {
+    if (interrupted()) return;
+    const handler = await member.handler.onAssigned({
+      committed: new Map(partitions.map((partition) => [partition, this.committed[partition]])),
+      interrupted,
+      transact: (work) => this.transact(member, work),
+    });
+    await Promise.all(partitions.map((partition) => this.deliver(handler, partition, interrupted).catch(member.fail)));
+    await handler.onRevoked?.();
+  }
+
+  private async deliver(handler: AssignmentHandler, partition: number, interrupted: () => boolean): Promise<void> {
+    while (!interrupted()) {
+      const batch = this.topic.logs[partition].read(this.positions.get(partition) ?? 0);
+      if (batch === undefined) {
+        await this.topic.changed();
+        continue;
       }
+      await handler.onBatch(batch);
+      if (!interrupted()) this.positions.set(partition, batch.nextOffset);
+      this.topic.announce();
+      await nextTurn();
+    }
+  }
+
+  private async transact(member: Member, work: Work): Promise<boolean> {
+    if (member.hasFailed) return false;
+    const positions = new Map<number, Position>();
+    try {
+      await work({ send: this.send, commit: (partition, position) => positions.set(partition, position) });
     } catch (error) {
       member.fail(error);
-      void this.leave(member);
+      return false;
     }
+    for (const [partition, position] of positions) this.committed[partition] = position;
+    return true;
   }
 }

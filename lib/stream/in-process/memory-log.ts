@@ -20,13 +20,15 @@ export class MemoryLog {
 
   constructor(private readonly partition: number) {}
 
-  append({ key, value }: OutgoingRecord, timestamp: number): void {
+  append({ key, value, headers }: OutgoingRecord, timestamp: number): void {
     let segment = this.segments.at(-1);
     if (segment === undefined || this.bytes - segment.bytesBefore >= BATCH_BYTES) {
       segment = { records: [], end: this.end, bytesBefore: this.bytes };
       this.segments.push(segment);
     }
-    const record = { offset: this.end, timestamp, key: typeof key === "string" ? Buffer.from(key) : key, value };
+    const keyBytes = typeof key === "string" ? Buffer.from(key) : key;
+    const record: IncomingRecord = { offset: this.end, timestamp, key: keyBytes, value };
+    if (headers?.length) record.headers = headers;
     segment.records.push(record);
     segment.end = ++this.end;
     this.bytes += sizeOf(record) + RECORD_OVERHEAD;

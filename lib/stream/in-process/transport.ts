@@ -1,13 +1,14 @@
 import { typeOfSchema } from "../codecs/avro";
 import { SCHEMA_NAMES } from "../codecs/schema-files";
 import { HOPS, maxRecordBytes, TOPIC_NAMES, TOPICS, type Topic } from "../topology";
-import type { SchemaRegistry, Transport } from "../transport";
+import { plainWriter, type SchemaRegistry, type Send, type Transport } from "../transport";
 import { MemoryGroup } from "./memory-group";
 import { MemoryTopic } from "./memory-topic";
 
 const registry: SchemaRegistry = {
   idOf: async (topic) => SCHEMA_NAMES.indexOf(TOPICS[topic].schema) + 1,
-  typeOf: async (id) => (id - 1 in SCHEMA_NAMES ? typeOfSchema(SCHEMA_NAMES[id - 1]) : undefined),
+  typeOf: async (id) =>
+    typeof id === "number" && id - 1 in SCHEMA_NAMES ? typeOfSchema(SCHEMA_NAMES[id - 1]) : undefined,
 };
 
 /** The whole pipeline's topics as bounded queues in this process, for a machine with only Node.js. */
@@ -18,8 +19,12 @@ export function createInProcessTransport(partitions = 2): Transport {
       return [name, new MemoryTopic(name, count, maxRecordBytes(name))];
     }),
   ) as Record<Topic, MemoryTopic>;
-  const groups = Object.fromEntries(HOPS.map((hop) => [hop.group, new MemoryGroup(topics[hop.from])]));
   const closing = new AbortController();
+  const send: Send = (topic, records) => topics[topic].send(records, closing.signal);
+  // Posts wait for a stage that is yet to start. Predictions are the pipeline's end, and wait for nobody who is absent.
+  const groups = Object.fromEntries(
+    HOPS.map((hop) => [hop.group, new MemoryGroup(topics[hop.from], send, hop.from !== "predictions")]),
+  );
   // Queues are only promises, which alone would let the process end.
   const keepAlive = setInterval(() => undefined, 3_600_000);
 
@@ -27,7 +32,8 @@ export function createInProcessTransport(partitions = 2): Transport {
     name: "in-process",
     registry,
     partitionCount: async (topic) => topics[topic].logs.length,
-    send: (topic, records) => topics[topic].send(records, closing.signal),
+    send,
+    openWriter: async () => plainWriter(send),
     join: (hop, handler) => groups[hop.group].join(handler),
     openReader: (topic) => topics[topic].openReader(),
     offsets: async (topic) => topics[topic].logs.map(({ start, end }) => ({ start, end })),

@@ -1,10 +1,13 @@
 import { messageOf } from "../../errors";
-import type { IncomingRecord } from "../transport";
+import type { IncomingRecord, RecordHeader } from "../transport";
 import { decompressBatch, type Compression } from "./compression";
 import { BatchField, MESSAGE_FORMAT } from "./record-batch";
 
 const COMPRESSIONS: Record<number, Compression> = { 1: "gzip", 2: "snappy", 3: "lz4", 4: "zstd" };
 const Attribute = { compression: 0x07, logAppendTime: 0x08, transactional: 0x10, control: 0x20 } as const;
+/** A transaction marker's key is a version and a type, of two bytes each. */
+const MARKER_TYPE_POSITION = 2;
+const ABORT_MARKER = 0;
 
 /**
  * A whole record batch, still encoded, in the shape of one kafkajs message. kafkajs then tracks offsets and skips
@@ -47,6 +50,35 @@ export function splitBatches(share: Buffer): FetchedBatch[] {
   return batches;
 }
 
+/** As a fetch lists it: the producer, and where its transaction began in this partition. */
+export interface AbortedTransaction {
+  producerId: string;
+  firstOffset: string;
+}
+
+/** The batches that hold committed records: no markers, and nothing of an aborted transaction. */
+export function committedBatches(batches: FetchedBatch[], aborted: AbortedTransaction[]): FetchedBatch[] {
+  // The broker lists transactions in the order in which they ended. The one that began first goes last, to be popped.
+  const ahead = aborted.toSorted((one, other) => Number(other.firstOffset) - Number(one.firstOffset));
+  const aborting = new Set<string>();
+  return batches.filter(({ offset, key, isControlRecord, batchContext: { producerId, inTransaction } }) => {
+    while (ahead.length > 0 && Number(ahead[ahead.length - 1].firstOffset) <= Number(offset)) {
+      aborting.add(ahead[ahead.length - 1].producerId);
+      ahead.pop();
+    }
+    if (!isControlRecord) return !(inTransaction && aborting.has(producerId));
+    if (key?.readInt16BE(MARKER_TYPE_POSITION) === ABORT_MARKER) aborting.delete(producerId);
+    return false;
+  });
+}
+
+/** How many records lie at or after `position`, by the batches' headers alone. */
+export function countRecords(batches: FetchedBatch[], position: number): number {
+  const countOf = ({ bytes, offset }: FetchedBatch): number =>
+    Math.min(bytes.readInt32BE(BatchField.recordCount), Number(offset) + 1 - position);
+  return batches.reduce((sum, batch) => sum + countOf(batch), 0);
+}
+
 /** The records from `position` on: the broker sends whole batches, which may begin before it. */
 export async function recordsOf(batches: FetchedBatch[], position: number): Promise<IncomingRecord[]> {
   const records: IncomingRecord[] = [];
@@ -68,7 +100,7 @@ async function decode({ bytes, offset }: FetchedBatch): Promise<IncomingRecord[]
   }
 }
 
-/** Keys and values are views on `body`. Headers are skipped. */
+/** Keys and values are views on `body`. */
 function readRecords(header: Buffer, body: Buffer): IncomingRecord[] {
   const baseOffset = int64(header, BatchField.baseOffset);
   const hasAppendTime = (header.readInt16BE(BatchField.attributes) & Attribute.logAppendTime) !== 0;
@@ -90,13 +122,23 @@ function readRecords(header: Buffer, body: Buffer): IncomingRecord[] {
     return length < 0 ? null : body.subarray(position, (position += length));
   }
 
+  function headers(count: number): RecordHeader[] {
+    const all: RecordHeader[] = [];
+    while (all.length < count) all.push({ key: field()?.toString() ?? "", value: field() });
+    return all;
+  }
+
   const records: IncomingRecord[] = [];
   while (position < body.length) {
     const end = varint() + position;
     position++; // attributes
     const timeDelta = varint();
     const offset = baseOffset + varint();
-    records.push({ offset, timestamp: baseTime + (hasAppendTime ? 0 : timeDelta), key: field(), value: field() });
+    const timestamp = baseTime + (hasAppendTime ? 0 : timeDelta);
+    const record: IncomingRecord = { offset, timestamp, key: field(), value: field() };
+    const headerCount = varint();
+    if (headerCount > 0) record.headers = headers(headerCount);
+    records.push(record);
     if (!(position <= end && end <= body.length)) throw new Error("a record of the batch misstates its length");
     position = end;
   }

@@ -1,6 +1,11 @@
 import type { Cluster } from "kafkajs";
-import type { GroupStatus } from "../transport";
-import { fetchOffsets } from "./reader";
+import type { GroupStatus, OffsetRange } from "../transport";
+import { countRecords } from "./fetched";
+import { fetchCommitted, fetchOffsets } from "./reader";
+
+/** Lag of at most this many offsets is counted record by record, in a group with members and in one without. */
+const MAX_COUNTED_LAG = { active: 1, empty: 10_000 };
+const COUNTED_BYTES = 64 * 1024;
 
 /** A kafkajs broker's group calls, which its own types leave out or get wrong. */
 interface Coordinator {
@@ -17,9 +22,34 @@ export async function describeGroup(cluster: Cluster, groupId: string, topic: st
   const { responses } = await coordinator.offsetFetch({ groupId, topics: [{ topic, partitions }] });
   const { groups } = await coordinator.describeGroups({ groupIds: [groupId] });
   const ranges = await fetchOffsets(cluster, topic);
-  const lags = responses[0].partitions.map(({ partition, offset }) => {
+  const members = groups[0].members.length;
+  const nearEnd = new Map<number, number>();
+  let lag = 0;
+  for (const { partition, offset } of responses[0].partitions) {
     const { start, end } = ranges[partition];
-    return Math.max(end - Math.max(Number(offset), start), 0);
-  });
-  return { members: groups[0].members.length, lag: lags.reduce((sum, lag) => sum + lag, 0) };
+    const position = Math.max(Number(offset), start);
+    if (position >= end) continue;
+    lag += end - position;
+    if (end - position <= MAX_COUNTED_LAG[members > 0 ? "active" : "empty"]) nearEnd.set(partition, position);
+  }
+  return { members, lag: lag - (await countEmptyOffsets(cluster, topic, nearEnd, ranges)) };
+}
+
+/**
+ * Markers and aborted records take offsets. Members move past them, but where none runs, or one holds its offset back,
+ * they would look like posts that wait for ever.
+ */
+async function countEmptyOffsets(
+  cluster: Cluster,
+  topic: string,
+  positions: Map<number, number>,
+  ranges: OffsetRange[],
+): Promise<number> {
+  // Without the right to read the topic, offsets are all there is to go by.
+  const spans = await fetchCommitted(cluster, topic, positions, { maxBytes: COUNTED_BYTES, waitMs: 0 }).catch(() => []);
+  return spans.reduce((sum, { partition, position, nextOffset, batches }) => {
+    const end = Math.min(nextOffset, ranges[partition].end);
+    const before = batches.filter(({ offset }) => Number(offset) < end);
+    return sum + end - position - countRecords(before, position);
+  }, 0);
 }

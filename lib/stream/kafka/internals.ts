@@ -1,18 +1,94 @@
 // The only file that reaches into kafkajs, which is why package.json pins its exact version.
 import { createRequire } from "node:module";
-import type { Cluster, ISocketFactory, Kafka } from "kafkajs";
+import type { Cluster, GroupMember, GroupMemberAssignment, GroupState, ISocketFactory, Kafka } from "kafkajs";
 import { splitBatches } from "./fetched";
 import { LastingError } from "./outage";
 
-interface Encoder {
+/** kafkajs's writer of the protocol's primitive types. */
+export interface Encoder {
+  writeInt8(value: number): Encoder;
   writeInt16(value: number): Encoder;
   writeInt32(value: number): Encoder;
+  writeInt64(value: number | string): Encoder;
+  writeUVarInt(value: number): Encoder;
   writeString(value: string | null): Encoder;
+  writeUVarIntString(value: string | null): Encoder;
   writeBytes(value: Buffer): Encoder;
 }
 
-interface ProduceResponse {
-  topics: { topicName: string; partitions: { partition: number; errorCode: number }[] }[];
+export interface Decoder {
+  readInt16(): number;
+  readInt32(): number;
+  readInt64(): { toString(): string };
+  readUVarInt(): number;
+  readString(): string;
+  readUVarIntString(): string | null;
+  readBytes(): Buffer | null;
+  readArray<Item>(read: () => Item): Item[];
+  readUVarIntArray<Item>(read: () => Item): Item[];
+  forward(bytes: number): void;
+}
+
+export interface Api {
+  apiName: string;
+  apiKey: number;
+  apiVersion: number;
+}
+
+interface Transactional {
+  transactionalId: string | null;
+  producerId: string;
+  producerEpoch: number;
+}
+
+interface Member {
+  groupId: string;
+  memberId: string;
+}
+
+/** The calls of a kafkajs broker that concern coordinators, which its own types leave out or get wrong. */
+export interface CoordinatorBroker {
+  findGroupCoordinator(request: {
+    groupId: string;
+    coordinatorType: number;
+  }): Promise<{ coordinator: { nodeId: number } }>;
+  describeGroups(request: {
+    groupIds: string[];
+  }): Promise<{ groups: { members: { memberId: string; clientId: string }[] }[] }>;
+  joinGroup(
+    request: Member & { sessionTimeout: number; rebalanceTimeout: number; groupProtocols: GroupState[] },
+  ): Promise<{ generationId: number; memberId: string; leaderId: string; members: GroupMember[] }>;
+  syncGroup(
+    request: Member & { generationId: number; groupAssignment: GroupMemberAssignment[] },
+  ): Promise<{ memberAssignment: Buffer }>;
+  heartbeat(request: Member & { groupGenerationId: number }): Promise<unknown>;
+  leaveGroup(request: Member): Promise<unknown>;
+  offsetCommit(
+    request: Member & { groupGenerationId: number; topics: { topic: string; partitions: CommittedOffset[] }[] },
+  ): Promise<unknown>;
+  offsetFetch(request: {
+    groupId: string;
+    topics: { topic: string; partitions: { partition: number }[] }[];
+  }): Promise<{ responses: { partitions: CommittedOffset[] }[] }>;
+  initProducerId(request: {
+    transactionalId: string | null;
+    transactionTimeout: number;
+  }): Promise<Omit<Transactional, "transactionalId">>;
+  addPartitionsToTxn(request: Transactional & { topics: { topic: string; partitions: number[] }[] }): Promise<unknown>;
+  addOffsetsToTxn(request: Transactional & { groupId: string }): Promise<unknown>;
+  endTxn(request: Transactional & { transactionResult: boolean }): Promise<unknown>;
+}
+
+export interface CommittedOffset {
+  partition: number;
+  /** -1 where nothing is committed. */
+  offset: string;
+  metadata: string | null;
+}
+
+interface BrokerInternals {
+  connectionPool: ConnectionPool;
+  versions: Record<number, { maxVersion: number } | undefined>;
 }
 
 interface RequestQueue {
@@ -20,26 +96,14 @@ interface RequestQueue {
   scheduleCheckPendingRequests(): void;
 }
 
-interface ConsumerGroup {
-  recoverFromFetch(error: unknown): Promise<void>;
-}
-
-interface Decoder {
-  readInt16(): number;
-  readInt32(): number;
-  readInt64(): { toString(): string };
-  readString(): string;
-  readBytes(): Buffer | null;
-  readArray<Item>(read: () => Item): Item[];
-}
-
 interface Call {
-  request: { apiKey: number; apiVersion: number };
+  request: Api;
   response: object;
 }
 
 interface ConnectionPool {
   clientId: string;
+  pool: { clientId: string }[];
   send(call: Call): Promise<unknown>;
 }
 
@@ -48,11 +112,9 @@ export const CLIENT_ID = "undertone";
 export type Broker = Awaited<ReturnType<Cluster["findBroker"]>>;
 
 const load = createRequire(__filename);
-const Encoder = load("kafkajs/src/protocol/encoder") as new (size: number) => Encoder;
-const produceResponse = load("kafkajs/src/protocol/requests/produce/v7/response") as { decode: unknown };
+export const Encoder = load("kafkajs/src/protocol/encoder") as new (size?: number) => Encoder;
+const Decoder = load("kafkajs/src/protocol/decoder") as new (bytes: Buffer) => Decoder;
 const RequestQueue = load("kafkajs/src/network/requestQueue") as { prototype: RequestQueue };
-const ConsumerGroup = load("kafkajs/src/consumer/consumerGroup") as { prototype: ConsumerGroup };
-const REBALANCE_IN_PROGRESS = 27;
 
 export const { createErrorFromCode } = load("kafkajs/src/protocol/error") as {
   createErrorFromCode(code: number): Error & { type: string };
@@ -62,14 +124,6 @@ export const { createErrorFromCode } = load("kafkajs/src/protocol/error") as {
 const { scheduleCheckPendingRequests } = RequestQueue.prototype;
 RequestQueue.prototype.scheduleCheckPendingRequests = function (this: RequestQueue): void {
   if (this.pending.length > 0) scheduleCheckPendingRequests.call(this);
-};
-
-// When a leader moves, kafkajs rejoins from within one broker's fetch while batches of the others are still in hand, and
-// those then move the new generation past its committed offsets. Taken as a rebalance, every fetch stops first.
-const { recoverFromFetch } = ConsumerGroup.prototype;
-ConsumerGroup.prototype.recoverFromFetch = function (this: ConsumerGroup, error: unknown): Promise<void> {
-  const joinAndSync = (): Promise<never> => Promise.reject(createErrorFromCode(REBALANCE_IN_PROGRESS));
-  return recoverFromFetch.call(Object.create(this, { joinAndSync: { value: joinAndSync } }) as ConsumerGroup, error);
 };
 
 const openPlainSocket = (load("kafkajs/src/network/socketFactory") as () => ISocketFactory)();
@@ -84,38 +138,42 @@ export function createCluster(kafka: Kafka, metadataMaxAge: number): Cluster {
   return create({ metadataMaxAge, allowAutoTopicCreation: false });
 }
 
-const ALL_REPLICAS = -1;
-const PRODUCE_TIMEOUT_MS = 15_000;
+export async function findBroker(cluster: Cluster, nodeId: string | number): Promise<CoordinatorBroker> {
+  return (await cluster.findBroker({ nodeId: String(nodeId) })) as unknown as CoordinatorBroker;
+}
 
-/** Sends one encoded record batch per partition, with acks=all, and gives each partition's error code. */
-export async function produce(
-  broker: Broker,
-  batches: { topic: string; partition: number; bytes: Buffer }[],
-): Promise<number[]> {
-  const topics = [...new Set(batches.map((batch) => batch.topic))];
-  const body = new Encoder(batches.reduce((size, batch) => size + batch.bytes.length + 300, 0));
-  body.writeString(null).writeInt16(ALL_REPLICAS).writeInt32(PRODUCE_TIMEOUT_MS).writeInt32(topics.length);
-  for (const topic of topics) {
-    const own = batches.filter((batch) => batch.topic === topic);
-    body.writeString(topic).writeInt32(own.length);
-    for (const { partition, bytes } of own) body.writeInt32(partition).writeBytes(bytes);
-  }
-  const { connectionPool } = broker as unknown as { connectionPool: ConnectionPool };
-  const request = { apiKey: 0, apiVersion: 7, apiName: "Produce", encode: async () => body };
-  const response = (await connectionPool.send({
-    request,
-    response: { decode: produceResponse.decode, parse: async (decoded: ProduceResponse) => decoded },
-  })) as ProduceResponse;
-  return batches.map(({ topic, partition }) => {
-    const answers = response.topics.find(({ topicName }) => topicName === topic)?.partitions;
-    const answer = answers?.find((candidate) => candidate.partition === partition);
-    if (answer === undefined) throw new Error(`the broker did not answer for ${topic}/${partition}`);
-    return answer.errorCode;
-  });
+/** One that is connected already, where there is one. */
+export function anyBroker(cluster: Cluster): Promise<CoordinatorBroker> {
+  return (
+    cluster as unknown as { brokerPool: { findConnectedBroker(): Promise<CoordinatorBroker> } }
+  ).brokerPool.findConnectedBroker();
+}
+
+export function supports(broker: Broker | CoordinatorBroker, { apiKey, apiVersion }: Api): boolean {
+  return ((broker as unknown as BrokerInternals).versions[apiKey]?.maxVersion ?? -1) >= apiVersion;
+}
+
+/** Changes the client id in this broker's requests. kafkajs has one for all connections. */
+export function setClientId(broker: Broker | CoordinatorBroker, clientId: string): void {
+  for (const connection of (broker as unknown as BrokerInternals).connectionPool.pool) connection.clientId = clientId;
+}
+
+/** Sends a request that kafkajs does not have, on its connection. */
+export function call<Answer>(
+  broker: Broker | CoordinatorBroker,
+  api: Api,
+  body: Encoder,
+  read: (decoder: Decoder) => Answer,
+): Promise<Answer> {
+  const request = { ...api, encode: () => Promise.resolve(body) };
+  const response = {
+    decode: (bytes: Buffer) => Promise.resolve(read(new Decoder(bytes))),
+    parse: (answer: Answer) => Promise.resolve(answer),
+  };
+  return (broker as unknown as BrokerInternals).connectionPool.send({ request, response }) as Promise<Answer>;
 }
 
 const FETCH = { apiKey: 1, apiVersion: 11 };
-const Decoder = load("kafkajs/src/protocol/decoder") as new (bytes: Buffer) => Decoder;
 const ConnectionPool = load("kafkajs/src/network/connectionPool") as { prototype: ConnectionPool };
 
 // Our own clients, and no others in this process, get `FetchedBatch`es where kafkajs would give messages.

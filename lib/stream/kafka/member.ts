@@ -1,60 +1,52 @@
-import { untilAborted, withDeadline } from "../../runtime/waiting";
+import { PartitionAssigners } from "kafkajs";
+import { withDeadline } from "../../runtime/waiting";
 import { createFailure } from "../failure";
-import type { GroupHandler, GroupMember } from "../transport";
-import type { Client } from "./client";
-import { Session } from "./session";
+import type { GroupMember } from "../transport";
+import { longestServingAssigner } from "./assigners";
+import { Group } from "./group";
+import { Session, unlessAborted, type Membership } from "./session";
 
-const WATCH_INTERVAL_MS = 5000;
-/** Longer than a rebalance or a request may take. */
-const STUCK_AFTER_MS = 45_000;
-const QUIET_WHILE_READY_MS = 10_000;
-const CLOSE_TIMEOUT_MS = 30_000;
+const LEAVE_TIMEOUT_MS = 4000;
 
-/** Keeps a place in a consumer group: a session that crashes or stops advancing is replaced, until the outage is too long. */
-export function joinGroup(client: Client, group: string, topic: string, handler: GroupHandler): GroupMember {
-  const outage = client.outage(`consume ${topic}`);
+/** Keeps a place in a consumer group: joins, works on its assignment, and joins again, until it stops or fails. */
+export function joinGroup(membership: Membership): GroupMember {
+  const { client, delivery, hop, topic, handler } = membership;
+  const groupId = client.settings.prefix + hop.group;
+  const assigner = handler.exclusive ? longestServingAssigner(Date.now()) : PartitionAssigners.roundRobin;
+  const group = new Group(client, { groupId, topic, assigner, instanceId: delivery.instanceId });
+  const outage = client.outage(`join the group ${groupId}`);
   const stopping = new AbortController();
-  const stopped = untilAborted(stopping.signal);
+  const { signal } = stopping;
   const { failed, fail } = createFailure();
-  const startedAt = Date.now();
   let session: Session | undefined;
-  // Counted in ticks and not by the clock, so that a process which was suspended does not think itself stuck.
-  let quietFor = 0;
 
-  function onAdvance(): void {
-    quietFor = 0;
-    outage.end();
+  function untilStopped<T>(attempt: () => Promise<T>): Promise<T> {
+    return unlessAborted(outage.outlast(attempt, signal), signal);
   }
 
-  async function runSession(): Promise<void> {
-    const stuck = createFailure();
-    quietFor = 0;
-    const watchdog = setInterval(() => {
-      quietFor += WATCH_INTERVAL_MS;
-      if (quietFor > STUCK_AFTER_MS) stuck.fail(new Error("the consumer stopped advancing"));
-    }, WATCH_INTERVAL_MS);
-    const current = (session = new Session(client, { group, topic, handler, startedAt, onAdvance }));
-    try {
-      await Promise.race([current.run(), stuck.failed, stopped]);
-    } finally {
-      session = undefined;
-      clearInterval(watchdog);
-      await withDeadline(current.close(), CLOSE_TIMEOUT_MS, "the consumer did not close").catch((error: unknown) => {
-        // Its handler may still be at work, so no other session can safely follow it.
-        stopping.abort();
-        fail(error);
-      });
+  async function serve(): Promise<void> {
+    const removed = await untilStopped(() => group.removePredecessors());
+    if (removed > 0) client.log.info({ group: groupId, members: removed }, "removed the members of a dead process");
+    while (!signal.aborted) {
+      const shares = await untilStopped(() => group.join(signal));
+      if (signal.aborted) return;
+      client.log.info({ group: groupId, partitions: shares.flat() }, "joined its group");
+      session = new Session(membership, group, shares);
+      await session.run().finally(() => (session = undefined));
     }
   }
 
-  const running = outage.outlast(runSession, stopping.signal).catch((error: unknown) => {
-    if (!stopping.signal.aborted) fail(error);
-  });
+  const running = serve()
+    .catch((error: unknown) => (error === signal.reason ? undefined : fail(error)))
+    // The group drops a silent member by itself.
+    .then(() => withDeadline(group.leave(), LEAVE_TIMEOUT_MS, "no answer").catch(() => undefined));
+
   return {
     failed,
-    ready: () => session?.joined === true && quietFor <= QUIET_WHILE_READY_MS,
+    ready: () => session?.ready() ?? false,
     async stop() {
       stopping.abort();
+      session?.interrupt();
       await running;
     },
   };

@@ -3,18 +3,27 @@ import type { Logger } from "../../runtime/log";
 import { sleep } from "../../runtime/waiting";
 
 const FIRST_PAUSE_MS = 50;
-const LONGEST_PAUSE_MS = 1000;
+const MAX_PAUSE_MS = 500;
 
 /** What no amount of waiting will mend: credentials, permissions, and records that a topic's rules refuse. */
-const LASTING_TYPES = /AUTHORIZATION_FAILED|SASL|UNSUPPORTED|INVALID_(TOPIC|RECORD|REQUIRED_ACKS|SESSION|TIMESTAMP)/;
+const LASTING_TYPES =
+  /AUTHORIZATION_FAILED|SASL|UNSUPPORTED|INVALID_(TOPIC|TRANSACTION_TIMEOUT|RECORD|REQUIRED_ACKS|SESSION|TIMESTAMP)/;
 
 /** An error that is not worth another try. */
 export class LastingError extends Error {}
+
+/** The transaction cannot go on. Its work starts again from the committed offsets, here or in another member. */
+export class TransactionLostError extends Error {}
 
 /** kafkajs wraps the error that matters in others that say only how often it tried. */
 export function rootCause(error: unknown): Error & { type?: string; code?: string } {
   if (!(error instanceof Error)) return new Error(messageOf(error));
   return error.cause instanceof Error ? rootCause(error.cause) : error;
+}
+
+/** The name of the Kafka error code behind an error, or "" when no broker gave one. */
+export function errorType(error: unknown): string {
+  return rootCause(error).type ?? "";
 }
 
 function isLasting(error: unknown): boolean {
@@ -36,6 +45,7 @@ export class Outage {
 
   /** Pauses before the next try, or throws if there is to be none. */
   async endure(error: unknown, signal?: AbortSignal): Promise<void> {
+    if (error instanceof TransactionLostError) throw error;
     const cause = rootCause(error).message;
     if (isLasting(error)) throw new LastingError(`cannot ${this.what}: ${cause}`);
     if (this.since === undefined) this.log.warn({ cause }, `cannot ${this.what}; trying again`);
@@ -43,7 +53,7 @@ export class Outage {
     if (Date.now() - this.since > this.timeout) {
       throw new Error(`could not ${this.what} for ${this.timeout / 1000} s: ${cause}`);
     }
-    this.waited = Math.min(this.waited * 2 || FIRST_PAUSE_MS, LONGEST_PAUSE_MS);
+    this.waited = Math.min(this.waited * 2 || FIRST_PAUSE_MS, MAX_PAUSE_MS);
     await sleep(this.waited, signal);
     signal?.throwIfAborted();
   }

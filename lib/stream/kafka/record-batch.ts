@@ -1,4 +1,4 @@
-import type { OutgoingRecord } from "../transport";
+import type { OutgoingRecord, RecordHeader } from "../transport";
 import { crc32c } from "./crc32c";
 
 /** Where each field of a batch's header starts, in Kafka's message format 2. */
@@ -20,14 +20,34 @@ export const BatchField = {
 } as const;
 
 export const MESSAGE_FORMAT = 2;
-/** The most that a record adds to its key and value: four varints and three single bytes. */
-export const RECORD_OVERHEAD = 23;
+/** The most that a record adds to its key, value and headers: five varints and two single bytes. */
+const RECORD_OVERHEAD = 27;
+const TRANSACTIONAL = 0x10;
 
-/** Encodes an uncompressed batch into one buffer. kafkajs's own encoder costs 20 µs a record, most of a post's time. */
-export function encodeRecordBatch(records: OutgoingRecord[], timestamp: number): Buffer {
+/** Who writes, as the broker knows it. */
+export interface ProducerIdentity {
+  producerId: string;
+  producerEpoch: number;
+  transactionalId: string | null;
+}
+
+/** What lets a broker recognise a batch that it already has. */
+export interface Sequence {
+  producer: ProducerIdentity;
+  /** Counts the records that this producer has written to the partition. */
+  first: number;
+}
+
+/** Roughly what a record takes in a batch. */
+export function recordSize({ key, value, headers }: OutgoingRecord): number {
+  return RECORD_OVERHEAD + (key?.length ?? 0) + (value?.length ?? 0) + headersSize(headers);
+}
+
+/** Encodes an uncompressed batch into one buffer. kafkajs's own encoder would take most of a post's time. */
+export function encodeRecordBatch(records: OutgoingRecord[], timestamp: number, sequence?: Sequence): Buffer {
   let room: number = BatchField.records;
   // A UTF-16 unit takes at most three bytes of UTF-8.
-  for (const { key, value } of records) room += RECORD_OVERHEAD + 3 * (key?.length ?? 0) + (value?.length ?? 0);
+  for (const record of records) room += recordSize(record) + 2 * (record.key?.length ?? 0);
   const bytes = Buffer.allocUnsafe(room);
   let end: number = BatchField.records;
   for (let index = 0; index < records.length; index++) end = writeRecord(bytes, end, records[index], index);
@@ -38,30 +58,55 @@ export function encodeRecordBatch(records: OutgoingRecord[], timestamp: number):
   bytes.writeInt32BE(records.length - 1, BatchField.lastOffsetDelta);
   bytes.writeUIntBE(timestamp, BatchField.firstTimestamp + 2, 6);
   bytes.writeUIntBE(timestamp, BatchField.maxTimestamp + 2, 6);
-  // -1 for the producer's id, epoch and sequence: not idempotent, not transactional.
-  bytes.fill(0xff, BatchField.producerId, BatchField.recordCount);
+  if (sequence?.producer.transactionalId) bytes.writeInt16BE(TRANSACTIONAL, BatchField.attributes);
+  bytes.writeBigInt64BE(BigInt(sequence?.producer.producerId ?? -1), BatchField.producerId);
+  bytes.writeInt16BE(sequence?.producer.producerEpoch ?? -1, BatchField.producerEpoch);
+  bytes.writeInt32BE(sequence?.first ?? -1, BatchField.baseSequence);
   bytes.writeInt32BE(records.length, BatchField.recordCount);
   bytes.writeUInt32BE(crc32c(bytes.subarray(BatchField.attributes, end)), BatchField.checksum);
   return bytes.subarray(0, end);
 }
 
-function writeRecord(bytes: Buffer, start: number, { key, value }: OutgoingRecord, offsetDelta: number): number {
-  const keyLength = key === null ? -1 : Buffer.byteLength(key);
-  const valueLength = value === null ? -1 : value.length;
-  const length = 3 + varintSize(offsetDelta) + fieldSize(keyLength) + fieldSize(valueLength);
+// record: length, attributes (1 byte), timestamp delta, offset delta, key, value, header count, [key, value]
+// Numbers are zigzag varints. A key or a value is its length, or -1 for null, and then its bytes.
+function writeRecord(bytes: Buffer, start: number, record: OutgoingRecord, offsetDelta: number): number {
+  const { key, value, headers } = record;
+  const keyLength = lengthOf(key);
+  const valueLength = lengthOf(value);
+  const length = 2 + varintSize(offsetDelta) + fieldSize(keyLength) + fieldSize(valueLength) + headersSize(headers);
   let position = writeVarint(bytes, start, length);
   bytes[position++] = 0; // attributes
   bytes[position++] = 0; // timestamp delta
   position = writeVarint(bytes, position, offsetDelta);
-  position = writeVarint(bytes, position, keyLength);
-  if (key !== null) position += typeof key === "string" ? bytes.write(key, position) : key.copy(bytes, position);
-  position = writeVarint(bytes, position, valueLength);
-  if (value !== null) {
-    bytes.set(value, position);
-    position += valueLength;
+  position = writeField(bytes, position, key, keyLength);
+  position = writeField(bytes, position, value, valueLength);
+  position = writeVarint(bytes, position, headers?.length ?? 0);
+  if (headers === undefined) return position;
+  for (const header of headers) {
+    position = writeField(bytes, position, header.key, lengthOf(header.key));
+    position = writeField(bytes, position, header.value, lengthOf(header.value));
   }
-  bytes[position++] = 0; // header count
   return position;
+}
+
+function writeField(bytes: Buffer, start: number, field: string | Buffer | null, length: number): number {
+  const position = writeVarint(bytes, start, length);
+  if (field === null) return position;
+  if (typeof field === "string") bytes.write(field, position);
+  else bytes.set(field, position);
+  return position + length;
+}
+
+function lengthOf(field: string | Buffer | null): number {
+  if (field === null) return -1;
+  return typeof field === "string" ? Buffer.byteLength(field) : field.length;
+}
+
+function headersSize(headers: RecordHeader[] | undefined): number {
+  if (headers === undefined) return 1;
+  let size = varintSize(headers.length);
+  for (const { key, value } of headers) size += fieldSize(lengthOf(key)) + fieldSize(lengthOf(value));
+  return size;
 }
 
 function fieldSize(length: number): number {

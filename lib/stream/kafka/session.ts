@@ -1,161 +1,172 @@
-import { PartitionAssigners, type Consumer, type EachBatchPayload } from "kafkajs";
-import { messageOf } from "../../errors";
-import { withDeadline } from "../../runtime/waiting";
-import { createFailure } from "../failure";
-import type { GroupHandler } from "../transport";
-import { longestServingAssigner } from "./assigners";
+import { setMaxListeners } from "node:events";
+import { sleep, untilAborted } from "../../runtime/waiting";
+import type { DeliverySettings } from "../../settings/service";
+import type { Hop } from "../topology";
+import type { AssignmentHandler, GroupHandler, Send, Work } from "../transport";
 import type { Client } from "./client";
-import { recordsOf, type FetchedBatch } from "./fetched";
-import { METADATA_MAX_AGE_MS } from "./link";
-import { LastingError } from "./outage";
+import { DelayedCommits } from "./delayed-commits";
+import type { Group, Positions } from "./group";
+import { TransactionLostError } from "./outage";
+import { openReader } from "./reader";
+import { Transactions } from "./transactions";
 
-const HEARTBEAT_MS = 1000;
-const COMMIT_DELAY_MS = 250;
-const FETCH_WAIT_MS = 1000;
-const REBALANCE_TIMEOUT_MS = 30_000;
-const LEAVE_TIMEOUT_MS = 4000;
-const PARTITION_BYTES = 256 * 1024;
-/** So that one partition's posts are worked on while another's are being acknowledged. */
-const CONCURRENT_PARTITIONS = 8;
+/** Also how soon a member hears of a rebalance. */
+const HEARTBEAT_MS = 500;
+const CONFIRMATION_POLL_MS = 20;
+const SILENT_WHILE_READY_MS = 10_000;
 
 export interface Membership {
-  group: string;
+  client: Client;
+  delivery: DeliverySettings;
+  send: Send;
+  hop: Hop;
+  /** The topic to read, as the cluster names it. */
   topic: string;
   handler: GroupHandler;
-  startedAt: number;
-  /** Called whenever the loop is seen to be alive. */
-  onAdvance(): void;
 }
 
-/** One kafkajs consumer, from joining its group until it crashes or is closed. */
+/** A member's work on one assignment: from a join until the group changes, the member stops, or something fails. */
 export class Session {
-  joined = false;
-  private readonly consumer: Consumer;
-  private readonly crash = createFailure();
-  private readonly inHand = new Set<Promise<void>>();
-  private readonly finished = new Map<number, number>();
-  private commitTimer: NodeJS.Timeout | undefined;
-  private committing: Promise<void> = Promise.resolve();
-  /** kafkajs's public commit retries through a rebalance, and so could rewind the member that took over. */
-  private commitOnce: EachBatchPayload["commitOffsetsIfNecessary"] | undefined;
-  private closing = false;
+  private readonly interruption = new AbortController();
+  private readonly finished = new AbortController();
+  private mayCommit = true;
+  private isReading = false;
+  /** When the last heartbeat that was answered set out. */
+  private heardAt = performance.now();
+  private failure: { error: unknown } | undefined;
 
   constructor(
-    private readonly client: Client,
     private readonly membership: Membership,
+    private readonly group: Group,
+    /** The partitions, in lists that share a leader. */
+    private readonly shares: number[][],
   ) {
-    const { group, topic, handler, startedAt } = membership;
-    this.consumer = client.kafka.consumer({
-      groupId: group,
-      partitionAssigners: [handler.exclusive ? longestServingAssigner(startedAt) : PartitionAssigners.roundRobin],
-      sessionTimeout: client.settings.sessionTimeout,
-      rebalanceTimeout: REBALANCE_TIMEOUT_MS,
-      heartbeatInterval: HEARTBEAT_MS / 2,
-      maxWaitTimeInMs: FETCH_WAIT_MS,
-      maxBytesPerPartition: PARTITION_BYTES,
-      metadataMaxAge: METADATA_MAX_AGE_MS,
-      allowAutoTopicCreation: false,
-      retry: { retries: 5, restartOnFailure: async () => false },
-    });
-    const { CRASH, FETCH, GROUP_JOIN, REBALANCING } = this.consumer.events;
-    this.consumer.on(CRASH, ({ payload }) => this.crash.fail(payload.error));
-    this.consumer.on(FETCH, () => membership.onAdvance());
-    // This commit goes out before the request to rejoin, so the next owner of a partition repeats nothing.
-    this.consumer.on(REBALANCING, () => void this.commit());
-    this.consumer.on(GROUP_JOIN, ({ payload }) => {
-      const partitions = payload.memberAssignment[topic] ?? [];
-      this.joined = true;
-      this.finished.clear();
-      client.log.info({ group, partitions }, "joined its group");
-      handler.onAssigned?.(partitions);
-    });
+    // Every partition may be waiting out an outage at once.
+    setMaxListeners(0, this.interruption.signal);
   }
 
-  /** Rejects when the consumer crashes. A failure of the handler comes as a `LastingError`. */
-  async run(): Promise<never> {
-    await this.consumer.connect();
-    await this.consumer.subscribe({ topics: [this.membership.topic], fromBeginning: true });
-    if (!this.closing) {
-      await this.consumer.run({
-        autoCommit: false,
-        partitionsConsumedConcurrently: CONCURRENT_PARTITIONS,
-        eachBatch: async (payload) => {
-          if (this.closing) return;
-          const work = this.deliver(payload);
-          this.inHand.add(work);
-          await work.finally(() => this.inHand.delete(work));
-        },
-      });
-    }
-    // A join that outlived `close` has started a consumer that would hold its partitions and do nothing.
-    if (this.closing) await this.consumer.disconnect();
-    return this.crash.failed;
+  ready(): boolean {
+    return this.isReading && performance.now() - this.heardAt < SILENT_WHILE_READY_MS;
   }
 
-  /** Finishes the batches in hand, commits, and leaves the group. */
-  async close(): Promise<void> {
-    this.closing = true;
-    await Promise.allSettled(this.inHand);
-    await this.committing;
-    await this.commit();
-    // kafkajs first waits for a pending join, which a dead member holds up. The group drops a silent member by itself.
-    await withDeadline(this.consumer.disconnect(), LEAVE_TIMEOUT_MS, "no answer").catch(() => undefined);
+  /** Makes `run` finish what is in hand, commit it, and return. */
+  interrupt(): void {
+    this.interruption.abort();
   }
 
-  private async deliver({ batch, heartbeat, commitOffsetsIfNecessary }: EachBatchPayload): Promise<void> {
-    this.commitOnce = commitOffsetsIfNecessary;
-    let eviction: unknown;
-    // kafkajs has no heartbeat of its own while a handler is at work.
-    const beating = setInterval(() => {
-      this.membership.onAdvance();
-      heartbeat().catch((error: unknown) => (eviction = error));
-    }, HEARTBEAT_MS);
-    const { messages, fetchedOffset } = batch as unknown as { messages: FetchedBatch[]; fetchedOffset: string };
-    const delivery = {
-      partition: batch.partition,
-      records: await recordsOf(messages, Number(fetchedOffset)),
-      nextOffset: Number(batch.lastOffset()) + 1,
-      endOffset: Number(batch.highWatermark),
-      interrupted: () => this.closing || eviction !== undefined,
-    };
+  /** Resolves when the member should join again or leave. Rejects when it cannot go on. */
+  async run(): Promise<void> {
+    void this.keepAlive();
+    await this.work().catch((error: unknown) => this.fail(error));
+    this.finished.abort();
+    if (this.failure !== undefined) throw this.failure.error;
+  }
+
+  private async work(): Promise<void> {
+    const { client, delivery, send, hop, handler } = this.membership;
+    const { group } = this;
+    const { signal } = this.interruption;
+    const partitions = this.shares.flat();
+    // Each partition has a transactional id, so that its next owner ends whatever its last owner left open.
+    const names = partitions.toSorted((a, b) => a - b).map((partition) => `${hop.group}.${partition}`);
+    const units =
+      delivery.exactlyOnce && partitions.length > 0
+        ? await Transactions.open(client, delivery, names, { group, signal })
+        : new DelayedCommits(group, send, client.log);
     try {
-      await this.membership.handler.onBatch(delivery, (partition, offset) => this.finish(partition, offset));
-    } catch (error) {
-      this.closing = true;
-      this.crash.fail(new LastingError(messageOf(error)));
+      const outage = client.outage(`read the offsets of ${group.generation.groupId}`);
+      const committed: Positions =
+        partitions.length === 0 ? new Map() : await outage.outlast(() => group.committed(partitions), signal);
+      const assigned = await handler.onAssigned({
+        committed,
+        interrupted: () => signal.aborted,
+        transact: (work) => this.transact(units, work),
+      });
+      this.isReading = true;
+      const reading = this.shares.map((share) => {
+        const positions = new Map([...committed].filter(([partition]) => share.includes(partition)));
+        return this.read(positions, assigned).catch((error: unknown) => this.fail(error));
+      });
+      await Promise.all([untilAborted(signal), ...reading]);
+      await assigned.onRevoked?.();
     } finally {
-      clearInterval(beating);
+      await units.close();
     }
-    // The handler may have left part of the batch, so kafkajs must not move past it.
-    if (eviction !== undefined) throw eviction;
   }
 
-  private finish(partition: number, nextOffset: number): void {
-    this.finished.set(partition, nextOffset);
-    if (!this.closing) this.commitSoon();
+  /** Each leader has a reader, so that one which is idle or dead holds up no other. */
+  private async read(start: Positions, handler: AssignmentHandler): Promise<void> {
+    const { signal } = this.interruption;
+    const reader = openReader(this.membership.client, this.membership.topic);
+    const positions = new Map([...start].map(([partition, { offset }]) => [partition, offset]));
+    try {
+      while (!signal.aborted) {
+        const batches = await unlessAborted(reader.fetch(positions), signal);
+        for (const { partition, nextOffset } of batches) positions.set(partition, nextOffset);
+        await Promise.all(batches.map((batch) => handler.onBatch(batch).catch((error: unknown) => this.fail(error))));
+      }
+    } finally {
+      // Not awaited: the broker holds an idle fetch for a while.
+      void reader.close();
+    }
   }
 
-  private commitSoon(): void {
-    this.commitTimer ??= setTimeout(() => void this.commit(), COMMIT_DELAY_MS);
+  private async transact(units: Transactions | DelayedCommits, work: Work): Promise<boolean> {
+    // A process that was paused may have lost its partitions, and must not write over the work of their next owner.
+    const { sessionTimeout } = this.membership.client.settings;
+    while (this.mayCommit && performance.now() - this.heardAt > sessionTimeout) await sleep(CONFIRMATION_POLL_MS);
+    if (!this.mayCommit) return false;
+    try {
+      await units.transact(work);
+      return true;
+    } catch (error) {
+      if (error instanceof TransactionLostError) this.giveUp(error.message);
+      else this.fail(error);
+      return false;
+    }
   }
 
-  private commit(): Promise<void> {
-    clearTimeout(this.commitTimer);
-    this.commitTimer = undefined;
-    const offsets = [...this.finished];
-    if (offsets.length === 0 || this.commitOnce === undefined) return Promise.resolve();
-    const partitions = offsets.map(([partition, offset]) => ({ partition, offset: String(offset) }));
-    this.committing = this.commitOnce({ topics: [{ topic: this.membership.topic, partitions }] }).then(
-      () => {
-        for (const [partition, offset] of offsets) {
-          if (this.finished.get(partition) === offset) this.finished.delete(partition);
-        }
-      },
-      (error: unknown) => {
-        this.client.log.debug({ cause: messageOf(error) }, "a commit failed, so its records may be repeated");
-        if (!this.closing) this.commitSoon();
-      },
-    );
-    return this.committing;
+  /** On a timer and a connection of its own, whatever the handler and the fetches are waiting for. */
+  private async keepAlive(): Promise<void> {
+    const { signal } = this.finished;
+    const outage = this.membership.client.outage(`reach the group ${this.group.generation.groupId}`);
+    try {
+      for (;;) {
+        await sleep(HEARTBEAT_MS, signal);
+        if (signal.aborted) return;
+        const sentAt = performance.now();
+        const standing = await outage.outlast(() => this.group.heartbeat(), signal);
+        if (signal.aborted) return;
+        this.heardAt = sentAt;
+        if (standing === "rebalancing") this.interrupt();
+        if (standing === "evicted") return this.giveUp("the group has dropped this member");
+      }
+    } catch (error) {
+      this.fail(error);
+    }
   }
+
+  private giveUp(cause: string): void {
+    const group = this.group.generation.groupId;
+    if (this.mayCommit) this.membership.client.log.warn({ group, cause }, "starting again from the committed offsets");
+    this.mayCommit = false;
+    this.interrupt();
+  }
+
+  private fail(error: unknown): void {
+    if (error === this.interruption.signal.reason || this.finished.signal.aborted) return;
+    this.failure ??= { error };
+    this.mayCommit = false;
+    this.interrupt();
+  }
+}
+
+/** Settles as `work` does, or rejects with the signal's reason. Unlike a race, it leaves nothing on a lasting signal. */
+export function unlessAborted<T>(work: Promise<T>, signal: AbortSignal): Promise<T> {
+  return new Promise((resolve, reject) => {
+    const abort = (): void => reject(signal.reason as Error);
+    if (signal.aborted) abort();
+    signal.addEventListener("abort", abort);
+    void work.then(resolve, reject).finally(() => signal.removeEventListener("abort", abort));
+  });
 }

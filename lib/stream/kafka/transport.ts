@@ -2,8 +2,10 @@ import { setMaxListeners } from "node:events";
 import type { Cluster } from "kafkajs";
 import type { Logger } from "../../runtime/log";
 import type { ClusterSettings } from "../../settings/cluster";
-import { TOPIC_NAMES, type Topic } from "../topology";
-import type { Transport } from "../transport";
+import { DELIVERY_SETTINGS, type DeliverySettings } from "../../settings/service";
+import { resolveSettings } from "../../settings/setting";
+import { TOPIC_NAMES, TRENDS_TOPICS, type Hop, type Topic } from "../topology";
+import { plainWriter, type Send, type Transport } from "../transport";
 import { connectClient, type Client } from "./client";
 import { describeGroup } from "./group-status";
 import { Link } from "./link";
@@ -12,19 +14,30 @@ import { Producer } from "./producer";
 import { fetchOffsets, openReader } from "./reader";
 import { RemoteRegistry } from "./registry";
 import { withAdmin } from "./topics";
+import { requireTransactions, Transactions } from "./transactions";
 
 /** Connects to a cluster on which `undertone setup` has run. Fails within seconds, saying why, where it cannot. */
-export async function connectKafka(settings: ClusterSettings, log: Logger): Promise<Transport> {
+export async function connectKafka(
+  settings: ClusterSettings & Partial<DeliverySettings>,
+  log: Logger,
+): Promise<Transport> {
+  // The mode is the caller's choice alone, so that a command that only reads needs no right to transactions.
+  const delivery = { ...resolveSettings(DELIVERY_SETTINGS), exactlyOnce: settings.exactlyOnce };
   const client = await connectClient(settings, log);
   const closing = new AbortController();
   setMaxListeners(0, closing.signal);
   const registry = new RemoteRegistry(client, closing.signal);
   await registry.check();
-  await requireTopics(client);
+  const missingTopics = await requireTopics(client);
+  if (delivery.exactlyOnce) await requireTransactions(client, delivery);
 
   const named = (name: string): string => settings.prefix + name;
+  const inputOf = (hop: Hop): string => hop.source ?? named(hop.from);
   const producer = new Producer(client, closing.signal);
+  const send: Send = (topic, records) => producer.send(named(topic), records);
   const link = new Link(client);
+  /** By topic: the most partitions that a caller has expected, and for which the brokers were asked. */
+  const expectations = new Map<Topic, number>();
 
   function inspect<T>(topic: Topic, action: (cluster: Cluster, name: string) => Promise<T>): Promise<T> {
     const attempt = (): Promise<T> => link.use([named(topic)], (cluster) => action(cluster, named(topic)));
@@ -34,18 +47,27 @@ export async function connectKafka(settings: ClusterSettings, log: Logger): Prom
   return {
     name: "kafka",
     registry,
+    missingTopics,
+    sourceTopic: settings.sourceTopic,
     partitionCount: (topic, expected = 1) =>
       inspect(topic, async (cluster, name) => {
-        if (cluster.findTopicPartitionMetadata(name).length < expected) await cluster.refreshMetadata();
+        if (expected > Math.max(cluster.findTopicPartitionMetadata(name).length, expectations.get(topic) ?? 0)) {
+          await cluster.refreshMetadata();
+          expectations.set(topic, expected);
+        }
         return cluster.findTopicPartitionMetadata(name).length;
       }),
-    send: (topic, records) => producer.send(named(topic), records),
-    join: (hop, handler) => joinGroup(client, named(hop.group), named(hop.from), handler),
+    send,
+    openWriter: async (name) =>
+      delivery.exactlyOnce ? Transactions.open(client, delivery, [name]) : plainWriter(send),
+    join: (hop, handler) => joinGroup({ client, delivery, send, hop, topic: inputOf(hop), handler }),
     openReader: (topic) => openReader(client, named(topic)),
-    offsets: (topic) => inspect(topic, fetchOffsets),
+    offsets: async (topic) => (missingTopics.includes(topic) ? [] : inspect(topic, fetchOffsets)),
     // Not retried: it is asked often, and a stale answer is of no use.
-    describeGroup: ({ group, from }) =>
-      link.use([named(from)], (cluster) => describeGroup(cluster, named(group), named(from))),
+    async describeGroup(hop) {
+      if (missingTopics.includes(hop.from)) return { members: 0, lag: 0 };
+      return link.use([inputOf(hop)], (cluster) => describeGroup(cluster, named(hop.group), inputOf(hop)));
+    },
     async close() {
       closing.abort(new Error("the connection to Kafka was closed"));
       await Promise.all([producer.close(), link.close()]);
@@ -53,10 +75,18 @@ export async function connectKafka(settings: ClusterSettings, log: Logger): Prom
   };
 }
 
-async function requireTopics(client: Client): Promise<void> {
-  const { prefix, brokers } = client.settings;
+/** Gives the missing topics that the pipeline can run without. */
+async function requireTopics(client: Client): Promise<Topic[]> {
+  const { prefix, brokers, sourceTopic } = client.settings;
   const existing = await withAdmin(client, (admin) => admin.listTopics());
-  const missing = TOPIC_NAMES.find((topic) => !existing.includes(prefix + topic));
-  if (missing === undefined) return;
-  throw new Error(`Kafka at ${brokers.join(",")} has no topic ${prefix}${missing}: run \`undertone setup\` first`);
+  const lacks = `Kafka at ${brokers.join(",")} has no topic`;
+  const absent = TOPIC_NAMES.filter((topic) => !existing.includes(prefix + topic));
+  const missing = absent.find((topic) => !TRENDS_TOPICS.includes(topic));
+  if (missing !== undefined) {
+    throw new Error(`${lacks} ${prefix}${missing}: run \`undertone setup\` first, or this user may not describe it`);
+  }
+  if (sourceTopic !== undefined && !existing.includes(sourceTopic)) {
+    throw new Error(`${lacks} ${sourceTopic}, or this user may not describe it`);
+  }
+  return absent;
 }

@@ -12,13 +12,7 @@ const row = (run: string, index: number) => ({
 function twoPartitions(now?: () => number) {
   const collector = new Collector(now);
   function mark(kind: "opening" | "seal", run: string, partition: number, offset: number, corpus = run) {
-    const complete = collector.addMarker(
-      { kind, corpus, run, partition, partitions: 2, options: "{}" },
-      partition,
-      offset,
-    );
-    collector.advance(partition, offset + 1);
-    return complete;
+    return collector.addMarker({ kind, corpus, run, partition, partitions: 2, options: "{}" }, partition, offset);
   }
   return { collector, mark };
 }
@@ -34,12 +28,13 @@ test("a corpus is complete at its last seal, without its repeats, and holds its 
   ]);
   expect([mark("seal", "a", 0, 15), mark("opening", "a", 1, 20)]).toEqual([undefined, undefined]);
   expect(mark("seal", "a", 1, 21)?.rowCount).toBe(3);
-  expect(collector.committable()).toEqual([
+  const read = new Map([16, 22].entries());
+  expect([...collector.committable(read)]).toEqual([
     [0, 10],
     [1, 20],
   ]);
   collector.release("a");
-  expect(collector.committable()).toEqual([
+  expect([...collector.committable(read)]).toEqual([
     [0, 16],
     [1, 22],
   ]);

@@ -52,8 +52,9 @@ test("batches that kafkajs wrote, plain or in gzip and with headers, are read fr
       records: written.map((record, offsetDelta) => Record({ ...record, offsetDelta, headers: { trace: "x" } })),
     });
     const withCutTail = Buffer.concat([buffer, buffer.subarray(0, -1)]);
+    const headers = [{ key: "trace", value: Buffer.from("x") }];
     const expected = written.map(({ key, value, timestampDelta }, at) => {
-      return { key, value, offset: firstOffset + at, timestamp: firstTimestamp + timestampDelta };
+      return { key, value, offset: firstOffset + at, timestamp: firstTimestamp + timestampDelta, headers };
     });
     expect(await recordsOf(splitBatches(withCutTail), firstOffset + skipped)).toEqual(expected.slice(skipped));
   });

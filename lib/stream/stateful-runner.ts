@@ -1,0 +1,166 @@
+import { setImmediate as nextTurn } from "node:timers/promises";
+import { sleep } from "../runtime/waiting";
+import { SLICE_MS } from "./apply-stage";
+import type { Contents, Decoder } from "./codecs/lane";
+import { openDeadLetters, unreadable, type Rejection, type WriteDeadLetters } from "./dead-letters/writer";
+import { createFailure } from "./failure";
+import type { Meter } from "./metrics";
+import type { Service, ServiceContext } from "./service";
+import type { Hop, Topic } from "./topology";
+import type { Assignment, AssignmentHandler, IncomingRecord, OutgoingRecord, RecordBatch } from "./transport";
+
+/** By partition: the offset of the next record. */
+export type Offsets = ReadonlyMap<number, number>;
+
+/** A stage that gathers records, and writes what it has made of them from time to time. */
+export interface StatefulStage<Input> {
+  /** Called with each assignment, which is empty for a standby. Reading starts again at `committed`. */
+  restore(committed: Offsets): void | Promise<void>;
+  /** Records come in order within a partition. One that cannot be decoded, or that makes this throw, is a dead letter. */
+  add(contents: Contents<Input>, partition: number, record: IncomingRecord): void;
+  /** Called on a timer, and before the assignment ends. `read` is exactly what `add` has seen. */
+  checkpoint(read: Offsets): Checkpoint;
+  /** Asked after each batch. If so, reading waits for a checkpoint that is made at once. */
+  isFull?(): boolean;
+}
+
+/** One unit of work. If it fails, `restore` is called before anything else. */
+export interface Checkpoint {
+  /** Each is acknowledged before the next is sent. */
+  outputs?: { topic: Topic; records: OutgoingRecord[] }[];
+  rejections?: PartitionRejection[];
+  /** By default, all that was read. */
+  offsets?: Offsets;
+  onCommitted?(): void;
+}
+
+export interface PartitionRejection {
+  partition: number;
+  rejection: Rejection;
+}
+
+export interface StatefulWiring<Input> {
+  hop: Hop;
+  decoder: Decoder<Input>;
+  stage: StatefulStage<Input>;
+  /** Between checkpoints. */
+  intervalMs: number;
+}
+
+interface Setup<Input> extends StatefulWiring<Input> {
+  meter: Meter;
+  writeDeadLetters: WriteDeadLetters;
+  fail(error: unknown): void;
+}
+
+/** Runs a stage with state. One member of its group works, and the others stand by. */
+export async function runStatefulStage<Input>(
+  context: ServiceContext,
+  wiring: StatefulWiring<Input>,
+): Promise<Service> {
+  const { hop, stage } = wiring;
+  const meter = context.metrics.meter(hop.stage, hop.lane);
+  const { failed, fail } = createFailure();
+  const setup = { ...wiring, meter, fail, writeDeadLetters: await openDeadLetters(context, hop) };
+  const member = context.transport.join(hop, {
+    exclusive: true,
+    async onAssigned(assignment) {
+      const committed = new Map([...assignment.committed].map(([partition, { offset }]) => [partition, offset]));
+      await stage.restore(committed);
+      return new StatefulRunner(setup, assignment, committed);
+    },
+  });
+  member.failed.catch(fail);
+  return { ...member, failed };
+}
+
+class StatefulRunner<Input> implements AssignmentHandler {
+  private readonly read: Map<number, number>;
+  private readonly rejections: PartitionRejection[] = [];
+  private readonly revoked = new AbortController();
+  private readonly timer: Promise<void>;
+  /** The latest checkpoint, and whether it and all before it were committed. */
+  private latest = Promise.resolve(true);
+
+  constructor(
+    private readonly setup: Setup<Input>,
+    private readonly assignment: Assignment,
+    private committed: Offsets,
+  ) {
+    this.read = new Map(committed);
+    this.timer = this.checkpointUntilRevoked().catch(setup.fail);
+  }
+
+  async onBatch({ partition, records, nextOffset, expired }: RecordBatch): Promise<void> {
+    const { decoder, stage, meter } = this.setup;
+    const startedAt = performance.now();
+    if (expired) meter.expired(expired);
+    await decoder.prepare(records);
+    let pausedAt = performance.now();
+    for (const record of records) {
+      try {
+        stage.add(decoder.unpack(record, partition), partition, record);
+      } catch (error) {
+        this.rejections.push({ partition, rejection: unreadable(record, error) });
+      }
+      if (performance.now() - pausedAt < SLICE_MS) continue;
+      this.read.set(partition, record.offset + 1);
+      await nextTurn();
+      if (this.assignment.interrupted()) return;
+      pausedAt = performance.now();
+    }
+    this.read.set(partition, nextOffset);
+    if (stage.isFull?.()) await this.checkpointInTurn();
+    meter.batchTook((performance.now() - startedAt) / 1000);
+  }
+
+  onRevoked(): Promise<void> {
+    this.revoked.abort();
+    return this.timer;
+  }
+
+  private async checkpointUntilRevoked(): Promise<void> {
+    if (this.read.size === 0) return;
+    const { signal } = this.revoked;
+    for (let isLast = false; !isLast;) {
+      await sleep(this.setup.intervalMs, signal);
+      isLast = signal.aborted;
+      await this.checkpointInTurn();
+    }
+  }
+
+  private checkpointInTurn(): Promise<boolean> {
+    this.latest = this.latest.then((isSound) => isSound && this.checkpoint());
+    return this.latest;
+  }
+
+  private async checkpoint(): Promise<boolean> {
+    const { stage, meter, writeDeadLetters } = this.setup;
+    const read = new Map(this.read);
+    const checkpoint = stage.checkpoint(read);
+    const { offsets = read } = checkpoint;
+    const outputs = (checkpoint.outputs ?? []).filter(({ records }) => records.length > 0);
+    const rejections = [...this.rejections.splice(0), ...(checkpoint.rejections ?? [])];
+    const hasMoved = [...offsets].some(([partition, offset]) => offset !== this.committed.get(partition));
+
+    if (hasMoved || outputs.length > 0 || rejections.length > 0) {
+      const isDone = await this.assignment.transact(async ({ send, commit }) => {
+        for (const { topic, records } of outputs) await send(topic, records);
+        for (const partition of new Set(rejections.map((own) => own.partition))) {
+          const own = rejections.filter((candidate) => candidate.partition === partition);
+          await writeDeadLetters(
+            send,
+            partition,
+            own.map(({ rejection }) => rejection),
+          );
+        }
+        for (const [partition, offset] of offsets) commit(partition, { offset });
+      });
+      if (!isDone) return false;
+    }
+    this.committed = new Map(offsets);
+    for (const { rejection } of rejections) meter.deadLetter(rejection.reason);
+    checkpoint.onCommitted?.();
+    return true;
+  }
+}
