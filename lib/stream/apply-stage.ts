@@ -2,7 +2,7 @@ import { messageOf } from "../errors";
 import type { Envelope } from "./codecs/lane";
 import type { InputBatch } from "./input-batch";
 import type { OutputBatch } from "./output-batch";
-import { deadLetter, type BatchStage, type Outcome, type Stage } from "./stage";
+import { deadLetter, FatalStageError, type BatchStage, type Outcome, type Stage } from "./stage";
 import type { IncomingRecord } from "./transport";
 
 /** Work pauses this often, for heartbeats, the other lane and signals. */
@@ -35,7 +35,7 @@ export async function applyBatchStage<Input, Output>(
   stage: BatchStage<Input, Output>,
   input: InputBatch<Input>,
   output: OutputBatch<Input, Output>,
-  interrupted: () => boolean,
+  signal: AbortSignal,
 ): Promise<boolean> {
   const posts: { record: IncomingRecord; envelope: Envelope<Input> }[] = [];
   do {
@@ -46,32 +46,37 @@ export async function applyBatchStage<Input, Output>(
   if (posts.length === 0) return true;
 
   const items = posts.map(({ envelope }) => envelope.item);
-  const outcomes = await answerAll(stage, items).catch(() => answerSingly(stage, items, interrupted));
-  if (outcomes.length < posts.length) return false;
+  let outcomes: Outcome<Output>[];
+  try {
+    outcomes = await answer(stage, items, signal);
+  } catch (error) {
+    if (signal.aborted) return false;
+    throw error;
+  }
   posts.forEach(({ record, envelope }, index) => output.add(record, envelope, outcomes[index]));
   return true;
 }
 
-async function answerAll<Input, Output>(stage: BatchStage<Input, Output>, items: Input[]): Promise<Outcome<Output>[]> {
-  const outcomes = await stage.process(items);
-  if (outcomes.length === items.length) return outcomes;
-  throw new Error(`the stage gave ${outcomes.length} outcome(s) for ${items.length} post(s)`);
-}
-
-async function answerSingly<Input, Output>(
+async function answer<Input, Output>(
   stage: BatchStage<Input, Output>,
   items: Input[],
-  interrupted: () => boolean,
+  signal: AbortSignal,
 ): Promise<Outcome<Output>[]> {
-  const outcomes: Outcome<Output>[] = [];
-  for (const item of items) {
-    if (interrupted()) break;
-    const [outcome] = await answerAll(stage, [item]).catch((error: unknown) => [failure(error)]);
-    outcomes.push(outcome);
+  signal.throwIfAborted();
+  try {
+    const outcomes = await stage.process(items, signal);
+    if (outcomes.length === items.length) return outcomes;
+    throw new FatalStageError(`the stage gave ${outcomes.length} outcome(s) for ${items.length} post(s)`);
+  } catch (error) {
+    if (signal.aborted || error instanceof FatalStageError) throw error;
+    if (items.length === 1) return [failure(error)];
   }
+  const outcomes: Outcome<Output>[] = [];
+  for (const item of items) outcomes.push(...(await answer(stage, [item], signal)));
   return outcomes;
 }
 
 function failure(error: unknown): Outcome<never> {
+  if (error instanceof FatalStageError) throw error;
   return deadLetter("stage-failed", messageOf(error));
 }

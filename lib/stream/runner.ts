@@ -102,11 +102,11 @@ class StageRunner<Input, Output> implements AssignmentHandler {
     input: InputBatch<Input>,
     output: OutputBatch<Input, Output>,
   ): Promise<"done" | "not-started" | "unfinished"> {
-    const { interrupted } = this.assignment;
-    if (interrupted()) return "not-started";
+    const { signal } = this.assignment;
+    if (signal.aborted) return "not-started";
     const stage = this.currentStage();
     if (typeof stage === "function") applyStage(stage, input, output);
-    else if (!(await applyBatchStage(stage, input, output, interrupted))) return "unfinished";
+    else if (!(await applyBatchStage(stage, input, output, signal))) return "unfinished";
     if (!input.done) await nextTurn();
     return "done";
   }

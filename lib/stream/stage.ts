@@ -12,8 +12,12 @@ export type Stage<Input, Output> = (input: Input) => Outcome<Output>;
  */
 export interface BatchStage<Input, Output> {
   batchSize: number;
-  process(inputs: Input[]): Promise<Outcome<Output>[]>;
+  /** `signal` fires when the member stops or loses its partitions. A rejection after that is no post's fault. */
+  process(inputs: Input[], signal: AbortSignal): Promise<Outcome<Output>[]>;
 }
+
+/** A failure of the stage itself, which no post caused. It ends the service, and makes no dead letter. */
+export class FatalStageError extends Error {}
 
 export function ok<Output>(output: Output): Outcome<Output> {
   return { type: "ok", output };

@@ -106,7 +106,7 @@ class StatefulRunner<Input> implements AssignmentHandler {
       if (performance.now() - pausedAt < SLICE_MS) continue;
       this.read.set(partition, record.offset + 1);
       await nextTurn();
-      if (this.assignment.interrupted()) return;
+      if (this.assignment.signal.aborted) return;
       pausedAt = performance.now();
     }
     this.read.set(partition, nextOffset);

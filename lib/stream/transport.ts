@@ -68,10 +68,12 @@ export type Work = (unit: UnitOfWork) => Promise<void>;
 export interface Assignment {
   /** Where reading starts in each of them. */
   committed: ReadonlyMap<number, Position>;
-  /** True once the member is stopping or losing its partitions: the handler should then return early. */
+  /** Fires when the member is stopping or losing its partitions: the handler should then return early. */
+  signal: AbortSignal;
+  /** @deprecated Use `signal`. */
   interrupted(): boolean;
   /**
-   * Runs one unit of work, and says whether it is done. If not, the assignment is interrupted and no later unit runs.
+   * Runs one unit of work, and says whether it is done. If not, `signal` has fired and no later unit runs.
    * It never rejects: work that throws fails the member.
    */
   transact(work: Work): Promise<boolean>;

@@ -125,10 +125,10 @@ onBothTransports("a transport", (name) => {
     const [taken, released] = [new AbortController(), new AbortController()];
     let wasInterrupted = false;
     const member = join(HOP.cleanTraining, {
-      async beforeCommit({ interrupted }) {
+      async beforeCommit({ signal }) {
         taken.abort();
         await untilAborted(released.signal);
-        wasInterrupted = interrupted();
+        wasInterrupted = signal.aborted;
       },
     });
     await untilAborted(taken.signal);

@@ -14,7 +14,7 @@ export class MemoryGroup {
   private readonly positions: Map<number, number>;
   private readonly committed: Position[];
   private members: Member[] = [];
-  private generation = 0;
+  private generation = new AbortController();
   private delivering: Promise<unknown> = Promise.resolve();
 
   /** With `holdsWhenEmpty`, senders wait for the group even while it has no members. */
@@ -56,7 +56,9 @@ export class MemoryGroup {
 
   /** Resolves once the former generation has finished what it had in hand. */
   private async rebalance(members: Member[]): Promise<void> {
-    const generation = ++this.generation;
+    this.generation.abort();
+    this.generation = new AbortController();
+    const { signal } = this.generation;
     const drained = this.delivering;
     this.members = members;
     if (members.length > 0) this.topic.readers.add(this.positions);
@@ -68,33 +70,34 @@ export class MemoryGroup {
       const sessions = members.map((member, index) => {
         const sharers = member.handler.exclusive ? 1 : members.length;
         const assigned = partitions.filter((partition) => partition % sharers === index);
-        return this.serve(member, assigned, () => generation !== this.generation).catch(member.fail);
+        return this.serve(member, assigned, signal).catch(member.fail);
       });
       await Promise.all(sessions);
     });
     await drained;
   }
 
-  private async serve(member: Member, partitions: number[], interrupted: () => boolean): Promise<void> {
-    if (interrupted()) return;
+  private async serve(member: Member, partitions: number[], signal: AbortSignal): Promise<void> {
+    if (signal.aborted) return;
     const handler = await member.handler.onAssigned({
       committed: new Map(partitions.map((partition) => [partition, this.committed[partition]])),
-      interrupted,
+      signal,
+      interrupted: () => signal.aborted,
       transact: (work) => this.transact(member, work),
     });
-    await Promise.all(partitions.map((partition) => this.deliver(handler, partition, interrupted).catch(member.fail)));
+    await Promise.all(partitions.map((partition) => this.deliver(handler, partition, signal).catch(member.fail)));
     await handler.onRevoked?.();
   }
 
-  private async deliver(handler: AssignmentHandler, partition: number, interrupted: () => boolean): Promise<void> {
-    while (!interrupted()) {
+  private async deliver(handler: AssignmentHandler, partition: number, signal: AbortSignal): Promise<void> {
+    while (!signal.aborted) {
       const batch = this.topic.logs[partition].read(this.positions.get(partition) ?? 0);
       if (batch === undefined) {
         await this.topic.changed();
         continue;
       }
       await handler.onBatch(batch);
-      if (!interrupted()) this.positions.set(partition, batch.nextOffset);
+      if (!signal.aborted) this.positions.set(partition, batch.nextOffset);
       this.topic.announce();
       await nextTurn();
     }

@@ -79,6 +79,7 @@ export class Session {
         partitions.length === 0 ? new Map() : await outage.outlast(() => group.committed(partitions), signal);
       const assigned = await handler.onAssigned({
         committed,
+        signal,
         interrupted: () => signal.aborted,
         transact: (work) => this.transact(units, work),
       });
