@@ -12,17 +12,31 @@ import { endingOn, type PostSource } from "../../lib/sources/source";
 import { configuredLogger, requireCluster, withCluster } from "../../lib/stream/connect";
 import { serveMetrics } from "../../lib/stream/metrics-server";
 import { ingest, type IngestOptions, type IngestResult } from "../../services/ingest";
-import { addFeedFlags, checkFeedFlags, FEED_NAMES, isFeed, openFeed, type FeedFlags } from "../feed-flags";
+import {
+  addFeedActionFlags,
+  addFeedFlags,
+  checkFeedFlags,
+  FEED_NAMES,
+  FINITE_NAMES,
+  isFeed,
+  openFeed,
+  runFeedAction,
+  STREAM_NAMES,
+  type FeedFlags,
+} from "../feed-flags";
+import { feedToCsv } from "../feed-to-csv";
 import { addExamples, addSettingFlags, parsedBy } from "../flags";
 import { addInputFlags, openInput, type InputFlags } from "../input-flags";
 import { addLabelByFlags, withDistantLabels, type LabelByFlags } from "../label-by-flag";
 import { addModelFlags, trainOptionsFrom } from "../model-flags";
-import { addXActionFlags, runXAction } from "../x-actions";
+import { addRawFlag } from "../write-out";
 
 interface IngestFlags extends InputFlags, FeedFlags, LabelByFlags {
   corpus?: string;
   rate?: number;
   speed?: number;
+  out?: string;
+  raw?: boolean;
 }
 
 export function define(command: Command): void {
@@ -38,19 +52,35 @@ export function define(command: Command): void {
     )
     .action(run);
   addSettingFlags(addLabelByFlags(command), METRICS_SETTINGS, CLUSTER_SETTINGS);
-  for (const addFlags of [addInputFlags, addFeedFlags, addXActionFlags, addModelFlags]) addFlags(command);
+  for (const addFlags of [addInputFlags, addFeedFlags, addNoBrokerFlags, addModelFlags]) addFlags(command);
   addExamples(
     command,
     "undertone ingest train.csv.gz --corpus sentiment140",
     "undertone ingest posts.csv --rate 500",
     "undertone ingest bluesky --lang en --match coffee",
+    "undertone ingest x-search --hashtag worldcup --max-posts 500 --out posts.csv",
   );
+}
+
+function addNoBrokerFlags(command: Command): Command {
+  addFeedActionFlags(command.optionsGroup("Feeds, without a broker:")).option(
+    "--out <file>",
+    `${FINITE_NAMES.join(", ")}: write the posts to this CSV file, or - for standard output`,
+  );
+  return addRawFlag(command).optionsGroup("Options:");
 }
 
 async function run(sources: string[], flags: IngestFlags): Promise<void> {
   const signal = interruptSignal();
   if (sources.length > 1 && sources.some(isFeed)) throw new InputError("a live feed must be the only source.");
-  if (await runXAction(sources[0], flags, { signal, log: configuredLogger() })) return;
+  const [first] = sources;
+  checkFeedFlags(first, flags);
+  const feedRun = { signal, log: configuredLogger() };
+  if (flags.out !== undefined) {
+    if (FINITE_NAMES.includes(first)) return feedToCsv(first, flags.out, flags, feedRun);
+    throw new InputError(`--out is for ${FINITE_NAMES.join(" or ")}. To rewrite a file, use \`convert\`.`);
+  }
+  if (await runFeedAction(first, flags, { ...feedRun, cursorScope: "" })) return;
   const corpus = corpusOf(sources, flags);
   const metricsSettings = resolveSettings(METRICS_SETTINGS, flags);
   const cluster = requireCluster(flags);
@@ -58,13 +88,14 @@ async function run(sources: string[], flags: IngestFlags): Promise<void> {
 
   const result = await withCluster(cluster, "ingest", async (context) => {
     const server = await serveMetrics(context, metricsSettings, () => true);
-    const progress = startProgress("Ingesting");
+    // A feed that ends logs its own count, and may ask a question that a bar would overwrite.
+    const progress = FINITE_NAMES.includes(first) ? undefined : startProgress("Ingesting");
     try {
       const onProgress: IngestOptions["onProgress"] = (sent, fraction) =>
-        progress.update(fraction ?? 0, counted(sent, "post"));
+        progress?.update(fraction ?? 0, counted(sent, "post"));
       return await ingest(context, endingOn(source, signal), { corpus, signal, onProgress });
     } finally {
-      progress.stop();
+      progress?.stop();
       server.close();
     }
   });
@@ -78,7 +109,7 @@ function corpusOf([first]: string[], flags: IngestFlags): IngestOptions["corpus"
     throw new InputError("model options apply only to a corpus. Add --corpus NAME.");
   }
   if (!/^.{1,200}$/u.test(flags.corpus)) throw new InputError("--corpus needs a name of 1 to 200 characters.");
-  if (isFeed(first) && first !== "x-search") throw new InputError(`a corpus must end, and ${first} never does.`);
+  if (STREAM_NAMES.includes(first)) throw new InputError(`a corpus must end, and ${first} never does.`);
   return { name: flags.corpus, options };
 }
 
@@ -88,7 +119,6 @@ function open(sources: string[], flags: IngestFlags, cluster: ClusterSettings, s
   // A corpus is whole or nothing, so it never resumes from a cursor.
   const fresh = flags.fresh || flags.corpus !== undefined;
   if (isFeed(first)) return openFeed(first, { ...flags, fresh }, { signal, log: configuredLogger(), cursorScope });
-  checkFeedFlags(first, flags);
   return openInput(sources, flags, flags.corpus !== undefined && flags.speed === undefined ? { ignore: ["date"] } : {});
 }
 

@@ -1,7 +1,7 @@
 import { access } from "node:fs/promises";
 import { dirname } from "node:path";
 import { InputError } from "../../lib/errors";
-import { startProgress } from "../../lib/runtime/progress";
+import { CLEAR_LINE, startProgress } from "../../lib/runtime/progress";
 import { holdOut } from "../../lib/sources/datasets/hold-out";
 import { findSentiment140 } from "../../lib/sources/datasets/sentiment140";
 import { sampleOf } from "../../lib/sources/sample";
@@ -64,10 +64,15 @@ async function ownFiles({ train = "", test }: DataFlags): Promise<Files> {
 async function ourFiles(flags: DataFlags, signal: AbortSignal): Promise<Files> {
   if (flags.test !== undefined) throw new InputError("--test needs --train.");
   const progress = startProgress("Finding data");
-  const found = await findSentiment140({ flags, signal, onProgress: progress.update }).finally(progress.stop);
+  const found = await findSentiment140({ flags, signal, onProgress: progress.update, onRetry }).finally(progress.stop);
   const description =
     found.origin === "sample"
       ? `Using the bundled sample of model-written posts, because ${found.reason}`
       : `Using Sentiment140 (Go, Bhayani and Huang, 2009) from ${dirname(found.train)}`;
   return { train: found.train, test: found.test, isSample: found.origin === "sample", description };
+}
+
+function onRetry(reason: string): void {
+  const advice = "UNDERTONE_OFFLINE=1 skips it, and uses a small sample.";
+  console.error(`${process.stderr.isTTY ? CLEAR_LINE : ""}Trying the download again (${reason}). ${advice}`);
 }

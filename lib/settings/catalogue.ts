@@ -1,6 +1,6 @@
+import { FEED_SETTINGS } from "../sources/feeds";
 import { CLUSTER_SETTINGS, SECURITY_SETTINGS, TOPIC_SETTINGS } from "./cluster";
 import { DATASET_SETTINGS } from "./dataset";
-import { FEED_SETTINGS } from "./feeds";
 import { HOME_SETTINGS } from "./home";
 import { LOCAL_SETTINGS } from "./local";
 import { MONITOR_SETTINGS } from "./monitor";

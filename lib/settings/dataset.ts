@@ -1,5 +1,12 @@
-import { onOff, text, url } from "./parsers";
+import { onOff, text } from "./parsers";
 import type { SettingGroup } from "./setting";
+import { urls } from "./url-list";
+
+/** Stanford's archive, and the copy that Microsoft keeps for SynapseML's examples. */
+export const SENTIMENT140_URLS = [
+  "https://cs.stanford.edu/people/alecmgo/trainingandtestdata.zip",
+  "https://mmlspark.blob.core.windows.net/publicwasb/twittersentimenttrainingandtestdata.zip",
+];
 
 export const DATASET_SETTINGS = {
   data: {
@@ -16,8 +23,18 @@ export const DATASET_SETTINGS = {
   },
   sentiment140Url: {
     env: "UNDERTONE_SENTIMENT140_URL",
-    description: "Where Sentiment140's published archive is downloaded from",
-    fallback: "https://cs.stanford.edu/people/alecmgo/trainingandtestdata.zip",
-    parse: url("https", "http"),
+    description: "Where Sentiment140's published archive is downloaded from: addresses to try, separated by commas",
+    fallback: SENTIMENT140_URLS.join(", "),
+    parse: urls("https", "http"),
+  },
+  sentiment140Sha256: {
+    env: "UNDERTONE_SENTIMENT140_SHA256",
+    description: "The SHA-256 that an archive from an address of your own must have",
+    parse: sha256,
   },
 } satisfies SettingGroup;
+
+function sha256(value: string): string {
+  if (/^[\da-f]{64}$/i.test(value)) return value;
+  throw new Error("must be 64 hexadecimal digits");
+}

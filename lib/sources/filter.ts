@@ -1,5 +1,7 @@
+import { counted } from "../format/numbers";
 import type { Post } from "../post";
 import { hashText } from "./fields/stable-id";
+import { currentLanguageTag } from "./language-tags";
 import { SeenHashes } from "./seen-hashes";
 import type { PostBatch } from "./source";
 
@@ -13,10 +15,27 @@ export interface Filters {
   match?: RegExp;
   /** Language tags, in lower case. `en` also keeps `en-GB`. A post that states no language is dropped. */
   lang?: string[];
+  /** A source's own codes for the languages of `lang`. They are kept too, but without their regional forms. */
+  langAliases?: string[];
 }
 
 /** Told of each dropped post. `lacking` says that it had no date or language to judge it by. */
 export type OnDropped = (filter: keyof Filters, lacking: boolean) => void;
+
+/** What the filters have dropped, by cause. */
+export class DropCounts {
+  private readonly counts = new Map<string, number>();
+
+  readonly add: OnDropped = (filter, lacking) => {
+    const cause = lacking ? `--${filter}, for having no ${filter === "lang" ? "language" : "date"}` : `--${filter}`;
+    this.counts.set(cause, (this.counts.get(cause) ?? 0) + 1);
+  };
+
+  /** A line for each cause. */
+  describe(): string[] {
+    return [...this.counts].map(([cause, count]) => `${counted(count, "post")} dropped by ${cause}`);
+  }
+}
 
 /** Batches are passed on even when empty, so that their progress and `acknowledge` are too. */
 export async function* filterPosts<Batch extends PostBatch>(
@@ -24,7 +43,8 @@ export async function* filterPosts<Batch extends PostBatch>(
   filters: Filters,
   onDropped: OnDropped = () => undefined,
 ): AsyncGenerator<Batch> {
-  const { dedupe, since, until, match, lang } = filters;
+  const { dedupe, since, until, match } = filters;
+  const [lang, aliases] = [filters.lang?.map(comparable), filters.langAliases?.map(comparable) ?? []];
   const seen = dedupe ? new SeenHashes() : undefined;
   function drop(filter: keyof Filters, lacking = false): false {
     onDropped(filter, lacking);
@@ -33,16 +53,20 @@ export async function* filterPosts<Batch extends PostBatch>(
   function keeps({ text, createdAt, lang: tag }: Post): boolean {
     if (since !== undefined && (createdAt === null || createdAt < since)) return drop("since", createdAt === null);
     if (until !== undefined && (createdAt === null || createdAt >= until)) return drop("until", createdAt === null);
-    if (lang !== undefined && (tag === null || !isAmong(tag, lang))) return drop("lang", tag === null);
+    if (lang !== undefined && (tag === null || !isAmong(comparable(tag), lang, aliases)))
+      return drop("lang", tag === null);
     if (match !== undefined && text.search(match) < 0) return drop("match");
     return seen === undefined || seen.add(hashText(sameTextKey(text))) || drop("dedupe");
   }
   for await (const batch of source) yield { ...batch, posts: batch.posts.filter(keeps) };
 }
 
-function isAmong(tag: string, wanted: string[]): boolean {
-  const lower = tag.toLowerCase().replace("_", "-");
-  return wanted.some((language) => lower === language || lower.startsWith(`${language}-`));
+function comparable(tag: string): string {
+  return currentLanguageTag(tag.toLowerCase().replace("_", "-"));
+}
+
+function isAmong(tag: string, wanted: string[], aliases: string[]): boolean {
+  return wanted.some((language) => tag === language || tag.startsWith(`${language}-`)) || aliases.includes(tag);
 }
 
 function sameTextKey(text: string): string {

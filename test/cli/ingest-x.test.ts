@@ -43,6 +43,7 @@ test("x-search writes a CSV file that `convert` reads, and goes on with it after
   const failed = await ingest(server, args, { UNDERTONE_LOG_LEVEL: "debug" });
   expect(failed).toMatchObject({ status: 2, stderr: expect.stringContaining("Check UNDERTONE_X_TOKEN") });
   expect(failed.stderr).not.toContain(TOKEN);
+  expect(failed.stderr).toMatch(/nothing limits the cost.*delivered 2 posts.*1 post dropped by --match/s);
   expect((await ingest(server, args)).status).toBe(0);
 
   expect(server.calls[0].url.searchParams.get("query")).toBe("((#rain OR from:user_1)) lang:en");
@@ -80,6 +81,7 @@ test.each([
   [["mastodon"], {}, "UNDERTONE_MASTODON_TOKEN"],
   [["bluesky", "--hashtag", "rain"], {}, "--match"],
   [["bluesky", "--out", "posts.csv"], {}, "--out is for"],
+  [["bluesky", "--list-rules"], {}, "--list-rules is for x"],
   [["posts.csv", "--rule", "rain"], {}, "--rule is for x"],
 ])("ingest %j with %j is refused before anything is contacted", async (args, env, message) => {
   const server = await startServer(json({}));

@@ -4,15 +4,15 @@ import { rm } from "node:fs/promises";
 import { join, resolve } from "node:path";
 import { InputError, messageOf } from "../../errors";
 import { packagePath } from "../../package-path";
-import { DATASET_SETTINGS } from "../../settings/dataset";
+import { download, type DownloadOptions } from "../../runtime/download";
+import { DATASET_SETTINGS, SENTIMENT140_URLS } from "../../settings/dataset";
 import { resolveSettings } from "../../settings/setting";
 import { addToCache, findCached } from "./cache";
-import { download, type DownloadOptions } from "./download";
 import { SENTIMENT140_DIVISOR } from "./hold-out";
 import { PUBLISHED_CSV, readPublished } from "./published";
 import { splitCsv, type CsvLayout, type Split } from "./split-csv";
 
-export interface FindOptions extends Pick<DownloadOptions, "signal" | "patience"> {
+export interface FindOptions extends Pick<DownloadOptions, "signal" | "onRetry" | "stallMs" | "retryWaitsMs"> {
   /** A command's flags, where it offers those of `DATASET_SETTINGS`. */
   flags?: object;
   onProgress?(fraction: number, step: string): void;
@@ -29,10 +29,15 @@ const PUBLISHED_LAYOUT: CsvLayout = { columns: 6, header: false, encoding: "lati
 const SAMPLE_LAYOUT: CsvLayout = { columns: 2, header: true, encoding: "utf8", divisor: 5 };
 const PUBLISHED_NAMES = [PUBLISHED_CSV, "trainingandtestdata.zip", "sentiment140.zip"];
 const DOWNLOADED = "sentiment140";
+/** As TensorFlow Datasets records it. */
+const PUBLISHED_ARCHIVE = {
+  bytes: 81_363_704,
+  sha256: "004a3772c8a7ff9bbfeb875880f47f0679d93fc63e5cf9cff72d54a8a6162e57",
+};
 
 /** Sentiment140's train and test files: from the data folder, else the cache, else a download, else the sample. */
 export async function findSentiment140(options: FindOptions = {}): Promise<Sentiment140> {
-  const { data, offline, sentiment140Url: url } = resolveSettings(DATASET_SETTINGS, options.flags);
+  const { data, offline, sentiment140Url: urls, sentiment140Sha256 } = resolveSettings(DATASET_SETTINGS, options.flags);
   const own = data === undefined ? undefined : await fromFolder(resolve(data), options);
   if (own) return { ...own, origin: "folder" };
   const cached = findCached(DOWNLOADED);
@@ -41,10 +46,13 @@ export async function findSentiment140(options: FindOptions = {}): Promise<Senti
   const notInFolder = data === undefined ? "" : `${data} does not hold Sentiment140, and `;
   if (offline) return fromSample(`${notInFolder}UNDERTONE_OFFLINE forbids downloading the data`);
   try {
-    return { ...(await fromDownload(url, options)), origin: "download" };
+    return {
+      ...(await fromDownload(urls, { ...options, ...expectedArchive(urls, sentiment140Sha256) })),
+      origin: "download",
+    };
   } catch (error) {
     options.signal?.throwIfAborted();
-    return fromSample(`${notInFolder}the download from ${new URL(url).host} failed: ${messageOf(error)}`);
+    return fromSample(`${notInFolder}the download failed (${messageOf(error)})`);
   }
 }
 
@@ -69,11 +77,16 @@ async function fromFolder(data: string, options: FindOptions): Promise<Split | u
   }
 }
 
-function fromDownload(url: string, options: FindOptions): Promise<Split> {
+/** A mirror of the user's own may have packed the same file anew, so it is held only to a checksum that they give. */
+export function expectedArchive(urls: string[], sha256?: string): Pick<DownloadOptions, "bytes" | "sha256"> {
+  if (sha256 !== undefined) return { sha256 };
+  return urls.some((url) => SENTIMENT140_URLS.includes(url)) ? PUBLISHED_ARCHIVE : {};
+}
+
+function fromDownload(urls: string[], options: FindOptions & DownloadOptions): Promise<Split> {
   return addToCache(DOWNLOADED, async (folder) => {
     const archive = join(folder, "archive.zip");
-    const onProgress = (fraction: number): void => options.onProgress?.(fraction, "Downloading Sentiment140");
-    await download(url, archive, { ...options, onProgress });
+    await download(urls, archive, { ...options, title: "Downloading Sentiment140" });
     await splitPublished(archive, folder, options);
     await rm(archive);
   });

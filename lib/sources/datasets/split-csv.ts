@@ -15,7 +15,7 @@ export interface Split {
   test: string;
 }
 
-const LONGEST_ROW = 1 << 20;
+const MAX_ROW_BYTES = 1 << 20;
 
 export function splitIn(folder: string): Split {
   return { train: join(folder, "train.csv"), test: join(folder, "test.csv") };
@@ -62,7 +62,7 @@ async function* rowsOf(chunks: AsyncIterable<Buffer>): AsyncGenerator<string[]> 
       start = at + 1;
     }
     rest = text.slice(start);
-    if (rest.length > LONGEST_ROW) throw new Error("a row never ends");
+    if (rest.length > MAX_ROW_BYTES) throw new Error("a row never ends");
     yield rows.filter((row) => row.trim() !== "");
   }
   if (rest.split('"').length % 2 === 0) throw new Error("it ends in the middle of a row");

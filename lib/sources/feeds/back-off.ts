@@ -1,4 +1,5 @@
 import { InputError, messageOf } from "../../errors";
+import { explained } from "../../runtime/http";
 import type { PostBatch, PostSource } from "../source";
 import type { FeedContext } from "./feed";
 import { askedWait, HttpFailure } from "./http-failure";
@@ -14,7 +15,7 @@ type FailureKind = keyof typeof SCHEDULES;
 
 /** A connection that the server kept up for this long was established, and is reopened at once. */
 const ESTABLISHED_MS = 60_000;
-const MOST_ATTEMPTS = 8;
+const MAX_ATTEMPTS = 8;
 
 function kindOf(error: unknown): FailureKind {
   if (!(error instanceof HttpFailure)) return "network";
@@ -34,14 +35,17 @@ function startBackOff({ clock }: FeedContext): (error: unknown) => number {
 }
 
 async function waitAfter(error: unknown, milliseconds: number, { log, clock, signal }: FeedContext): Promise<void> {
-  // A failure to connect to any of a host's addresses has a code but no message.
-  const reason = messageOf(error) || (error as NodeJS.ErrnoException).code;
+  const reason = explained(error).message;
   log.warn(`${reason}; trying again ${milliseconds === 0 ? "now" : `in ${milliseconds / 1000} s`}`);
   await clock.sleep(milliseconds, signal);
 }
 
-/** Reads one connection after another, until the signal fires or the service refuses us for good. */
-export async function* reconnecting(connect: () => AsyncIterable<PostBatch>, context: FeedContext): PostSource {
+/** Reads one connection after another, until the signal fires, the service refuses us for good, or `isDone`. */
+export async function* reconnecting(
+  connect: () => AsyncIterable<PostBatch>,
+  context: FeedContext,
+  isDone = (): boolean => false,
+): PostSource {
   const { signal, clock, log } = context;
   let nextWait = startBackOff(context);
   while (!signal.aborted) {
@@ -61,7 +65,7 @@ export async function* reconnecting(connect: () => AsyncIterable<PostBatch>, con
       if (error instanceof InputError) throw error;
       failure = error;
     }
-    if (signal.aborted) return;
+    if (signal.aborted || isDone()) return;
     const established = connectedAt !== undefined && heardAt - connectedAt >= ESTABLISHED_MS;
     if (established || delivered) nextWait = startBackOff(context);
     await waitAfter(failure, established ? 0 : nextWait(failure), context);
@@ -76,7 +80,7 @@ export async function retrying<T>(request: () => Promise<T>, context: FeedContex
       return await request();
     } catch (error) {
       if (error instanceof InputError || context.signal.aborted) throw error;
-      if (kindOf(error) !== "rateLimit" && ++attempts === MOST_ATTEMPTS) {
+      if (kindOf(error) !== "rateLimit" && ++attempts === MAX_ATTEMPTS) {
         throw new Error(`gave up after ${attempts} attempts: ${messageOf(error)}`, { cause: error });
       }
       await waitAfter(error, nextWait(error), context);

@@ -6,6 +6,7 @@ import { InputError, messageOf } from "../../errors";
 import { homePath } from "../../settings/home";
 import type { FeedContext } from "./feed";
 
+/** A position may gain optional fields within a version, so that an older Undertone can still read it. */
 const VERSION = 1;
 
 export interface Cursor<Position> {
@@ -15,17 +16,22 @@ export interface Cursor<Position> {
   saver(position: Position | undefined): () => Promise<void>;
 }
 
-/** The cursor of one feed, for what `request` describes, into the context's destination. */
+/**
+ * The cursor of one feed into the context's destination. It is filed under the first of `requests`, which describes what
+ * is read. Until it has been saved there, one that is filed under any of the others stands in.
+ */
 export function openCursor<Position>(
   feed: string,
-  request: unknown,
+  requests: unknown[],
   isPosition: (value: Partial<Position>) => boolean,
   { cursorScope, fresh, log }: FeedContext,
 ): Cursor<Position> {
-  const key = createHash("sha256")
-    .update(JSON.stringify([cursorScope, request]))
-    .digest("hex");
-  const path = homePath("cursors", `${feed}-${key.slice(0, 16)}.json`);
+  const paths = requests.map((request) => {
+    const key = createHash("sha256").update(JSON.stringify([cursorScope, request]));
+    return homePath("cursors", `${feed}-${key.digest("hex").slice(0, 16)}.json`);
+  });
+  const [path] = paths;
+  const savedPath = fresh ? undefined : paths.find((each) => existsSync(each));
   let issued = 0;
   let newest = 0;
   let warned = false;
@@ -43,11 +49,10 @@ export function openCursor<Position>(
       return (writing = writing.then(() => (order === newest ? write(path, position).catch(warn) : undefined)));
     };
   }
-  return { saved: fresh ? undefined : read(path, isPosition), saver };
+  return { saved: savedPath === undefined ? undefined : read(savedPath, isPosition), saver };
 }
 
-function read<Position>(path: string, isPosition: (value: Partial<Position>) => boolean): Position | undefined {
-  if (!existsSync(path)) return undefined;
+function read<Position>(path: string, isPosition: (value: Partial<Position>) => boolean): Position {
   try {
     const { version, position } = JSON.parse(readFileSync(path, "utf8")) as { version: unknown; position?: Position };
     if (version !== VERSION) throw new Error("another version of Undertone wrote it");

@@ -1,6 +1,7 @@
 import type { IncomingHttpHeaders } from "node:http";
+import { InputError } from "../../errors";
 
-/** An answer other than success. Waiting may cure it; one that waiting cannot cure is an `InputError` instead. */
+/** An answer other than success, which waiting may cure. */
 export class HttpFailure extends Error {
   constructor(
     message: string,
@@ -11,11 +12,17 @@ export class HttpFailure extends Error {
   }
 }
 
-const LONGEST_WINDOW_MS = 24 * 3600 * 1000;
-
-export function isTemporary(status: number): boolean {
-  return status >= 500 || [408, 409, 425, 429].includes(status);
+/** One that waiting cannot cure. */
+export class Refusal extends InputError {
+  constructor(
+    message: string,
+    readonly status: number,
+  ) {
+    super(message);
+  }
 }
+
+const MAX_WAIT_MS = 24 * 3600 * 1000;
 
 /** How many milliseconds the server has asked us to wait before the next request, if it has. */
 export function askedWait(headers: IncomingHttpHeaders, now: number): number | undefined {
@@ -26,5 +33,5 @@ export function askedWait(headers: IncomingHttpHeaders, now: number): number | u
     Number(headers["x-rate-limit-remaining"]) > 0 ? NaN : (Number(headers["x-rate-limit-reset"]) + 1) * 1000,
     Number(headers["x-ratelimit-remaining"]) > 0 ? NaN : Date.parse(String(headers["x-ratelimit-reset"])),
   ].filter((end) => end > now);
-  return ends.length === 0 ? undefined : Math.min(Math.max(...ends) - now, LONGEST_WINDOW_MS);
+  return ends.length === 0 ? undefined : Math.min(Math.max(...ends) - now, MAX_WAIT_MS);
 }

@@ -1,9 +1,10 @@
-import http, { type IncomingHttpHeaders, type IncomingMessage } from "node:http";
+import http, { type Agent, type IncomingHttpHeaders, type IncomingMessage } from "node:http";
 import https from "node:https";
 import { InputError } from "../../errors";
+import { isTemporary, proxyAgentFor } from "../../runtime/http";
 import { retrying } from "./back-off";
 import type { Api, FeedContext } from "./feed";
-import { HttpFailure, isTemporary } from "./http-failure";
+import { HttpFailure, Refusal } from "./http-failure";
 import { explain } from "./problems";
 import { receive, type Connection, type Inbox } from "./receive";
 
@@ -20,9 +21,9 @@ export interface JsonAnswer<Value> {
   headers: IncomingHttpHeaders;
 }
 
-const MOST_REDIRECTS = 3;
-const LONGEST_ERROR_BYTES = 64 * 1024;
-const LONGEST_ANSWER = 32 * 1024 * 1024;
+const MAX_REDIRECTS = 3;
+const MAX_ERROR_BYTES = 64 * 1024;
+const MAX_ANSWER_BYTES = 32 * 1024 * 1024;
 
 /** The body of a successful answer as it arrives, never cut inside a character. */
 export async function* streamText(
@@ -36,14 +37,15 @@ export async function* streamText(
     const decoder = new TextDecoder();
     const answer: { head?: IncomingMessage } = {};
     let errorText = "";
-    for await (const chunks of receive(context, (inbox) => send(api, url, request.body, inbox, answer))) {
+    const agent = await proxyAgentFor(url);
+    for await (const chunks of receive(context, (inbox) => send(api, { url, agent }, request.body, inbox, answer))) {
       const text = decoder.decode(Buffer.concat(chunks), { stream: true });
       if (isSuccess(answer.head)) yield text;
-      else if ((errorText += text).length > LONGEST_ERROR_BYTES) break;
+      else if ((errorText += text).length > MAX_ERROR_BYTES) break;
     }
     const { statusCode: status = 0, headers = {} } = answer.head ?? {};
     if (isSuccess(answer.head)) return onHeaders?.(headers);
-    if (status >= 400 || headers.location === undefined || redirects === MOST_REDIRECTS) {
+    if (status >= 400 || headers.location === undefined || redirects === MAX_REDIRECTS) {
       throw failureOf(api, status, headers, errorText);
     }
     url = redirected(api, url, headers.location);
@@ -56,7 +58,7 @@ export function fetchJson<Value>(api: Api, request: Request, context: FeedContex
     let text = "";
     let headers: IncomingHttpHeaders = {};
     for await (const part of streamText(api, request, context, (received) => (headers = received))) {
-      if ((text += part).length > LONGEST_ANSWER) throw new Error(`${api.name}'s answer is too long`);
+      if ((text += part).length > MAX_ANSWER_BYTES) throw new Error(`${api.name}'s answer is too long`);
     }
     return { value: parseObject(api, text) as Value, text, headers };
   }, context);
@@ -82,16 +84,17 @@ function isSuccess(head?: IncomingMessage): boolean {
   return head?.statusCode !== undefined && head.statusCode < 300;
 }
 
+/** Not `fetch`: when a connection drops, its body discards the posts that have arrived but are still unread. */
 function send(
   api: Api,
-  url: URL,
+  { url, agent }: { url: URL; agent: Agent | undefined },
   body: object | undefined,
   inbox: Inbox,
   answer: { head?: IncomingMessage },
 ): Connection {
   const headers = { authorization: `Bearer ${api.token}`, "user-agent": "undertone" };
   const options = body ? { method: "POST", headers: { ...headers, "content-type": "application/json" } } : { headers };
-  const request = (url.protocol === "https:" ? https : http).request(url, { ...options, agent: false });
+  const request = (url.protocol === "https:" ? https : http).request(url, { ...options, agent: agent ?? false });
   request.on("error", inbox.end).on("response", (head) => {
     answer.head = head;
     inbox.push(Buffer.alloc(0));
@@ -118,12 +121,11 @@ function redirected(api: Api, from: URL, location: string): URL {
 function failureOf(api: Api, status: number, headers: IncomingHttpHeaders, body: string): Error {
   const reason = explain(api, body);
   const message = `${api.name} answered HTTP ${status}${reason && ` (${reason})`}`;
+  const refusal = (toCheck: string): Refusal => new Refusal(`${message}. Check ${toCheck}.`, status);
   // X answers 429 for a used-up monthly allowance too, which no back-off outlasts.
-  if (status === 402 || body.includes("UsageCapExceeded"))
-    return new InputError(`${message}. Check the account's credit.`);
+  if (status === 402 || body.includes("UsageCapExceeded")) return refusal("the account's credit");
   if (isTemporary(status)) return new HttpFailure(message, status, headers);
-  if (status === 401) return new InputError(`${message}. Check ${api.settings.token}.`);
-  if (status === 403) return new InputError(`${message}. Check that ${api.settings.token} has access to this.`);
-  if (status === 400) return new InputError(`${message}. Check the flags that describe what to read.`);
-  return new InputError(`${message}. Check ${api.settings.url}.`);
+  if (status === 401) return refusal(api.settings.token);
+  if (status === 403) return refusal(`that ${api.settings.token} has access to this`);
+  return refusal(status === 400 ? "the flags that describe what to read" : api.settings.url);
 }

@@ -1,8 +1,8 @@
 import { printable } from "../../format/printable";
 import type { Api } from "./feed";
 
-const TELLING_FIELDS = ["error", "title", "detail", "details", "message"];
-const LONGEST_EXPLANATION = 400;
+const EXPLANATION_FIELDS = ["error", "title", "detail", "details", "message"];
+const MAX_EXPLANATION_LENGTH = 400;
 
 /** What a service's JSON says went wrong, safe to print: short, on one line and without the token. Empty if nothing. */
 export function explain(api: Api, json: string): string {
@@ -13,9 +13,9 @@ export function explain(api: Api, json: string): string {
     return "";
   }
   const problems = [fieldOf(answer, "errors") ?? [], answer].flat();
-  const sentences = problems.flatMap((problem) => TELLING_FIELDS.flatMap((name) => fieldOf(problem, name)));
+  const sentences = problems.flatMap((problem) => EXPLANATION_FIELDS.flatMap((name) => fieldOf(problem, name)));
   const explanation = [...new Set(sentences.filter((sentence) => typeof sentence === "string"))].join(": ");
-  return printable(explanation.replaceAll(api.token, "[token]")).slice(0, LONGEST_EXPLANATION);
+  return printable(explanation.replaceAll(api.token, "[token]")).slice(0, MAX_EXPLANATION_LENGTH);
 }
 
 function fieldOf(value: unknown, name: string): unknown {

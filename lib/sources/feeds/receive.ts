@@ -13,6 +13,12 @@ export interface Connection {
   close(): void;
 }
 
+export class Stall extends Error {
+  constructor(milliseconds: number) {
+    super(`the connection was silent for ${milliseconds / 1000} s`);
+  }
+}
+
 /** Past this much unread input the socket is paused, and TCP holds the server back. */
 const UNREAD_BYTES = 1024 * 1024;
 /** Counted for each message, so that a flood of tiny ones is bounded too. */
@@ -41,7 +47,7 @@ export async function* receive(context: FeedContext, open: (inbox: Inbox) => Con
     wake();
   }
   async function arrival(): Promise<void> {
-    const timer = setTimeout(end, stallMs, new Error(`the connection was silent for ${stallMs / 1000} s`));
+    const timer = setTimeout(() => end(new Stall(stallMs)), stallMs);
     await new Promise<void>((resolve) => (wake = resolve));
     clearTimeout(timer);
   }

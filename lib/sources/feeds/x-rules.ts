@@ -49,7 +49,18 @@ export async function setRules(api: Api, values: string[], context: FeedContext)
   );
 }
 
-export async function deleteRules(api: Api, ids: string[], context: FeedContext): Promise<void> {
+/** Deletes the rules with these ids, or with `all` every one, and gives those that remain. */
+export async function deleteAndList(api: Api, ids: string[], context: FeedContext): Promise<Rule[]> {
+  const rules = await listRules(api, context);
+  const known = rules.map((rule) => rule.id);
+  const unwanted = ids.includes("all") ? known : ids;
+  const unknown = unwanted.find((id) => !known.includes(id));
+  if (unknown !== undefined) throw new InputError(`No rule has the id ${unknown}. --list-rules shows the ids.`);
+  await deleteRules(api, unwanted, context);
+  return rules.filter((rule) => !unwanted.includes(rule.id));
+}
+
+async function deleteRules(api: Api, ids: string[], context: FeedContext): Promise<void> {
   if (ids.length > 0) await change(api, { delete: { ids } }, context);
 }
 

@@ -7,10 +7,12 @@ export const MASTODON: Shape = {
   read(status) {
     if (typeof status.content !== "string" || !isObject(status.account)) return undefined;
     const boosted = objectOf(status.reblog);
+    const warning = stringOf(boosted.spoiler_text, status.spoiler_text).trim();
+    const content = htmlToText(withoutQuoteLink(stringOf(boosted.content, status.content)));
     return [
       {
         id: stringOf(status.id),
-        text: htmlToText(stringOf(boosted.content, status.content)),
+        text: [warning, content].filter((part) => part !== "").join("\n\n"),
         label: "",
         date: stringOf(status.created_at),
         author: stringOf(status.account.acct, status.account.username),
@@ -20,6 +22,19 @@ export const MASTODON: Shape = {
     ];
   },
 };
+
+/** For apps that cannot show quotes, a server adds "RE:" and a link, in an element of the class `quote-inline`. */
+function withoutQuoteLink(html: string): string {
+  if (!html.includes("quote-inline")) return html;
+  let depth = 0;
+  return html.replace(/<[^<>]*>|[^<]+/g, (piece) => {
+    const opens = /^<(p|span)\b/i.test(piece);
+    if (depth === 0 && !(opens && /\bquote-inline\b/.test(piece))) return piece;
+    if (opens) depth++;
+    else if (/^<\/(p|span)>/i.test(piece)) depth--;
+    return "";
+  });
+}
 
 /** Servers reduce a status to a few plain tags and escape every other `<`, so no HTML parser is needed. */
 function htmlToText(html: string): string {

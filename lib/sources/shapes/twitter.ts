@@ -1,9 +1,15 @@
 import type { Draft } from "../fields/draft";
+import { currentLanguageTag } from "../language-tags";
 import { isObject, objectOf, objectsOf, stringOf, type JsonObject } from "./json";
 import type { Shape } from "./shape";
 
 const V1_NOTICES = ["delete", "limit", "scrub_geo", "status_withheld", "user_withheld", "disconnect", "warning"];
-const V2_FIELDS = ["author_id", "edit_history_tweet_ids", "referenced_tweets", "note_tweet", "conversation_id"];
+/** X is renaming tweets to posts, so each of these fields has two names. */
+const V2_FIELDS = [
+  ...["edit_history_tweet_ids", "referenced_tweets", "note_tweet"],
+  ...["edit_history_post_ids", "referenced_posts", "note_post"],
+  ...["author_id", "conversation_id"],
+];
 
 /** Tweets of the v1.1 API, and of an account archive, which wraps each in `tweet`. */
 export const TWITTER_V1: Shape = {
@@ -32,7 +38,7 @@ export const X_V2: Shape = {
     // Anyone may call a list of records `data`, and theirs can have labels.
     if (!marked && !V2_FIELDS.some((field) => field in tweets[0])) return undefined;
     const includes = objectOf(value.includes);
-    const [users, referenced] = [byId(includes.users), byId(includes.tweets)];
+    const [users, referenced] = [byId(includes.users), byId(includes.posts ?? includes.tweets)];
     return tweets.map((tweet) => fromV2(tweet, users, referenced));
   },
 };
@@ -48,10 +54,11 @@ function fromV1(tweet: JsonObject): Draft {
 }
 
 function fromV2(tweet: JsonObject, users: Map<string, JsonObject>, referenced: Map<string, JsonObject>): Draft {
-  const textOf = (each: JsonObject): string => stringOf(objectOf(each.note_tweet).text, each.text);
+  const textOf = (each: JsonObject): string => stringOf(objectOf(each.note_post ?? each.note_tweet).text, each.text);
   const nameOf = (each: JsonObject): string =>
     stringOf(objectOf(each.author).username, users.get(stringOf(each.author_id))?.username, each.username, each.author);
-  const link = objectsOf(tweet.referenced_tweets).find(({ type }) => type === "retweeted") ?? {};
+  const links = objectsOf(tweet.referenced_posts ?? tweet.referenced_tweets);
+  const link = links.find(({ type }) => type === "retweeted" || type === "reposted") ?? {};
   const original = referenced.get(stringOf(link.id)) ?? link;
   const text = retweetText(textOf(tweet), nameOf(original), textOf(original));
   return draftOf(tweet, text, stringOf(nameOf(tweet), tweet.author_id));
@@ -64,8 +71,11 @@ function retweetText(own: string, originalAuthor: string, originalText: string):
 }
 
 function draftOf(tweet: JsonObject, text: string, author: string): Draft {
-  const [id, date] = [stringOf(tweet.id_str, tweet.id), stringOf(tweet.created_at, tweet.timestamp_ms)];
-  return { id, text, label: "", date, author, lang: stringOf(tweet.lang), source: "x" };
+  // X gives each edit a new id. All the versions of a post take that of the first, so that they can be counted once.
+  const versions = tweet.edit_history_post_ids ?? tweet.edit_history_tweet_ids;
+  const id = stringOf(Array.isArray(versions) ? versions[0] : undefined, tweet.id_str, tweet.id);
+  const date = stringOf(tweet.created_at, tweet.timestamp_ms);
+  return { id, text, label: "", date, author, lang: currentLanguageTag(stringOf(tweet.lang)), source: "x" };
 }
 
 function byId(list: unknown): Map<string, JsonObject> {

@@ -1,15 +1,18 @@
+import { createHash } from "node:crypto";
 import { existsSync, mkdirSync, mkdtempSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { InputError } from "../../../lib/errors";
 import { packagePath } from "../../../lib/package-path";
+import { sleep } from "../../../lib/runtime/waiting";
+import { SENTIMENT140_URLS } from "../../../lib/settings/dataset";
 import { homePath } from "../../../lib/settings/home";
 import { holdOut, isHeldOut } from "../../../lib/sources/datasets/hold-out";
 import { PUBLISHED_CSV } from "../../../lib/sources/datasets/published";
-import { findSentiment140 } from "../../../lib/sources/datasets/sentiment140";
+import { expectedArchive, findSentiment140 } from "../../../lib/sources/datasets/sentiment140";
 import type { Split } from "../../../lib/sources/datasets/split-csv";
 import { readPosts } from "../../../lib/sources/files/read-posts";
 import { scratchFolder } from "../../support/cli";
-import { closeServers, hangUp, json, startServer, type Answer } from "../../support/feed-servers";
+import { closeServers, hangUp, inTurn, json, startServer, type Answer } from "../../support/feed-servers";
 import { describeWith, findData } from "../../support/needs";
 import { zipOf } from "../../support/reading";
 import { textsOf } from "../feeds/rig";
@@ -26,6 +29,7 @@ beforeEach(() => {
   process.env.UNDERTONE_HOME = mkdtempSync(join(scratch, "home-"));
   process.env.UNDERTONE_OFFLINE = "1";
   delete process.env.UNDERTONE_DATA;
+  delete process.env.UNDERTONE_SENTIMENT140_SHA256;
 });
 afterEach(closeServers);
 
@@ -129,11 +133,34 @@ describe("the published archive", () => {
     const found = await findSentiment140({ onProgress: (fraction, step) => steps.set(step, fraction) });
     expect(found.origin).toBe("download");
     expectRowsSplit(found);
-    expect([...steps.values()]).toEqual([1, 1]);
+    expect([...steps.values()]).toEqual([1]);
     expect(existsSync(join(dirname(found.train), "archive.zip"))).toBe(false);
     process.env.UNDERTONE_OFFLINE = "1";
     expect(await findSentiment140()).toEqual({ ...found, origin: "cache" });
     expect(server.calls).toHaveLength(1);
+  });
+
+  test("is downloaded after a failure, from a server that takes over four seconds to answer", async () => {
+    await serve(inTurn(json({}, 503), (response) => sleep(4200).then(() => response.end(archive()))));
+    expectRowsSplit(await findSentiment140({ retryWaitsMs: [1] }));
+  });
+
+  test("comes from the next address when one is missing or has the wrong checksum", async () => {
+    const right = archive();
+    const answers = [
+      json({}, 404),
+      sending(() => zipOf({ [PUBLISHED_CSV]: CSV.toString("latin1").toUpperCase() })),
+      sending(() => right),
+    ];
+    const { url } = await serve(inTurn(...answers));
+    process.env.UNDERTONE_SENTIMENT140_URL = `${url}/a,b.zip,${url}/c.zip, ${url}/d.zip`;
+    process.env.UNDERTONE_SENTIMENT140_SHA256 = createHash("sha256").update(right).digest("hex");
+    expectRowsSplit(await findSentiment140());
+  });
+
+  test("is pinned at each default address", () => {
+    const pin = { bytes: 81_363_704, sha256: "004a3772c8a7ff9bbfeb875880f47f0679d93fc63e5cf9cff72d54a8a6162e57" };
+    expect(SENTIMENT140_URLS.map((url) => expectedArchive([url]))).toEqual([pin, pin]);
   });
 
   test("may be downloaded by two callers at once", async () => {
@@ -145,23 +172,23 @@ describe("the published archive", () => {
   test.each<[string, Answer, RegExp]>([
     ["a hang-up", hangUp, /closed/],
     ["HTTP 404", json({}, 404), /HTTP 404/],
-    ["silence", () => undefined, /does not answer/],
-    ["a transfer that stalls", half, /does not answer/],
+    ["silence", () => undefined, /nothing came/],
+    ["a transfer that stalls", half, /nothing came/],
     ["a truncated archive", sending(() => archive().subarray(0, -50)), /zip/],
     ["a sign-in page", sending(() => Buffer.from("<html>Please sign in to use this network</html>")), /zip/],
     ["another archive", sending(() => zipOf({ "other.csv": CSV })), /holds no/],
     ["a wrong checksum", sending(withWrongChecksum), /damaged/],
   ])("after %s, the sample stands in and nothing is cached", async (name, answer, reason) => {
     await serve(answer);
-    const found = await findSentiment140({ patience: /silence|stalls/.test(name) ? 100 : 30_000 });
+    const found = await findSentiment140({ stallMs: /silence|stalls/.test(name) ? 100 : 30_000, retryWaitsMs: [1] });
     expect(found).toMatchObject({ origin: "sample", reason: expect.stringMatching(reason) });
     expect(cached()).toEqual([]);
   });
 
   test("an interrupted download fails, and leaves nothing", async () => {
-    await serve(half);
     const controller = new AbortController();
-    const finding = findSentiment140({ signal: controller.signal, onProgress: () => controller.abort() });
+    await serve((response) => response.write("PK", () => controller.abort()));
+    const finding = findSentiment140({ signal: controller.signal });
     await expect(finding).rejects.toMatchObject({ name: "AbortError" });
     expect(cached()).toEqual([]);
   });

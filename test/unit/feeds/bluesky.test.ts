@@ -24,7 +24,7 @@ test("keeps new posts, and passes over other events and unreadable messages", as
     socket.send(end, { binary: false });
   });
   const rig = createRig();
-  expect(await take(readBluesky(server.url, rig.context), 1)).toMatchObject([
+  expect(await take(readBluesky([server.url], rig.context), 1)).toMatchObject([
     { id: "at://did:plc:user1/app.bsky.feed.post/k2", text: "so good 😂", source: "bluesky", lang: "en" },
   ]);
   expect(server.urls[0].searchParams.get("wantedCollections")).toBe("app.bsky.feed.post");
@@ -40,7 +40,7 @@ test("after each drop it goes on from its last event, with none lost or repeated
     events.push(...later.splice(0, 1));
     socket.ping("", false, () => socket.terminate());
   });
-  const texts = await textsOf(readBluesky(server.url, createRig().context), 4);
+  const texts = await textsOf(readBluesky([server.url], createRig().context), 4);
   expect(texts).toEqual(["post 1", "post 2", "post 3", "post 4"]);
   expect(cursorsOf(server.urls)).toEqual([null, `${FIRST_TIME_US + 2}`, `${FIRST_TIME_US + 2}`]);
 });
@@ -49,10 +49,10 @@ test("a new run resumes after the last acknowledged post, not the last one read"
   let send = (_number: number) => {};
   const server = await startJetstream((socket) => {
     send = (number) => socket.send(JSON.stringify(jetstreamPost(number)));
-    send(1);
+    send(server.urls.length === 1 ? 1 : 4);
   });
   const batches: PostBatch[] = [];
-  for await (const batch of readBluesky(server.url, createRig().context)) {
+  for await (const batch of readBluesky([server.url], createRig().context)) {
     if (batches.push(batch) === 3) break;
     send(batches.length + 1);
   }
@@ -62,7 +62,7 @@ test("a new run resumes after the last acknowledged post, not the last one read"
   expect(JSON.parse(readFileSync(cursorFile(), "utf8"))).toMatchObject({ version: 1 });
 
   for (const options of [{}, { cursorScope: "elsewhere" }, { fresh: true }]) {
-    await take(readBluesky(server.url, createRig(options).context), 1);
+    await take(readBluesky([server.url], createRig(options).context), 1);
   }
   expect(cursorsOf(server.urls)).toEqual([null, `${FIRST_TIME_US + 2}`, null, null]);
 });
@@ -71,9 +71,9 @@ test.each(["", "null", '{"version":2,"position":{"timeUs":1,"ids":[]}}', '{"vers
   "refuses the cursor file %j, and names the way on",
   async (content) => {
     const server = await startJetstream(replaying([jetstreamPost(1)]));
-    await take(readBluesky(server.url, createRig().context), 1);
+    await take(readBluesky([server.url], createRig().context), 1);
     writeFileSync(cursorFile(), content);
-    expect(() => readBluesky(server.url, createRig().context)).toThrow(/cannot be read.*--fresh/s);
+    expect(() => readBluesky([server.url], createRig().context)).toThrow(/cannot be read.*--fresh/s);
   },
 );
 
@@ -81,21 +81,21 @@ test("goes on, with a warning, when the cursor cannot be saved", async () => {
   writeFileSync(homePath("cursors"), "a file where the folder should be");
   const server = await startJetstream(replaying([jetstreamPost(1), jetstreamPost(2)]));
   const rig = createRig();
-  expect(await take(readBluesky(server.url, rig.context), 2)).toHaveLength(2);
+  expect(await take(readBluesky([server.url], rig.context), 2)).toHaveLength(2);
   expect(rig.logged.match(/cursor cannot be saved/g)).toHaveLength(1);
 });
 
 test("backs off from a refused handshake by its status, and stops at one that cannot pass", async () => {
   const server = await startJetstream(() => undefined, [503, 502, 429, 404]);
   const rig = createRig();
-  await expect(take(readBluesky(server.url, rig.context))).rejects.toThrow(InputError);
+  await expect(take(readBluesky([server.url], rig.context))).rejects.toThrow(InputError);
   expect(rig.waits).toEqual([5000, 10_000, 60_000]);
 });
 
 test("reconnects when the server falls silent", async () => {
   const server = await startJetstream(() => undefined);
   const rig = createRig({ stallMs: 50, stopAtWait: 2 });
-  await take(readBluesky(server.url, rig.context));
+  await take(readBluesky([server.url], rig.context));
   expect(rig.logged).toContain("silent for 0.05 s");
   expect(rig.waits).toEqual([250, 500]);
 });
@@ -111,7 +111,7 @@ test("a slow reader holds the server back, is no stall, and misses nothing", asy
   });
   const rig = createRig({ stallMs: 1500 });
   const texts: string[] = [];
-  for await (const { posts } of readBluesky(server.url, rig.context)) {
+  for await (const { posts } of readBluesky([server.url], rig.context)) {
     if (texts.length === 0) {
       await sleep(2000);
       // The rest of the allowance is for the kernel's buffers.
@@ -127,7 +127,7 @@ test("a slow reader holds the server back, is no stall, and misses nothing", asy
 test("ends quietly when its signal fires", async () => {
   const rig = createRig();
   const server = await startJetstream(rig.stop);
-  expect(await take(readBluesky(server.url, rig.context))).toEqual([]);
+  expect(await take(readBluesky([server.url], rig.context))).toEqual([]);
   expect(rig.waits).toEqual([]);
 });
 
@@ -140,7 +140,7 @@ describeWith({ "wire/jetstream.jsonl": recording }, "a recording of the real Jet
       ({ commit }) => commit?.operation === "create" && commit.collection.endsWith(".post"),
     );
     const server = await startJetstream(replaying(events));
-    const texts = await textsOf(readBluesky(server.url, createRig().context), created.length);
+    const texts = await textsOf(readBluesky([server.url], createRig().context), created.length);
     expect(texts).toEqual(created.map(({ commit }) => commit.record.text));
   });
 });

@@ -1,4 +1,4 @@
-import { LONGEST_MESSAGE } from "../../../lib/sources/feeds/feed";
+import { MAX_MESSAGE_BYTES } from "../../../lib/sources/feeds/feed";
 import { readMastodon } from "../../../lib/sources/feeds/mastodon";
 import { hangUp, inTurn, json, mastodonStatus, startServer, type Answer } from "../../support/feed-servers";
 import { apiAt, createRig, cutInsideEmoji, isolateTests, NOW, take, textsOf, TOKEN, writeApart } from "./rig";
@@ -32,13 +32,37 @@ test("outlasts a drop, a rate limit and an endless event, on a hashtag's stream"
     "x-ratelimit-remaining": 0,
     "x-ratelimit-reset": new Date(NOW + 30_250).toISOString(),
   });
-  const endless: Answer = (response) => response.write(`event: update\ndata: ${"x".repeat(LONGEST_MESSAGE + 1)}`);
+  const endless: Answer = (response) => response.write(`event: update\ndata: ${"x".repeat(MAX_MESSAGE_BYTES + 1)}`);
   const server = await startServer(inTurn(hangUp, limited, endless, update));
   const rig = createRig();
   expect(await textsOf(readMastodon(apiAt(server.url), "perú", rig.context), 1)).toEqual(["status 1"]);
   expect(rig.waits).toEqual([250, 30_000, 500]);
   expect(rig.logged).toContain("never ends");
   expect(server.calls[3].url.href).toBe(`${server.url}/api/v1/streaming/hashtag?tag=per%C3%BA`);
+});
+
+test.each([
+  [{ spoiler_text: "sad <news>" }, "<p>it rained</p>", "sad <news>\n\nit rained"],
+  [{ reblog: { spoiler_text: "theirs", content: "<p>boosted</p>" } }, "", "theirs\n\nboosted"],
+  [{}, '<p class="quote-inline">RE: <a href="#"><span>https://</span>a.test/1</a></p><p>so true</p>', "so true"],
+  [{}, '<p>yes<span class="quote-inline"><br>RE: <a><span>https://</span>a.test/1</a></span> indeed</p>', "yes indeed"],
+  [{}, "<p>RE: quote-inline is a class</p>", "RE: quote-inline is a class"],
+])("reads %j with %s", async (fields, content, text) => {
+  const status = { ...mastodonStatus(1, content), ...fields };
+  const server = await startServer((response) => response.write(event("update", status)));
+  expect(await textsOf(readMastodon(apiAt(server.url), undefined, createRig().context), 1)).toEqual([text]);
+});
+
+test.each([
+  ["only deletions", event("delete", 1), 1],
+  ["posts", event("update", mastodonStatus(1)), 0],
+])("says once that a minute gave no post: %s", async (_name, text, warnings) => {
+  // Every other connection is refused, which moves the rig's clock on by a minute or more.
+  const sends: Answer = (response) => response.end(text);
+  const server = await startServer(inTurn(sends, json({}, 429), sends, json({}, 429), sends));
+  const rig = createRig({ stopAtWait: 5 });
+  await take(readMastodon(apiAt(server.url), undefined, rig.context));
+  expect(rig.logged.split("no post for a minute").length - 1).toBe(warnings);
 });
 
 test("follows a redirect within the server", async () => {

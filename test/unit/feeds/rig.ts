@@ -1,9 +1,12 @@
-import { mkdtempSync } from "node:fs";
+import { createHash } from "node:crypto";
+import { cpSync, mkdtempSync } from "node:fs";
 import type { ServerResponse } from "node:http";
 import { join } from "node:path";
 import pino from "pino";
+import { packagePath } from "../../../lib/package-path";
 import type { Post } from "../../../lib/post";
 import { sleep } from "../../../lib/runtime/waiting";
+import { homePath } from "../../../lib/settings/home";
 import type { Api, FeedContext } from "../../../lib/sources/feeds/feed";
 import type { PostSource } from "../../../lib/sources/source";
 import { scratchFolder } from "../../support/cli";
@@ -42,6 +45,15 @@ export function createRig({
     ...overrides,
   };
   return Object.assign(rig, { context, stop: () => controller.abort() });
+}
+
+/** Puts a cursor that version 0.1 wrote where that version would have put it for `request`. */
+export function installCursor(feed: string, request: unknown) {
+  const key = createHash("sha256")
+    .update(JSON.stringify(["posts", request]))
+    .digest("hex");
+  const path = homePath("cursors", `${feed}-${key.slice(0, 16)}.json`);
+  cpSync(packagePath("test/fixtures/cursors/v1", `${feed}.json`), path);
 }
 
 export function apiAt(url: string): Api {

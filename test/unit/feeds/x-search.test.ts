@@ -2,7 +2,7 @@ import { InputError } from "../../../lib/errors";
 import { inLanguages, topicsClause } from "../../../lib/sources/feeds/x-query";
 import { searchX, type XSearch } from "../../../lib/sources/feeds/x-search";
 import { hangUp, inTurn, json, searchPage, startServer, tweet, type Answer } from "../../support/feed-servers";
-import { apiAt, createRig, isolateTests, NOW, take, textsOf } from "./rig";
+import { apiAt, createRig, installCursor, isolateTests, NOW, take, textsOf } from "./rig";
 
 isolateTests();
 
@@ -11,10 +11,10 @@ const DAY = 86_400_000;
 async function startSearch(...answers: Answer[]) {
   const server = await startServer(inTurn(...answers));
   return {
-    calls: server.calls,
+    ...server,
     asked: (name: string) => server.calls.map(({ url }) => url.searchParams.get(name)),
     search: (search: Partial<XSearch> = {}, rig = createRig()) =>
-      searchX(apiAt(server.url), { query: "#rain", ...search }, rig.context),
+      searchX(apiAt(server.url), { query: "#rain", expansions: [], ...search }, rig.context),
   };
 }
 
@@ -86,9 +86,119 @@ test("an unfinished search resumes with the request it began with, and a finishe
   expect(x.search(range).resumed).toBe(false);
 });
 
+describe("with no --max-posts", () => {
+  /** Has no end of posts, and gives three fewer than it is asked for, as X does where some are withheld. */
+  function endless(): Answer {
+    let count = 0;
+    return (response, call) => {
+      const length = Number(call.url.searchParams.get("max_results")) - 3;
+      json(
+        searchPage(
+          Array.from({ length }, () => tweet(++count)),
+          `t${count}`,
+        ),
+      )(response, call);
+    };
+  }
+
+  test("a user at a terminal is asked before 1,000 posts are passed, and again at 10,000", async () => {
+    const x = await startSearch(endless());
+    const questions: string[] = [];
+    const rig = createRig({ confirm: async (question) => questions.push(question) === 1 });
+    const posts = await take(x.search({ since: NOW - 30 * DAY }, rig).source);
+    expect(questions).toEqual([
+      expect.stringMatching(/^X has delivered 994 posts, with 2 authors: up to \$4.99 .* up to 10,000 posts\?$/),
+      expect.stringContaining("up to 100,000 posts?"),
+    ]);
+    expect(posts).toHaveLength(9997);
+    expect(x.search({ since: NOW - 30 * DAY }).resumed).toBe(true);
+  });
+
+  test("a script is warned before the first request, and goes on", async () => {
+    const rig = createRig();
+    const x = await startSearch(endless());
+    expect(await take(x.search({ since: NOW - 30 * DAY }, rig).source, 1001)).toHaveLength(3 * 497);
+    expect(rig.logged.split("\n")[0]).toContain("nothing limits the cost: X charges $5.00 for 1,000 posts");
+  });
+});
+
+test("a limit that was given is never asked about", async () => {
+  const x = await startSearch(json(searchPage([tweet(1)], "a")));
+  const confirm = jest.fn();
+  await take(x.search({ maxPosts: 1 }, createRig({ confirm })).source);
+  expect(confirm).not.toHaveBeenCalled();
+});
+
+test("where X refuses the tweet names, it asks by the post names, and reads those", async () => {
+  const refusal = json(
+    { errors: [{ message: "The query parameter [tweet.fields] is not one of [post.fields]" }] },
+    400,
+  );
+  const data = [
+    { ...tweet(2, "cut…"), note_post: { text: "the whole text" }, edit_history_post_ids: ["1", "2"] },
+    { ...tweet(3, "RT @user_2: cut…"), referenced_posts: [{ type: "retweeted", id: "9" }] },
+  ];
+  const x = await startSearch(refusal, json({ data, includes: { posts: [{ id: "9", text: "the original" }] } }));
+  expect(await take(x.search({ expansions: ["reposts"] }).source)).toMatchObject([
+    { id: "1", text: "the whole text" },
+    { text: "RT @user_2: the original" },
+  ]);
+  expect(x.asked("post.fields")).toEqual([null, "created_at,lang,note_post"]);
+  expect(x.asked("expansions")).toEqual(["referenced_tweets.id", "referenced_posts"]);
+});
+
+describe("a search that is resumed when its start is over seven days old", () => {
+  const since = NOW - 6 * DAY;
+  const times = [1, 2, 2, 3, 5.5].map((days) => NOW - days * DAY);
+
+  /** Gives two posts a page. As X does, it refuses old times, and a token that another request gave. */
+  function archive(rig: { now: number }, hasFullAccess: boolean): Answer {
+    return (response, call) => {
+      const { pathname, searchParams: query } = call.url;
+      const earliest = pathname.endsWith("recent") ? rig.now - 7 * DAY : 0;
+      const [start, end] = ["start_time", "end_time"].map((name) => Date.parse(query.get(name) ?? ""));
+      const request = `${pathname}${start}${end}`;
+      const [giver, from] = JSON.parse(query.get("next_token") ?? JSON.stringify([request, 0]));
+      if (earliest === 0 && !hasFullAccess) return json({}, 403)(response, call);
+      if (start < earliest || end < earliest || giver !== request) return json({}, 400)(response, call);
+      const found = times
+        .map((time, number) => ({ ...tweet(number), created_at: new Date(time).toISOString() }))
+        .filter((_, number) => times[number] >= (start || earliest) && times[number] < (end || Infinity));
+      const next = from + 2 < found.length ? JSON.stringify([request, from + 2]) : undefined;
+      json(searchPage(found.slice(from, from + 2), next))(response, call);
+    };
+  }
+
+  test.each([
+    ["goes on in the full archive", 3, true, [2, 3, 4]],
+    ["goes on in the full archive, however late", 30, true, [2, 3, 4]],
+    ["without the archive, gives what is left and says so", 3, false, [2, 3]],
+    ["without the archive and with nothing left, ends and says so", 30, false, []],
+  ])("%s", async (_name, daysLater, hasFullAccess, rest) => {
+    const rig = createRig();
+    const x = await startSearch(archive(rig, hasFullAccess));
+    expect(await textsOf(x.search({ since, maxPosts: 2 }, rig).source)).toEqual(["tweet 0", "tweet 1"]);
+    rig.now += daysLater * DAY;
+    expect(await textsOf(x.search({ since }, rig).source)).toEqual(rest.map((number) => `tweet ${number}`));
+    expect(rig.logged.includes("leaves out")).toBe(!hasFullAccess);
+    expect(x.search({ since }, rig).resumed).toBe(false);
+  });
+
+  test.each([
+    [0, "2026-05-26T00:00:00Z"],
+    [3, null],
+  ])("from a cursor of version 0.1, %i days on, keeps its token and query", async (daysLater, start) => {
+    const x = await startSearch(json(searchPage([tweet(1)])));
+    installCursor("x-search", [x.url, "(#rain) lang:zh", since, undefined]);
+    const rig = Object.assign(createRig(), { now: NOW + daysLater * DAY });
+    await take(x.search({ since, formerQuery: "(#rain) lang:zh" }, rig).source);
+    expect(["query", "next_token", "start_time"].flatMap(x.asked)).toEqual(["(#rain) lang:zh", "a", start]);
+  });
+});
+
 test("a query holds any of the hashtags and accounts, in the chosen languages", () => {
-  const topics = topicsClause({ hashtags: ["#Perú", "rain"], accounts: ["@user_1"] })!;
+  const topics = topicsClause({ hashtag: ["#Perú", "rain"], account: ["@user_1"] })!;
   expect(inLanguages(topics, ["es", "en-gb"])).toBe("((#Perú OR #rain OR from:user_1)) (lang:es OR lang:en)");
-  expect(() => topicsClause({ hashtags: ["a OR b"], accounts: [] })).toThrow(InputError);
-  expect(() => topicsClause({ hashtags: [], accounts: ["a) OR (b"] })).toThrow(InputError);
+  expect(() => topicsClause({ hashtag: ["a OR b"], account: [] })).toThrow(InputError);
+  expect(() => topicsClause({ hashtag: [], account: ["a) OR (b"] })).toThrow(InputError);
 });

@@ -1,10 +1,21 @@
 import fc from "fast-check";
 import { InputError } from "../../../lib/errors";
-import { LONGEST_MESSAGE } from "../../../lib/sources/feeds/feed";
+import { MAX_MESSAGE_BYTES } from "../../../lib/sources/feeds/feed";
 import { listRules, setRules, type Rule } from "../../../lib/sources/feeds/x-rules";
-import { readXStream } from "../../../lib/sources/feeds/x-stream";
+import { readXStream, type XStreamOptions } from "../../../lib/sources/feeds/x-stream";
 import { hangUp, inTurn, json, startServer, tweet, xRules, type Answer } from "../../support/feed-servers";
-import { apiAt, createRig, cutInsideEmoji, isolateTests, NOW, take, textsOf, TOKEN, writeApart } from "./rig";
+import {
+  apiAt,
+  createRig,
+  cutInsideEmoji,
+  installCursor,
+  isolateTests,
+  NOW,
+  take,
+  textsOf,
+  TOKEN,
+  writeApart,
+} from "./rig";
 
 isolateTests();
 
@@ -19,8 +30,8 @@ async function startX(stream: Answer, rules: Rule[] = [{ id: "1", value: "#rain"
   const server = await startServer((response, call) =>
     (call.url.pathname === "/2/tweets/search/stream" ? stream : answerRules)(response, call),
   );
-  const read = (rig = createRig(), backfill = false) =>
-    readXStream(apiAt(server.url), { rules: [], backfill }, rig.context);
+  const read = (rig = createRig(), options: Partial<XStreamOptions> = {}) =>
+    readXStream(apiAt(server.url), { rules: [], backfill: false, expansions: [], ...options }, rig.context);
   return { ...server, read };
 }
 
@@ -95,7 +106,7 @@ test("heartbeats keep a connection, and silence, even before the headers, ends i
 });
 
 test("gives up a connection whose line never ends", async () => {
-  const x = await startX(inTurn((response) => response.write("x".repeat(LONGEST_MESSAGE + 1)), sends(line(1))));
+  const x = await startX(inTurn((response) => response.write("x".repeat(MAX_MESSAGE_BYTES + 1)), sends(line(1))));
   expect(await textsOf(x.read(), 1)).toEqual(["tweet 1"]);
 });
 
@@ -125,10 +136,51 @@ test("asks for the missed minutes only where backfill is on", async () => {
   ] as const) {
     const rig = createRig();
     rig.now = Date.parse(tweet(1).created_at) + minutesLater * 60_000;
-    await take(x.read(rig, backfill), 1);
+    await take(x.read(rig, { backfill }), 1);
     asked.push(x.calls.at(-1)!.url.searchParams.get("backfill_minutes"));
   }
   expect(asked).toEqual([null, "3", "5", null]);
+});
+
+test("backfills from a cursor of version 0.1", async () => {
+  const x = await startX(sends(line(1)));
+  installCursor("x", x.url);
+  const rig = Object.assign(createRig(), { now: Date.parse(tweet(1).created_at) + 90_000 });
+  await take(x.read(rig, { backfill: true }), 1);
+  expect(x.calls.at(-1)!.url.searchParams.get("backfill_minutes")).toBe("2");
+});
+
+test("an edited post counts once, under its first id, even when only its edits match the rules", async () => {
+  const version = (number: number, ...earlier: number[]) => {
+    const history = [...earlier, number].map((each) => tweet(each).id);
+    return `${JSON.stringify({ data: { ...tweet(number), edit_history_tweet_ids: history } })}\r\n`;
+  };
+  const x = await startX(inTurn(sends(version(1) + version(2, 1) + version(4, 3)), sends(version(5, 3, 4) + line(6))));
+  expect((await take(x.read(), 3)).map(({ id, text }) => [id, text])).toEqual([
+    [tweet(1).id, "tweet 1"],
+    [tweet(3).id, "tweet 4"],
+    [tweet(6).id, "tweet 6"],
+  ]);
+});
+
+test("with no limit it warns at the start, and shows a running count of what is paid for", async () => {
+  const paid = (number: number) => `${JSON.stringify({ data: tweet(number), includes: { users: [{ id: "7" }] } })}\r\n`;
+  const x = await startX(inTurn(sends(paid(1)), json({}, 429), sends(paid(2)), sends(paid(3) + paid(4))));
+  const rig = createRig();
+  await take(x.read(rig), 4);
+  expect(rig.logged).toContain("nothing limits the cost");
+  expect(rig.logged.match(/X has delivered[^"]*/g)).toEqual([
+    "X has delivered 2 posts, with 2 authors: up to $0.03 at list prices",
+    "X has delivered 4 posts, with 4 authors: up to $0.06 at list prices",
+  ]);
+});
+
+test("ends at --max-posts, and does not connect again", async () => {
+  const x = await startX((response) => response.write(line(1) + line(2) + line(3)));
+  const rig = createRig();
+  expect(await textsOf(x.read(rig, { maxPosts: 2 }))).toEqual(["tweet 1", "tweet 2"]);
+  expect(rig.waits).toEqual([]);
+  expect(rig.logged).not.toContain("nothing limits");
 });
 
 describe("rules", () => {
