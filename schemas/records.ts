@@ -243,7 +243,7 @@ export interface Alert {
   usual: number;
   /** In the same unit. */
   now: number;
-  /** In the period. For a rising term, those that have it. */
+  /** In the period. For a rising term, the different posts that have it. */
   posts: number;
   /** How many of those are near-copies of the most repeated text, or 0. */
   copies: number;

@@ -11,6 +11,9 @@ export const WINDOW_SIZES = Object.keys(WINDOW_MS) as WindowSize[];
 /** A watch's posts in one span of time, by label. */
 export type Window = Omit<TrendWindow, "size">;
 
+/** How many of the latest minutes and hours that have posts are kept. Days are kept for good. */
+export const WINDOWS_KEPT: Record<WindowSize, number> = { minute: 2 * 24 * 60, hour: 90 * 24, day: Infinity };
+
 export function startOfWindow(time: number, length: number): number {
   return Math.floor(time / length) * length;
 }

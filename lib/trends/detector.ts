@@ -1,0 +1,175 @@
+import { isDeepStrictEqual } from "node:util";
+import { createAlert, type Alert } from "./alert";
+import { CopyGroups } from "./copies";
+import { EventClock } from "./event-clock";
+import { explain } from "./explain";
+import { toSighting, type Observation } from "./observation";
+import { RisingTerms, type RisingState } from "./rising";
+import { createTimeline, SCALES, startOfStep, type Timeline } from "./series";
+import { advanceTimelines, enterMinute } from "./timelines";
+import { ALL, type Watch } from "./watch";
+import { WatchTracker, type TrackerContext, type TrackerState } from "./watch-tracker";
+import { MINUTE, startOfWindow } from "./windows";
+
+const COPY_GROUPS = 1 << 15;
+/** For rising terms, near-copies of a text count once an hour. */
+const RISING_SCALE = 1;
+
+/** All that a detector has learnt, as plain data. It holds no posts. */
+export interface DetectorState {
+  minute: number | null;
+  model: string | null;
+  labels: string[];
+  timelines: Timeline[];
+  trackers: TrackerState[];
+  rising: RisingState;
+}
+
+export interface DetectorListener {
+  onAlert(alert: Alert): void;
+  /** For a post that came too far out of order to be judged. */
+  onStray?(): void;
+}
+
+/** Takes classified posts in roughly the order of their times, and raises alerts. It reads no clock but theirs. */
+export class Detector {
+  private readonly clock: EventClock<Observation>;
+  private readonly copies = new CopyGroups(COPY_GROUPS);
+  /** When each group of near-copies last had a post. */
+  private readonly copiedAt = new Float64Array(COPY_GROUPS);
+  private readonly trackers = new Map<string, WatchTracker>();
+  private rising: RisingTerms;
+  private context: TrackerContext;
+  private model: string | null;
+  private hasStarted: boolean;
+
+  /** `watches` includes `all`. */
+  constructor(
+    watches: readonly Watch[],
+    private readonly listener: DetectorListener,
+    state?: DetectorState,
+  ) {
+    this.rising = new RisingTerms(state?.rising);
+    const timelines = state?.timelines ?? SCALES.map(createTimeline);
+    this.context = { timelines, labels: state?.labels ?? [], sketch: this.rising.sketch };
+    this.model = state?.model ?? null;
+    this.clock = new EventClock(
+      {
+        onMinute: (minute) => this.advance(minute),
+        onRestart: () => this.restart(),
+        onPost: (post) => this.count(post),
+        onStray: () => listener.onStray?.(),
+      },
+      state?.minute,
+    );
+    this.hasStarted = this.clock.minute !== null;
+    for (const saved of state?.trackers ?? [])
+      this.trackers.set(saved.watch.name, new WatchTracker(saved, this.context));
+    this.setWatches(watches);
+  }
+
+  /** A watch that is new or changed starts with no baseline. */
+  setWatches(watches: readonly Watch[]): void {
+    const before = new Map(this.trackers);
+    this.trackers.clear();
+    for (const watch of watches) {
+      const tracker = before.get(watch.name);
+      const isSame = tracker !== undefined && isDeepStrictEqual({ ...tracker.state.watch }, { ...watch });
+      this.trackers.set(watch.name, isSame ? tracker : WatchTracker.create(watch, this.context, this.hasStarted));
+    }
+  }
+
+  add(post: Observation): void {
+    this.clock.add(post);
+  }
+
+  /** Judges all that has come, without waiting for its minute, hour or day to end. More posts may follow. */
+  flush(): void {
+    this.clock.flush();
+    if (this.hasStarted) SCALES.forEach((_, scale) => this.check(scale));
+  }
+
+  /** Shares memory with the detector, so serialise it before adding more. */
+  save(): DetectorState {
+    const { timelines, labels } = this.context;
+    const trackers = [...this.trackers.values()].map(({ state }) => state);
+    return { minute: this.clock.minute, model: this.model, labels, timelines, trackers, rising: this.rising.save() };
+  }
+
+  private count(post: Observation): void {
+    if (post.model !== this.model) this.changeModel(post.model);
+    const { labels } = this.context;
+    if (!labels.includes(post.label)) labels.push(post.label);
+    const label = labels.indexOf(post.label);
+    const sighting = toSighting(post);
+    const novelScales = this.novelScalesOf(post);
+    for (const name of post.watches) this.trackers.get(name)?.add(sighting, label, novelScales);
+    if (novelScales > RISING_SCALE) this.rising.add(sighting, post.features);
+  }
+
+  /** At how many scales, from the finest, no near-copy of this post has been counted yet. */
+  private novelScalesOf({ features }: Observation): number {
+    const now = this.clock.minute as number;
+    const group = this.copies.groupOf(features);
+    const before = this.copiedAt[group];
+    this.copiedAt[group] = now;
+    if (this.copies.isNew) return SCALES.length;
+    return SCALES.filter(({ copyMs }) => startOfWindow(before, copyMs) !== startOfWindow(now, copyMs)).length;
+  }
+
+  /** Another model gives other shares to the same posts, so labels are compared only within one model's time. */
+  private changeModel(model: string): void {
+    if (this.model !== null) {
+      for (const timeline of this.context.timelines) timeline.modelSince = timeline.current + 1;
+      for (const { state } of this.trackers.values()) state.shiftEpisode = null;
+    }
+    this.model = model;
+  }
+
+  private advance(minute: number): void {
+    const { timelines, sketch } = this.context;
+    if (!this.hasStarted) {
+      this.hasStarted = true;
+      return enterMinute(timelines, minute);
+    }
+    const elapsed = minute - this.currentMinute();
+    const [{ posts }] = (this.trackers.get(ALL.name) as WatchTracker).state.volumes;
+    advanceTimelines(timelines, posts, minute, (scale) => this.check(scale));
+    sketch.fade(elapsed);
+  }
+
+  private check(scale: number): void {
+    for (const tracker of this.trackers.values()) tracker.check(scale, this.listener.onAlert);
+    if (scale === 0) this.checkRising();
+  }
+
+  private checkRising(): void {
+    const start = this.currentMinute();
+    const isWatched = (term: string): boolean => [...this.trackers.values()].some(({ terms }) => terms.has(term));
+    for (const { term, since, usual, now, count, posts } of this.rising.find(start, isWatched)) {
+      const period = { start, since: Math.min(startOfWindow(since, MINUTE), start), until: start + MINUTE };
+      const finding = { kind: "rising", watch: ALL.name, ...period, label: null, usual, now, posts: count } as const;
+      const explanation = explain(posts, {
+        sketch: this.context.sketch,
+        isExpected: () => false,
+        leadingTerms: term.split(" "),
+      });
+      this.listener.onAlert(createAlert(finding, explanation, term));
+    }
+  }
+
+  private currentMinute(): number {
+    const [minutes] = this.context.timelines;
+    return startOfStep(minutes, minutes.current);
+  }
+
+  private restart(): void {
+    const watches = [...this.trackers.values()].map(({ state }) => state.watch);
+    this.rising = new RisingTerms();
+    this.context = { timelines: SCALES.map(createTimeline), labels: [], sketch: this.rising.sketch };
+    this.model = null;
+    this.hasStarted = false;
+    this.trackers.clear();
+    this.setWatches(watches);
+  }
+}

@@ -1,0 +1,127 @@
+import { tokenize } from "../text/tokenize";
+import { createAlert, type Alert, type Finding } from "./alert";
+import { explain } from "./explain";
+import { spellingsOf } from "./matcher";
+import { RecentPosts, type Sighting } from "./observation";
+import { createSeries, increment, SCALES, startOfStep, sum, type Period, type Timeline } from "./series";
+import { continuesEpisode, findShift, type LabelCounts, type ShiftEpisode } from "./shift";
+import { beginsSurge, findSurge, type Volume } from "./surge";
+import type { TermSketch } from "./term-sketch";
+import { termsOf } from "./terms";
+import type { Watch } from "./watch";
+import { MINUTE } from "./windows";
+
+const RECENT_POSTS = 500;
+
+/** What is saved of one watch. The lists go by scale. */
+export interface TrackerState {
+  watch: Watch;
+  volumes: Volume[];
+  labelCounts: LabelCounts[];
+  shiftEpisode: ShiftEpisode | null;
+  surgeUntil: number[];
+}
+
+/** What all watches share. */
+export interface TrackerContext {
+  timelines: Timeline[];
+  /** The labels that have been seen, by number. */
+  labels: string[];
+  sketch: TermSketch;
+}
+
+/** Keeps one watch's baselines, and raises its `shift` and `surge` alerts. */
+export class WatchTracker {
+  /** The terms of the watch's own words. */
+  readonly terms: Set<string | null>;
+  private readonly recent = new RecentPosts(RECENT_POSTS);
+
+  constructor(
+    readonly state: TrackerState,
+    private readonly context: TrackerContext,
+  ) {
+    const spellings = state.watch.words.flatMap((word) => spellingsOf(tokenize(word).tokens));
+    this.terms = new Set(spellings.flatMap((spelling) => termsOf(tokenize(spelling))));
+  }
+
+  /** `hasMissedPosts` says that the current steps began before the watch did, so that they are no baseline. */
+  static create(watch: Watch, context: TrackerContext, hasMissedPosts: boolean): WatchTracker {
+    const volumes: Volume[] = [];
+    const labelCounts: LabelCounts[] = [];
+    context.timelines.forEach(({ current }, scale) => {
+      volumes.push({ first: hasMissedPosts ? current + 1 : current, posts: createSeries(SCALES[scale], current) });
+      labelCounts.push({ first: current, total: createSeries(SCALES[scale], current), byLabel: [] });
+    });
+    const surgeUntil = SCALES.map(() => Number.MIN_SAFE_INTEGER);
+    return new WatchTracker({ watch, volumes, labelCounts, shiftEpisode: null, surgeUntil }, context);
+  }
+
+  /** The post's label counts at the first `novelScales` scales. At the others it repeats a text that was counted. */
+  add(post: Sighting, label: number, novelScales: number): void {
+    const { volumes, labelCounts } = this.state;
+    const [minutes] = this.context.timelines;
+    this.recent.add(post);
+    for (let scale = 0; scale < SCALES.length; scale++) {
+      const { current } = this.context.timelines[scale];
+      // Posts that were held up somewhere and arrive together are no surge.
+      if (scale > 0 || post.time >= startOfStep(minutes, current) - MINUTE) increment(volumes[scale].posts, current);
+      if (scale >= novelScales) continue;
+      const { total, byLabel } = labelCounts[scale];
+      while (byLabel.length <= label) byLabel.push(createSeries(SCALES[scale], current));
+      increment(total, current);
+      increment(byLabel[label], current);
+    }
+  }
+
+  /** Tests the current step of a scale. Asking twice raises nothing twice. */
+  check(scale: number, raise: (alert: Alert) => void): void {
+    const { current } = this.context.timelines[scale];
+    if (this.state.labelCounts[scale].total.last === current) this.checkShift(scale, raise);
+    if (this.state.volumes[scale].posts.last === current) this.checkSurge(scale, raise);
+  }
+
+  private checkShift(scale: number, raise: (alert: Alert) => void): void {
+    const { state } = this;
+    const { timelines, labels } = this.context;
+    const shift = findShift(state.labelCounts[scale], timelines[scale], scale);
+    if (shift === undefined) return;
+    // The new level becomes the baseline at every scale, which is why one event is found once.
+    state.labelCounts.forEach((counts, each) => (counts.first = timelines[each].current + 1));
+    const period = this.describe(shift);
+    if (state.shiftEpisode !== null && continuesEpisode(shift, state.shiftEpisode, period.until)) {
+      state.shiftEpisode.time = period.until;
+      return;
+    }
+    const { usual, now, usualShares, usualPosts } = shift;
+    const label = labels[shift.label];
+    state.shiftEpisode = { usualShares, usualPosts, scale, time: period.until };
+    const hasRisen = now > usual;
+    raise(this.alert({ kind: "shift", ...period, label, usual, now }, (post) => (post.label === label) === hasRisen));
+  }
+
+  private checkSurge(scale: number, raise: (alert: Alert) => void): void {
+    const { timelines } = this.context;
+    const surge = findSurge(this.state.volumes, timelines, scale);
+    if (surge === undefined || !beginsSurge(surge, timelines[scale], this.state.surgeUntil)) return;
+    raise(this.alert({ kind: "surge", ...this.describe(surge), label: null, usual: surge.usual, now: surge.now }));
+  }
+
+  private describe({ scale, from }: Period): Pick<Finding, "watch" | "start" | "since" | "until" | "posts"> {
+    const [minutes] = this.context.timelines;
+    const timeline = this.context.timelines[scale];
+    const counts = [this.state.volumes[scale].posts, this.state.labelCounts[scale].total];
+    return {
+      watch: this.state.watch.name,
+      start: startOfStep(timeline, timeline.current),
+      since: startOfStep(timeline, from),
+      until: startOfStep(minutes, minutes.current) + MINUTE,
+      posts: Math.max(...counts.map((series) => sum(series, from, timeline.current))),
+    };
+  }
+
+  private alert(finding: Finding, isRelevant?: (post: Sighting) => boolean): Alert {
+    const posts = this.recent.list().slice(-finding.posts);
+    const isExpected = (term: string): boolean => this.terms.has(term);
+    return createAlert(finding, explain(posts, { sketch: this.context.sketch, isExpected, isRelevant }));
+  }
+}
