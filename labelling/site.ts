@@ -6,7 +6,7 @@ import type { LabellingSession } from "./session";
 
 /** The session checks these fields, because what is valid depends on its state. */
 const Change = Type.Object({ key: Type.Optional(Type.Unknown()), label: Type.Optional(Type.Unknown()) });
-const ExportQuery = Type.Object({ balanced: Type.Optional(Type.String()) });
+const ExportQuery = Type.Object({ balanced: Type.Optional(Type.String()), raw: Type.Optional(Type.String()) });
 
 /** The Label page, and the calls that it makes. */
 export function createLabellingSite(session: LabellingSession): Site {
@@ -33,7 +33,7 @@ function addExport(app: App, session: LabellingSession): void {
     const { file, decisions } = session.parts;
     const name = `${parse(file).name.replace(/[^\w-]/g, "_")}-labelled.csv`;
     reply.header("Content-Disposition", `attachment; filename="${name}"`).type("text/csv; charset=utf-8");
-    return exportRows(decisions, isOn(query.balanced)).join("");
+    return exportRows(decisions, { balanced: isOn(query.balanced), raw: isOn(query.raw) }).join("");
   });
 }
 

@@ -9,19 +9,19 @@ import { untilAborted } from "../../lib/runtime/waiting";
 import { MONITOR_SETTINGS } from "../../lib/settings/monitor";
 import { list } from "../../lib/settings/parsers";
 import { resolveSettings } from "../../lib/settings/setting";
-import { exportRows } from "../../labelling/export";
+import { exportRows, type ExportOptions } from "../../labelling/export";
 import { readLabelFile } from "../../labelling/label-file";
 import { openSession } from "../../labelling/open-session";
 import { addExamples, addSettingFlags, parsedBy } from "../flags";
 import { addInputFlags, openInput, type InputFlags } from "../input-flags";
+import { addRawFlag } from "../write-out";
 
-interface LabelFlags extends InputFlags {
+interface LabelFlags extends InputFlags, ExportOptions {
   classes?: string[];
   leastConfident?: boolean;
   model?: string;
   saveTo?: string;
   export?: boolean;
-  balanced?: boolean;
 }
 
 export function define(command: Command): void {
@@ -35,6 +35,7 @@ export function define(command: Command): void {
     .option("--export", "Print the labelled posts in Sentiment140's layout, and serve no page")
     .option("--balanced", "With --export, keep as many posts of each class as the smallest has")
     .action(label);
+  addRawFlag(command);
   addSettingFlags(command, MONITOR_SETTINGS);
   addInputFlags(command);
   addExamples(
@@ -48,8 +49,9 @@ async function label(file: string, flags: LabelFlags): Promise<void> {
   if (file === "-" && flags.saveTo === undefined)
     throw new InputError("Standard input needs --save-to for its labels.");
   const saveTo = flags.saveTo ?? `${file}.labels.jsonl`;
-  if (flags.export) return printExport(saveTo, flags.balanced === true);
+  if (flags.export) return printExport(saveTo, flags);
   if (flags.balanced) throw new InputError("--balanced goes with --export. The page has a box to tick for it.");
+  if (flags.raw) throw new InputError("--raw goes with --export.");
 
   const settings = resolveSettings(MONITOR_SETTINGS, flags);
   const model = flags.leastConfident || flags.model !== undefined ? await readModel(flags.model) : undefined;
@@ -68,8 +70,8 @@ async function label(file: string, flags: LabelFlags): Promise<void> {
   await server.stop();
 }
 
-function printExport(saveTo: string, balanced: boolean): void {
-  const rows = exportRows(readLabelFile(saveTo).decisions, balanced);
+function printExport(saveTo: string, options: ExportOptions): void {
+  const rows = exportRows(readLabelFile(saveTo).decisions, options);
   if (rows.length === 0) throw new InputError(`There are no labels in ${saveTo}. Run this without --export first.`);
   process.stdout.write(rows.join(""));
 }

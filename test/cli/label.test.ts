@@ -77,3 +77,12 @@ describe("a wrong call exits 2 and names its cause", () => {
     expect(existsSync(`${args[0]}.labels.jsonl`)).toBe(false);
   });
 });
+
+test("the export keeps a spreadsheet from running a post, unless it is asked for raw", async () => {
+  const file = writePosts("formula.jsonl", ["=HYPERLINK(A1)"]);
+  const { url } = await startLabelling(file);
+  await decide(url, ["neutral"]);
+  expect((await call(url, "/api/export")).text).toContain(`,"'=HYPERLINK(A1)"`);
+  expect((await call(url, "/api/export?raw=true")).text).toContain(`,"=HYPERLINK(A1)"`);
+  expect((await runCli(["label", file, "--export", "--raw"])).stdout).toContain(`,"=HYPERLINK(A1)"`);
+});

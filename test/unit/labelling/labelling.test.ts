@@ -135,10 +135,10 @@ test("the export leaves out skips, and is balanced when asked", async () => {
   const session = await open(newPath());
   decide(session, "positive", "negative", null, "positive", "positive");
   const { decisions } = session.parts;
-  expect(exportRows(decisions, false).map((row) => row[1])).toEqual(["4", "0", "4", "4"]);
-  expect(exportRows(decisions, false)[1]).toBe('"0","7","","NO_QUERY","","two ""quoted""\nlines"\n');
+  expect(exportRows(decisions).map((row) => row[1])).toEqual(["4", "0", "4", "4"]);
+  expect(exportRows(decisions)[1]).toBe('"0","7","","NO_QUERY","","two ""quoted""\nlines"\n');
   expect(
-    exportRows(decisions, true)
+    exportRows(decisions, { balanced: true })
       .map((row) => row[1])
       .sort(),
   ).toEqual(["0", "4"]);

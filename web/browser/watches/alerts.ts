@@ -2,7 +2,7 @@ import { byId, element, setChildren, setText, show } from "../dom.js";
 import { compact, counted, percent, rate, whole } from "../format.js";
 import { barRow, postRow, toneOf } from "../label-parts.js";
 import type { Alert } from "../messages.js";
-import { momentText, spanText, type Span } from "./time.js";
+import { DAY, HOUR, lengthText, MINUTE, momentText, spanText, type Span } from "./time.js";
 
 /** Alerts that are closer than this on the chart share a marker. */
 const MARKER_PIXELS = 26;
@@ -38,7 +38,7 @@ export class AlertsPanel {
     const { chosen } = this;
     show("alerts", chosen !== undefined);
     show("no-alerts", chosen === undefined);
-    setText("alert-count", chosen ? `${whole(alerts.length)}, newest first` : "");
+    setText("alert-count", alerts.length > 1 ? `${counted(alerts.length, "alert")}, newest first` : "");
     setChildren(byId("alert-list"), this.alerts.map(listRow).reverse(), isSameButton);
     this.markChosen("alert-list");
     if (chosen && chosen.id !== this.renderedId) renderDetail(chosen);
@@ -114,17 +114,26 @@ function headline({ kind, label, usual, now, terms }: Alert): string {
   return usual > 0 ? `${rate(now / usual)} times the usual volume` : "More posts than usual";
 }
 
+/** What `usual` and `now` measure. A rate is given in the shortest unit in which there are a few posts. */
+function measureOf({ kind, label, now }: Alert): { name: string; valueText: (value: number) => string } {
+  if (kind === "shift") return { name: `Share of posts that are ${label}`, valueText: (share) => percent(share) };
+  if (kind === "rising") {
+    const valueText = (share: number): string => (share < 0.0001 ? "under 0.01%" : `${compact(100 * share)}%`);
+    return { name: "Share of posts with the term", valueText };
+  }
+  const unit = [MINUTE, HOUR].find((length) => (now * length) / MINUTE >= 5) ?? DAY;
+  return { name: `Posts per ${lengthText(unit)}`, valueText: (perMinute) => rate((perMinute * unit) / MINUTE) };
+}
+
 function renderDetail(alert: Alert): void {
-  const { kind, label, usual, now, summary, terms, examples } = alert;
-  const measures = { shift: `Share of posts that are ${label}`, surge: "Posts a minute", rising: "Share of posts" };
-  const valueText = (value: number): string =>
-    kind === "surge" ? compact(value) : percent(value, value < 0.1 ? 2 : 0);
+  const { label, usual, now, summary, terms, examples } = alert;
+  const { name: measure, valueText } = measureOf(alert);
   const bar = (name: string, tone: string, value: number): HTMLElement =>
     barRow(name, tone, value / Math.max(usual, now), valueText(value));
   setText("alert-title", headline(alert));
   setText("alert-period", spanText(periodOf(alert)));
   setText("alert-summary", summary);
-  setText("alert-measure", measures[kind]);
+  setText("alert-measure", measure);
   byId("alert-change").replaceChildren(bar("Usual", "usual", usual), bar("Now", label ? toneOf(label) : "now", now));
   show("alert-drivers", terms.length > 0);
   byId("alert-terms").replaceChildren(...terms.map((term) => element("li", "", element("bdi", "", term))));

@@ -87,7 +87,7 @@ export class HistoryChart {
       series: [{}, ...labels.flatMap((_label, place) => [line(place), { ...edge }, { ...edge }])],
       bands: labels.map((_label, place) => ({
         series: [3 * place + 3, 3 * place + 2],
-        fill: () => faded(colour(place), 0.17),
+        fill: () => faded(colour(place), 0.12),
       })),
       hooks: {
         drawClear: [(plot) => this.drawHighlight(plot)],

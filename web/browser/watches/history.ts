@@ -22,8 +22,8 @@ const BIN_LENGTHS = [
   ...[1, 2, 7, 14, 30, 90, 365].map((count) => count * DAY),
 ];
 /** Windows are pooled until the bins hold this many posts on average, or until there are only `MIN_BINS`. */
-const POSTS_PER_BIN = 30;
-const MIN_BINS = 24;
+const POSTS_PER_BIN = 40;
+const MIN_BINS = 20;
 /** This many windows without a post part one stretch of history from the next. */
 const GAP_WINDOWS = 1000;
 const MAX_STRAY_POSTS = 20;

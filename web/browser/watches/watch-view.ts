@@ -105,7 +105,7 @@ function renderTotals({ totals }: Watch): void {
     return figure(
       labelTag(label),
       percent(share.value, 1),
-      `${intervalText(share)} · ${counted(totals[label], "post")}`,
+      `${intervalText(share)} · ${counted(totals[label], "post").replace(" ", "\u00a0")}`,
     );
   });
   setChildren(byId("totals"), [figure("Posts", whole(all.total), "in all"), ...shares]);
