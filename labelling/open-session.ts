@@ -2,13 +2,14 @@ import { InputError } from "../lib/errors";
 import { NEGATIVE, NEUTRAL, POSITIVE } from "../lib/post";
 import type { PostSource } from "../lib/sources/source";
 import { LabelFileWriter, readLabelFile } from "./label-file";
-import { loadQueue, type QueueOptions } from "./queue";
+import { Loader, type LoaderOptions } from "./loader";
+import { Queue } from "./queue";
 import { LabellingSession } from "./session";
 
 /** The page has this many keys. */
 const MAX_CLASSES = 24;
 
-export interface SessionOptions extends QueueOptions {
+export interface SessionOptions extends LoaderOptions {
   /** The name of the file of posts. */
   file: string;
   saveTo: string;
@@ -25,13 +26,15 @@ export async function openSession(source: PostSource, options: SessionOptions): 
   if (classes.length < 2 || classes.length > MAX_CLASSES) {
     throw new InputError(`Labelling takes 2 to ${MAX_CLASSES} classes, not ${classes.length}. List them in --classes.`);
   }
-  const queue = await loadQueue(source, decisions, options);
-  if (queue.posts.length + decisions.size === 0) throw new InputError(`${file} holds no posts to label.`);
-  return new LabellingSession({
-    file,
-    classes,
-    decisions,
-    queue,
-    writer: new LabelFileWriter(saveTo, contents, classes),
-  });
+  const queue = new Queue(decisions);
+  const loader = new Loader(source, queue, options);
+  try {
+    await loader.ready;
+    if (queue.length + decisions.size === 0) throw new InputError(`${file} holds no posts to label.`);
+    const writer = new LabelFileWriter(saveTo, contents, classes);
+    return new LabellingSession({ file, classes, decisions, queue, loader, writer });
+  } catch (error) {
+    await loader.stop();
+    throw error;
+  }
 }

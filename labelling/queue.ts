@@ -1,55 +1,76 @@
-import { featuresOf } from "../lib/features/featurize";
-import type { Model } from "../lib/models/model";
-import type { PostSource } from "../lib/sources/source";
 import { detach } from "../lib/format/clip";
 import { keyOf, type Decisions, type SavedPost } from "./entries";
 
-/** More than anyone labels at a session, and a bound on memory whatever the size of the file. */
+/** More than anyone labels in one run, and a bound on memory whatever the size of the file. */
 const QUEUE_LIMIT = 20_000;
 
-export interface Queue {
-  /** In the order that they are shown. */
-  posts: SavedPost[];
-  moreInFile: boolean;
-  leastConfidentFirst: boolean;
+interface Candidate {
+  post: SavedPost;
+  confidence: number;
 }
 
-export interface QueueOptions {
-  /** With a model, the posts that it is least sure of come first. */
-  model?: Model;
-  limit?: number;
-  onProgress?(fraction: number): void;
-}
-
-/** The posts still to be labelled, each text once. */
-export async function loadQueue(source: PostSource, decided: Decisions, options: QueueOptions = {}): Promise<Queue> {
-  const { model, limit = QUEUE_LIMIT, onProgress } = options;
-  let waiting = new Map<string, { post: SavedPost; confidence: number }>();
-  let moreInFile = false;
+/**
+ * The posts still to be labelled, each text once: the least confident first, and equals in the file's order. Posts may
+ * be offered while others are being labelled, and never take the place of the one that is being shown.
+ */
+export class Queue {
+  /** Those whose place is settled, by key: the one being shown, and those that were put back. */
+  private front = new Map<string, SavedPost>();
+  private candidates = new Map<string, Candidate>();
   /** A post that the model is at least this sure of can no longer get in. */
-  let bar = Infinity;
+  private threshold = Infinity;
+  /** True once a post has been left out for lack of room. */
+  overflowed = false;
 
-  function keepLeastConfident(): void {
-    const ranked = [...waiting].sort((one, other) => one[1].confidence - other[1].confidence);
-    waiting = new Map(ranked.slice(0, limit));
-    if (ranked.length <= limit) return;
-    moreInFile = true;
-    bar = ranked[limit][1].confidence;
+  constructor(
+    private readonly decided: Decisions,
+    private readonly limit = QUEUE_LIMIT,
+  ) {}
+
+  get length(): number {
+    return this.front.size + this.candidates.size;
   }
 
-  for await (const { posts, progress } of source) {
-    if (progress !== undefined) onProgress?.(progress);
-    for (const { id, text, createdAt, author } of posts) {
-      const confidence = model ? model.classify(featuresOf(text)).confidence : 0;
-      if (confidence >= bar) continue;
-      const key = keyOf({ text });
-      if (decided.has(key) || waiting.has(key)) continue;
-      const post = { id: detach(id), text: detach(text), createdAt, author: author && detach(author) };
-      waiting.set(key, { post, confidence });
-      if (waiting.size >= 2 * limit) keepLeastConfident();
-    }
-    if (!model && moreInFile) break;
+  /** The post to show. */
+  current(): SavedPost | undefined {
+    if (this.front.size === 0) this.settleNext();
+    const [post] = this.front.values();
+    return post;
   }
-  keepLeastConfident();
-  return { posts: [...waiting.values()].map(({ post }) => post), moreInFile, leastConfidentFirst: model !== undefined };
+
+  remove(key: string): void {
+    this.front.delete(key);
+  }
+
+  /** Puts posts before all others. */
+  putBack(posts: SavedPost[]): void {
+    this.front = new Map([...posts.map((post) => [keyOf(post), post] as const), ...this.front]);
+  }
+
+  offer({ id, text, createdAt, author }: SavedPost, confidence: number): void {
+    if (confidence >= this.threshold) return;
+    const key = keyOf({ text });
+    if (this.decided.has(key) || this.front.has(key) || this.candidates.has(key)) return;
+    const post = { id: detach(id), text: detach(text), createdAt, author: author && detach(author) };
+    this.candidates.set(key, { post, confidence });
+    if (this.candidates.size >= 2 * this.limit) this.trim();
+  }
+
+  /** Drops the most confident candidates that are past the limit. */
+  trim(): void {
+    if (this.candidates.size <= this.limit) return;
+    const ranked = [...this.candidates].sort(([, one], [, other]) => one.confidence - other.confidence);
+    this.candidates = new Map(ranked.slice(0, this.limit));
+    this.threshold = ranked[this.limit][1].confidence;
+    this.overflowed = true;
+  }
+
+  private settleNext(): void {
+    if (this.candidates.size === 0) return;
+    const [key, { post }] = [...this.candidates].reduce((least, entry) =>
+      entry[1].confidence < least[1].confidence ? entry : least,
+    );
+    this.candidates.delete(key);
+    this.front.set(key, post);
+  }
 }

@@ -3,6 +3,7 @@ import type { LabellingPost, LabellingState } from "../web/browser/messages";
 import { HttpError } from "../web/server/http-error";
 import { keyOf, type Decisions, type Entry, type SavedPost } from "./entries";
 import type { LabelFileWriter } from "./label-file";
+import type { Loader } from "./loader";
 import type { Queue } from "./queue";
 
 const RECENT_DECISIONS = 5;
@@ -14,6 +15,7 @@ export interface SessionParts {
   classes: string[];
   decisions: Decisions;
   queue: Queue;
+  loader: Loader;
   writer: LabelFileWriter;
 }
 
@@ -26,28 +28,29 @@ export class LabellingSession {
     const chosen = label === null ? null : classes.find((name) => name === label);
     if (chosen === undefined)
       throw new HttpError(400, `"label" must be null, to skip, or one of: ${classes.join(", ")}.`);
-    const post = queue.posts.at(0);
+    const post = queue.current();
     if (!post || keyOf(post) !== key) throw new HttpError(409, OUT_OF_DATE);
     this.record({ action: "decide", label: chosen, post });
-    queue.posts.shift();
+    queue.remove(keyOf(post));
   }
 
   undo(key: unknown): void {
     const latest = [...this.parts.decisions].at(-1);
     if (!latest || latest[0] !== key) throw new HttpError(409, OUT_OF_DATE);
     this.record({ action: "undo", key: latest[0] });
-    this.parts.queue.posts.unshift(latest[1].post);
+    this.parts.queue.putBack([latest[1].post]);
   }
 
   revisit(): void {
     const { decisions, queue } = this.parts;
     const skipped = [...decisions.values()].filter(({ label }) => label === null);
     this.record({ action: "revisit" });
-    queue.posts = [...skipped.map(({ post }) => post), ...queue.posts];
+    queue.putBack(skipped.map(({ post }) => post));
   }
 
   state(): LabellingState {
-    const { file, classes, queue, writer } = this.parts;
+    const { file, classes, queue, loader, writer } = this.parts;
+    const current = queue.current();
     const decisions = [...this.parts.decisions.values()];
     const countOf = (name: string | null): number => decisions.filter(({ label }) => label === name).length;
     const recent = decisions.slice(-RECENT_DECISIONS).reverse();
@@ -56,10 +59,11 @@ export class LabellingSession {
       savedTo: writer.path,
       classes: classes.map((name) => ({ name, count: countOf(name) })),
       skipped: countOf(null),
-      remaining: queue.posts.length,
-      moreInFile: queue.moreInFile,
-      leastConfidentFirst: queue.leastConfidentFirst,
-      current: queue.posts.length > 0 ? forPage(queue.posts[0]) : null,
+      remaining: queue.length,
+      moreInFile: queue.overflowed || loader.scored !== null,
+      leastConfidentFirst: loader.options.model !== undefined,
+      scored: loader.scored,
+      current: current ? forPage(current) : null,
       recent: recent.map(({ post, label }) => ({ ...forPage(post), label })),
     };
   }

@@ -3,15 +3,16 @@ import type { Command } from "commander";
 import { InputError } from "../../lib/errors";
 import { interruptSignal } from "../../lib/runtime/interrupt";
 import { createLogger } from "../../lib/runtime/log";
-import { readModel } from "../../lib/runtime/model-files";
+import { MODEL_NAMES, readModel } from "../../lib/runtime/model-files";
 import { startProgress } from "../../lib/runtime/progress";
 import { untilAborted } from "../../lib/runtime/waiting";
-import { MONITOR_SETTINGS } from "../../lib/settings/monitor";
+import { MONITOR_SETTINGS, type MonitorSettings } from "../../lib/settings/monitor";
 import { list } from "../../lib/settings/parsers";
 import { resolveSettings } from "../../lib/settings/setting";
 import { exportRows, type ExportOptions } from "../../labelling/export";
 import { readLabelFile } from "../../labelling/label-file";
 import { openSession } from "../../labelling/open-session";
+import type { LabellingSession } from "../../labelling/session";
 import { addExamples, addSettingFlags, parsedBy } from "../flags";
 import { addInputFlags, openInput, type InputFlags } from "../input-flags";
 import { addRawFlag } from "../write-out";
@@ -30,7 +31,7 @@ export function define(command: Command): void {
     .argument("<file>", "The posts, or - for standard input")
     .option("--classes <names>", "The labels to choose from (default negative,neutral,positive)", parsedBy(classNames))
     .option("--least-confident", "Begin with the posts that the model is least sure of")
-    .option("--model <file>", "The model for --least-confident, which it implies (default the starter model)")
+    .option("--model <name>", `For --least-confident, which it implies: ${MODEL_NAMES} (default starter)`)
     .option("--save-to <file>", "Where the labels are kept (default the file's name + .labels.jsonl)")
     .option("--export", "Print the labelled posts in Sentiment140's layout, and serve no page")
     .option("--balanced", "With --export, keep as many posts of each class as the smallest has")
@@ -55,19 +56,28 @@ async function label(file: string, flags: LabelFlags): Promise<void> {
 
   const settings = resolveSettings(MONITOR_SETTINGS, flags);
   const model = flags.leastConfident || flags.model !== undefined ? await readModel(flags.model) : undefined;
-  const options = { file: file === "-" ? "stdin" : basename(file), saveTo, classes: flags.classes, model };
-  const source = openInput([file], flags, { ignore: ["label"] });
-  const progress = startProgress("Reading");
-  const session = await openSession(source, { ...options, onProgress: progress.update }).finally(progress.stop);
+  try {
+    const options = { file: file === "-" ? "stdin" : basename(file), saveTo, classes: flags.classes, model };
+    const source = openInput([file], flags, { ignore: ["label"] });
+    const progress = startProgress("Reading");
+    const session = await openSession(source, { ...options, onProgress: progress.update }).finally(progress.stop);
+    await serve(session, settings).finally(() => session.parts.loader.stop());
+  } finally {
+    await model?.close();
+  }
+}
+
+/** Until Ctrl-C, or until the rest of the file turns out to be unreadable. */
+async function serve(session: LabellingSession, settings: MonitorSettings): Promise<void> {
   // Loaded here, so that --export and --help do not pay for the server.
   const { serveSite } = await import("../../web/server/serve");
   const { createLabellingSite } = await import("../../labelling/site");
+  const { loader, writer } = session.parts;
   const server = await serveSite(createLabellingSite(session), settings, createLogger());
-  const interrupted = interruptSignal();
+  const interrupted = untilAborted(interruptSignal());
   process.stdout.write(`${server.url}\n`);
-  process.stderr.write(`Open that address to label. Labels are saved in ${saveTo}. Ctrl-C stops.\n`);
-  await untilAborted(interrupted);
-  await server.stop();
+  process.stderr.write(`Open that address to label. Labels are saved in ${writer.path}. Ctrl-C stops.\n`);
+  await Promise.race([interrupted, loader.finished.then(() => interrupted)]).finally(() => server.stop());
 }
 
 function printExport(saveTo: string, options: ExportOptions): void {

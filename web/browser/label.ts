@@ -6,9 +6,15 @@ import type { LabellingState } from "./messages.js";
 
 /** One key per class. S and U are taken. */
 const CLASS_KEYS = "1234567890abcdefghijklmn";
+const WAIT_FOR_MODEL_MS = 1000;
 const balanced = byId<HTMLInputElement>("balanced");
 let state: LabellingState | undefined;
 let saving = false;
+let timer: number | undefined;
+
+function load(): void {
+  callApi<LabellingState>("/api/state").then(render, (error: Error) => showProblem(error.message));
+}
 
 /** The page changes only once the server answers, which it does when the change is on disk. */
 async function save(action: string, body: object, confirmation: string): Promise<void> {
@@ -46,20 +52,21 @@ function render(next: LabellingState): void {
   setText("done", `${whole(done)} of ${whole(total)}${next.moreInFile ? "+" : ""} done${skipped}`);
   setText("file", next.file);
   setText("saved-to", next.savedTo);
-  setText("order", next.leastConfidentFirst ? "Least confident first" : "In the file's order");
+  const scored = next.scored === null ? "" : `, of the ${counted(next.scored, "post")} scored so far`;
+  setText("order", next.leastConfidentFirst ? `Least confident first${scored}` : "In the file's order");
   renderTask(next);
   renderCounts(next);
   renderRecent(next);
+  clearTimeout(timer);
+  if (next.current === null && next.scored !== null) timer = setTimeout(load, WAIT_FOR_MODEL_MS);
 }
 
-function renderTask({ current, classes, skipped, moreInFile }: LabellingState): void {
+function renderTask({ current, classes, skipped, moreInFile, scored }: LabellingState): void {
   show("task", current !== null);
   show("finished", current === null);
   show("revisit", skipped > 0);
-  setText(
-    "finished-note",
-    moreInFile ? "Start the command again for the file's next posts." : "Export your labels below.",
-  );
+  const next = moreInFile ? "Start the command again for the file's next posts." : "Export your labels below.";
+  setText("finished-note", scored === null ? next : "The model is scoring more of the file.");
   byId<HTMLButtonElement>("skip").disabled = current === null;
   setChildren(
     byId("choices"),
@@ -117,4 +124,4 @@ byId("undo").addEventListener("click", undo);
 byId("skip").addEventListener("click", () => choose(null));
 byId("revisit").addEventListener("click", () => void save("revisit", {}, "The skipped posts are back"));
 balanced.addEventListener("change", () => state && renderCounts(state));
-callApi<LabellingState>("/api/state").then(render, (error: Error) => showProblem(error.message));
+load();

@@ -84,9 +84,11 @@ export interface LabellingState {
   classes: { name: string; count: number }[];
   skipped: number;
   remaining: number;
-  /** True when the file holds more posts than one session loads. */
+  /** True when the file holds more posts than have been loaded. */
   moreInFile: boolean;
   leastConfidentFirst: boolean;
+  /** While the model is still going through the file, how many posts it has scored. */
+  scored: number | null;
   current: LabellingPost | null;
   /** The latest decisions, newest first. A null label is a skip. */
   recent: (LabellingPost & { label: string | null })[];

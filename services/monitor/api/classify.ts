@@ -1,6 +1,6 @@
 import { setImmediate as yieldToOthers } from "node:timers/promises";
 import { Type, type Static } from "@sinclair/typebox";
-import { answer, type Answer } from "../../../lib/models/answer";
+import { answerMany, type Answer } from "../../../lib/models/answer";
 import type { Model } from "../../../lib/models/model";
 import { HttpError } from "../../../web/server/http-error";
 import { BODY_REFUSALS, GUARD_REFUSALS, ref, refusal } from "../../../web/server/openapi";
@@ -92,7 +92,9 @@ export function addClassifyRoute(app: App, currentModel: () => Model | undefined
     const answers: Answer[] = [];
     for (let start = 0; start < posts.length && !reply.raw.destroyed; start += step) {
       if (start > 0) await yieldToOthers();
-      answers.push(...posts.slice(start, start + step).map((post) => answer(model, post, options)));
+      // A transformer that has been replaced meanwhile is closed, so the new model answers the rest.
+      const answering = model.isSynchronous ? model : (currentModel() ?? model);
+      answers.push(...(await answerMany(answering, posts.slice(start, start + step), options)));
     }
     return body.text === undefined ? answers : answers[0];
   });

@@ -2,11 +2,13 @@ import fs from "node:fs";
 import { join } from "node:path";
 import fc from "fast-check";
 import { featuresOf } from "../../../lib/features/featurize";
-import { Decisions } from "../../../labelling/entries";
+import { Decisions, keyOf } from "../../../labelling/entries";
 import { exportRows } from "../../../labelling/export";
 import { readLabelFile } from "../../../labelling/label-file";
 import { openSession } from "../../../labelling/open-session";
-import { loadQueue } from "../../../labelling/queue";
+import { Loader } from "../../../labelling/loader";
+import { Queue } from "../../../labelling/queue";
+import type { Model } from "../../../lib/models/model";
 import type { LabellingSession } from "../../../labelling/session";
 import { scratchFolder } from "../../support/cli";
 import { sampleModel } from "../../support/monitor";
@@ -116,9 +118,19 @@ test("a change that is meant for another post, or names no class, is refused", a
 });
 
 describe("the queue", () => {
+  async function load(texts: string[], limit: number, model?: Model) {
+    const queue = new Queue(new Decisions(), limit);
+    await new Loader(source(texts), queue, { model }).finished;
+    const shown = [];
+    for (let post = queue.current(); post; post = queue.current()) {
+      shown.push(post.text);
+      queue.remove(keyOf(post));
+    }
+    return { shown, overflowed: queue.overflowed };
+  }
+
   test("holds each text once, in the file's order, up to its limit", async () => {
-    const queue = await loadQueue(source(["a", "b", "a", "c", "d"]), new Decisions(), { limit: 3 });
-    expect(queue).toMatchObject({ posts: [{ text: "a" }, { text: "b" }, { text: "c" }], moreInFile: true });
+    expect(await load(["a", "b", "a", "c", "d"], 3)).toEqual({ shown: ["a", "b", "c"], overflowed: true });
   });
 
   test("with a model, holds the least confident posts of the whole file", async () => {
@@ -126,8 +138,27 @@ describe("the queue", () => {
     const words = ["love", "hate", "great", "worst", "today", "train", "so happy"];
     const texts = words.flatMap((first) => words.map((second) => `${first} ${second}`));
     const confidence = (text: string) => model.classify(featuresOf(text)).confidence;
-    const { posts } = await loadQueue(source(texts), new Decisions(), { model, limit: 5 });
-    expect(posts.map(({ text }) => text)).toEqual(texts.sort((a, b) => confidence(a) - confidence(b)).slice(0, 5));
+    const { shown } = await load(texts, 5, model);
+    expect(shown).toEqual(texts.sort((a, b) => confidence(a) - confidence(b)).slice(0, 5));
+  });
+
+  test("with a slow model, labelling begins before the file is scored, and the post being shown stays", async () => {
+    let release = () => {};
+    const held = new Promise<void>((resolve) => (release = resolve));
+    const model = {
+      async classifyMany(posts: { text: string }[]) {
+        if (posts[0].text !== "0.9") await held;
+        return posts.map(({ text }) => ({ confidence: Number(text) }));
+      },
+    } as unknown as Model;
+    const options = { file: "posts.csv", saveTo: newPath(), model, headStartMs: 0 };
+    const session = await openSession(source(["0.9", "0.8", "0.9", "0.6"]), options);
+    expect(session.state()).toMatchObject({ current: { text: "0.9" }, scored: 1, moreInFile: true });
+    release();
+    await session.parts.loader.finished;
+    expect(session.state()).toMatchObject({ current: { text: "0.9" }, scored: null, remaining: 3, moreInFile: false });
+    decide(session, "positive");
+    expect(session.state().current!.text).toBe("0.6");
   });
 });
 
