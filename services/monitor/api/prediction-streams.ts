@@ -8,6 +8,7 @@ import { VERDICT_FIELDS } from "./verdict";
 
 const BACKLOG_BYTES = 2 * 1024 * 1024;
 
+const TextOrNull = Type.Union([Type.String(), Type.Null()]);
 const Time = Type.Union([Type.String({ format: "date-time" }), Type.Null()]);
 const PredictionEvent = Type.Object(
   {
@@ -15,7 +16,9 @@ const PredictionEvent = Type.Object(
     text: Type.String(),
     ...VERDICT_FIELDS,
     source: Type.String(),
-    trueLabel: Type.Union([Type.String(), Type.Null()]),
+    lang: TextOrNull,
+    author: TextOrNull,
+    trueLabel: TextOrNull,
     createdAt: Time,
     classifiedAt: Time,
   },
@@ -91,9 +94,9 @@ function reportSkipped(stream: EventStream, reader: Reader): void {
 }
 
 function toJson(prediction: Prediction): Static<typeof PredictionEvent> {
-  const { id, text, label, confidence, scores, model, source, trueLabel } = prediction;
+  const { id, text, label, confidence, scores, model, source, lang, author, trueLabel } = prediction;
   const [createdAt, classifiedAt] = [isoTime(prediction.createdAt), isoTime(prediction.classifiedAt)];
-  return { id, text, label, confidence, scores, model, source, trueLabel, createdAt, classifiedAt };
+  return { id, text, label, confidence, scores, model, source, lang, author, trueLabel, createdAt, classifiedAt };
 }
 
 /** `toJSON` gives null for a time out of range, where `toISOString` would throw. */
