@@ -6,7 +6,7 @@ import type { Meter } from "./metrics";
 import { partitionOf } from "./partitioner";
 import type { Outcome } from "./stage";
 import type { Topic } from "./topology";
-import { RecordsTooLargeError, type IncomingRecord, type Send, type Transport } from "./transport";
+import { sendOrRefuse, type IncomingRecord, type Send, type Transport } from "./transport";
 
 /** Where one hop's results go. */
 export interface Route<Input, Output> {
@@ -139,14 +139,8 @@ export class OutputBatch<Input, Output> {
       key,
       value,
     }));
-    try {
-      await send(topic, records);
-      return new Set();
-    } catch (error) {
-      if (!(error instanceof RecordsTooLargeError)) throw error;
-      const refused = new Set(error.records);
-      return new Set(packed.filter((_, index) => refused.has(records[index])));
-    }
+    const refused = new Set(await sendOrRefuse(send, topic, records));
+    return new Set(refused.size === 0 ? [] : packed.filter((_, index) => refused.has(records[index])));
   }
 
   private rejectPost(

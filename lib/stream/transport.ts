@@ -161,6 +161,17 @@ export class RecordsTooLargeError extends Error {
   }
 }
 
+/** Gives the records that were refused for their size. All the others are acknowledged. */
+export async function sendOrRefuse(send: Send, topic: Topic, records: OutgoingRecord[]): Promise<OutgoingRecord[]> {
+  try {
+    await send(topic, records);
+    return [];
+  } catch (error) {
+    if (error instanceof RecordsTooLargeError) return error.records;
+    throw error;
+  }
+}
+
 /** A writer without transactions. */
 export function plainWriter(send: Send): Writer {
   return { transact: (work) => work({ send }), close: () => Promise.resolve() };

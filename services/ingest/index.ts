@@ -9,7 +9,7 @@ import { AvroCodec } from "../../lib/stream/codecs/avro";
 import { wellFormed } from "../../lib/stream/codecs/posts";
 import { partitionOf } from "../../lib/stream/partitioner";
 import type { ServiceContext } from "../../lib/stream/service";
-import { RecordsTooLargeError, type OutgoingRecord, type Transport } from "../../lib/stream/transport";
+import { sendOrRefuse, type OutgoingRecord } from "../../lib/stream/transport";
 
 /** If this many posts in a row open a corpus without a label, it has none. */
 const UNLABELLED_LIMIT = 10_000;
@@ -104,7 +104,7 @@ async function sendAll(
 
   async function send(batch: PostBatch, records: OutgoingRecord[]): Promise<void> {
     const startedAt = performance.now();
-    const refused = await sendOrRefuse(transport, topic, records);
+    const refused = await sendOrRefuse(transport.send, topic, records);
     await batch.acknowledge?.();
     const unlabelled = batch.posts.length - records.length;
     result.sent += records.length - refused.length;
@@ -138,20 +138,6 @@ async function sendAll(
     await sending;
   }
   return result;
-}
-
-async function sendOrRefuse(
-  transport: Transport,
-  topic: Destination["topic"],
-  records: OutgoingRecord[],
-): Promise<OutgoingRecord[]> {
-  try {
-    await transport.send(topic, records);
-    return [];
-  } catch (error) {
-    if (error instanceof RecordsTooLargeError) return error.records;
-    throw error;
-  }
 }
 
 function noLabels(): InputError {

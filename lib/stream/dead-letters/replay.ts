@@ -3,13 +3,7 @@ import type { DeadLetter } from "../../../schemas/records";
 import { AvroCodec } from "../codecs/avro";
 import { readTopic } from "../reading";
 import { HOPS, type Topic } from "../topology";
-import {
-  RecordsTooLargeError,
-  type IncomingRecord,
-  type OutgoingRecord,
-  type Send,
-  type Transport,
-} from "../transport";
+import { sendOrRefuse, type IncomingRecord, type OutgoingRecord, type Send, type Transport } from "../transport";
 
 /** `returned` is a letter whose bytes were replayed before, and failed again. */
 export type LetterState = "new" | "replayed" | "returned";
@@ -65,17 +59,22 @@ export async function replayDeadLetters(
   const avro = await AvroCodec.open(transport.registry, "dead-letters.replayed");
   const counts = { replayed: 0, skipped: 0, unavailable: 0 };
 
-  async function replay(send: Send, { letter, partition, offset }: StoredLetter, original: Original): Promise<void> {
-    try {
-      await send(original.topic, [original.record]);
-    } catch (error) {
-      if (!(error instanceof RecordsTooLargeError)) throw error;
-      counts.unavailable++;
-      return;
+  /** Gives how many were taken. Each topic gets one send, so that a transaction stays short. */
+  async function replay(send: Send, originals: Original[]): Promise<number> {
+    const refused = new Set<OutgoingRecord>();
+    for (const topic of new Set(originals.map((original) => original.topic))) {
+      const records = originals.filter((original) => original.topic === topic).map(({ record }) => record);
+      for (const record of await sendOrRefuse(send, topic, records)) refused.add(record);
     }
-    const value = avro.encode({ partition, offset, fingerprint: fingerprintOf(letter) });
-    await send("dead-letters.replayed", [{ partition: 0, key: `${partition}-${offset}`, value }]);
-    counts.replayed++;
+    const receipts = originals
+      .filter(({ record }) => !refused.has(record))
+      .map(({ stored: { letter, partition, offset } }) => ({
+        partition: 0,
+        key: `${partition}-${offset}`,
+        value: avro.encode({ partition, offset, fingerprint: fingerprintOf(letter) }),
+      }));
+    await send("dead-letters.replayed", receipts);
+    return receipts.length;
   }
 
   // Opened before the receipts are read, so that no other replay can commit one afterwards.
@@ -83,13 +82,13 @@ export async function replayDeadLetters(
   try {
     for await (const letters of readDeadLetters(transport, filter)) {
       const wanted = letters.filter(({ state }) => state === "new" || (state === "returned" && again));
-      const originals = await Promise.all(wanted.map(({ letter }) => originalOf(transport, letter)));
       counts.skipped += letters.length - wanted.length;
-      counts.unavailable += originals.filter((original) => original === undefined).length;
+      const found = await Promise.all(wanted.map((stored) => originalOf(transport, stored)));
+      const originals = found.filter((original) => original !== undefined);
       await writer.transact(async ({ send }) => {
-        await Promise.all(
-          originals.flatMap((original, index) => (original ? replay(send, wanted[index], original) : [])),
-        );
+        const replayed = await replay(send, originals);
+        counts.replayed += replayed;
+        counts.unavailable += wanted.length - replayed;
       });
     }
   } finally {
@@ -99,23 +98,25 @@ export async function replayDeadLetters(
 }
 
 interface Original {
+  stored: StoredLetter;
   topic: Topic;
   record: OutgoingRecord;
 }
 
 /** What to send for a letter, unless that can no longer be had. */
-async function originalOf(transport: Transport, letter: DeadLetter): Promise<Original | undefined> {
+async function originalOf(transport: Transport, stored: StoredLetter): Promise<Original | undefined> {
+  const { letter } = stored;
   const ownTopic = HOPS.find((hop) => hop.from === letter.topic)?.from;
   // A topic of the user's own is never written to, so its records go to `posts`.
   if (ownTopic === undefined && (letter.stage !== "clean" || letter.truncated)) return undefined;
   const topic = ownTopic ?? "posts";
-  const stored = letter.truncated ? await readOriginal(transport, topic, letter) : letter;
-  if (stored === undefined) return undefined;
+  const original = letter.truncated ? await readOriginal(transport, topic, letter) : letter;
+  if (original === undefined) return undefined;
   // A record that took its id from its place keeps it as its key, since the replay changes the place.
   const key =
-    ownTopic === undefined ? `${letter.topic}-${letter.partition}-${letter.offset}` : (stored.key ?? letter.id);
+    ownTopic === undefined ? `${letter.topic}-${letter.partition}-${letter.offset}` : (original.key ?? letter.id);
   const partition = Math.abs(letter.partition) % (await transport.partitionCount(topic));
-  return { topic, record: { partition, key, value: stored.value, headers: stored.headers } };
+  return { stored, topic, record: { partition, key, value: original.value, headers: original.headers } };
 }
 
 async function readOriginal(

@@ -123,6 +123,7 @@ export class Session {
     } catch (error) {
       if (error instanceof TransactionLostError) this.giveUp(error.message);
       else this.fail(error);
+      this.mayCommit = false;
       return false;
     }
   }
@@ -135,16 +136,21 @@ export class Session {
       for (;;) {
         await sleep(HEARTBEAT_MS, signal);
         if (signal.aborted) return;
-        const sentAt = performance.now();
-        const standing = await outage.outlast(() => this.group.heartbeat(), signal);
+        const standing = await outage.outlast(() => this.heartbeat(), signal);
         if (signal.aborted) return;
-        this.heardAt = sentAt;
         if (standing === "rebalancing") this.interrupt();
         if (standing === "evicted") return this.giveUp("the group has dropped this member");
       }
     } catch (error) {
       this.fail(error);
     }
+  }
+
+  private async heartbeat(): ReturnType<Group["heartbeat"]> {
+    const sentAt = performance.now();
+    const standing = await this.group.heartbeat();
+    if (standing !== "evicted") this.heardAt = sentAt;
+    return standing;
   }
 
   private giveUp(cause: string): void {
