@@ -11,6 +11,19 @@ export interface CommandOptions {
   bug?: string;
 }
 
+export interface Interference {
+  /** The name of a Kafka request. */
+  request: string;
+  /** Text that its bytes must contain. */
+  about?: string;
+  action: "die-after" | "freeze-before" | "never-answer" | "lose-answer";
+}
+
+/** Options for a command whose first such request goes wrong. */
+export function interfering(interference: Interference): CommandOptions {
+  return { bug: "interfere", env: { INTERFERE: JSON.stringify({ about: "", ...interference }) } };
+}
+
 const living = new Set<ChildProcess>();
 process.on("exit", () => living.forEach((child) => child.kill("SIGKILL")));
 

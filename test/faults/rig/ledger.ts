@@ -1,12 +1,13 @@
 import assert from "node:assert/strict";
-import { randomUUID } from "node:crypto";
-import type { Consumer, KafkaMessage } from "kafkajs";
 import type { DeadLetter, Prediction } from "../../../schemas/records";
+import { readCommitted, type CommittedRecord } from "./kcat";
 import { sum, type Observer } from "./observer";
 import { BLANK } from "./posts";
 import { until } from "./until";
 
 const TOPICS = ["posts", "predictions", "dead-letters"];
+/** A zero byte and a schema's id. */
+const CONFLUENT_HEADER_BYTES = 5;
 
 export interface Balance {
   /** Records that Kafka accepted. */
@@ -16,69 +17,62 @@ export interface Balance {
 }
 
 /**
- * Compares the ids that Kafka accepted with those that came out. It uses kafkajs and the registry's client as published,
- * and nothing of the pipeline's. An id is forgotten once it balances, so memory follows what is in flight.
+ * Compares the ids that Kafka accepted with those that came out. kcat reads the committed records, the registry's client
+ * decodes them, and nothing of the pipeline's is used. An id is forgotten once it balances.
  */
 export class Ledger {
   readonly letters: DeadLetter[] = [];
   readonly models = new Set<string>();
   /** Posts with no words. Nothing is owed for them, so an answer to one shows as a repeat. */
   expectedDrops = 0;
+  /** Records on `posts` whose id was there before. */
+  sentAgain = 0;
+  /** The soak removes this, to keep its memory flat. */
+  seenIds: Set<string> | undefined = new Set();
   private posts = 0;
   /** By id: times in, less times out. */
   private readonly owed = new Map<string, number>();
   private readonly positions = new Map<string, number>();
-  private readonly consumer: Consumer;
-  private fault: unknown;
 
-  constructor(private readonly observer: Observer) {
-    this.consumer = observer.kafka.consumer({ groupId: `ledger-${randomUUID()}`, maxWaitTimeInMs: 100 });
+  constructor(private readonly observer: Observer) {}
+
+  /** Reads on, as far as is committed. False if an open transaction kept it from an end. One call at a time. */
+  async catchUp(): Promise<boolean> {
+    const results = [];
+    for (const topic of TOPICS) results.push(await this.read(topic));
+    return results.every(Boolean);
   }
 
-  async open(): Promise<void> {
-    const { prefix } = this.observer;
-    await this.consumer.connect();
-    await this.consumer.subscribe({ topics: TOPICS.map((topic) => prefix + topic), fromBeginning: true });
-    await this.consumer.run({
-      eachBatch: ({ batch }) =>
-        this.read(batch.topic.slice(prefix.length), batch.partition, batch.messages).catch((error: unknown) => {
-          this.fault ??= error;
-        }),
-    });
-  }
-
-  /** Reads to the topics' ends. Call it once the pipeline is at rest. */
+  /** Call it once the pipeline is at rest. */
   async balance(): Promise<Balance> {
-    for (const topic of TOPICS) {
-      const ends = await this.observer.offsets(topic);
-      await until(`the ledger has read ${topic}`, () => {
-        if (this.fault !== undefined) throw this.fault;
-        return ends.every((end, partition) => (this.positions.get(`${topic}/${partition}`) ?? 0) >= end);
-      });
-    }
+    await until("the ledger has read everything", () => this.catchUp());
     const owed = [...this.owed.values()];
     const [lost, repeated] = [1, -1].map((sign) => sum(owed.map((times) => Math.max(sign * times, 0))));
     return { posts: this.posts, lost, repeated };
   }
 
-  close(): Promise<void> {
-    return this.consumer.disconnect();
-  }
-
-  private async read(topic: string, partition: number, messages: KafkaMessage[]): Promise<void> {
-    const place = `${topic}/${partition}`;
-    let position = this.positions.get(place) ?? 0;
-    for (const message of messages) {
-      if (Number(message.offset) < position) continue;
-      assert.equal(Number(message.offset), position++, `the ledger missed records of ${place}`);
-      if (topic === "posts") this.enter(String(message.key));
-      else this.leave(await this.observer.registry.decode(message.value!), String(message.key));
-    }
-    this.positions.set(place, position);
+  private async read(topic: string): Promise<boolean> {
+    const { brokers, prefix, registry } = this.observer;
+    const schema = await registry.getSchema(await registry.getLatestSchemaId(`${prefix}${topic}-value`));
+    const reading = (await this.observer.offsets(topic)).map(async (end, partition) => {
+      const place = `${topic}/${partition}`;
+      const offset = this.positions.get(place) ?? 0;
+      if (offset >= end) return true;
+      const onRecord = ({ key, value }: CommittedRecord): void =>
+        topic === "posts"
+          ? this.enter(key)
+          : this.leave(schema.fromBuffer(value.subarray(CONFLUENT_HEADER_BYTES)) as Prediction | DeadLetter, key);
+      const reached = await readCommitted({ brokers, topic: prefix + topic, partition, offset }, onRecord);
+      this.positions.set(place, reached);
+      return reached >= end;
+    });
+    return (await Promise.all(reading)).every(Boolean);
   }
 
   private enter(id: string): void {
     this.posts++;
+    if (this.seenIds?.has(id)) this.sentAgain++;
+    this.seenIds?.add(id);
     if (id.startsWith(BLANK)) this.expectedDrops++;
     else this.book(id, 1);
   }

@@ -1,11 +1,14 @@
 import { SchemaRegistry } from "@kafkajs/confluent-schema-registry";
-import { ConfigResourceTypes, Kafka, logLevel, Partitioners, type Admin, type Message } from "kafkajs";
+import { ConfigResourceTypes, Kafka, logLevel, Partitioners, type Admin, type Cluster, type Message } from "kafkajs";
 import type { StackAddress } from "../../../lib/local/stack-folder";
 import { sleep, withDeadline } from "../../../lib/runtime/waiting";
+import { createCluster } from "../../../lib/stream/kafka/internals";
 import { until } from "./until";
 
 const ANSWER_MS = 10_000;
 const TRIES = 200;
+const READ_UNCOMMITTED = 0;
+const COORDINATOR_TYPES = { group: 0, transaction: 1 };
 
 /** Each group's topic, written out again here so that the suite shares no mistake with the pipeline. */
 const INPUTS = {
@@ -20,25 +23,50 @@ export type Group = keyof typeof INPUTS;
 
 export const sum = (values: number[]): number => values.reduce((total, value) => total + value, 0);
 
-/** Looks at one prefix of a cluster from outside, through kafkajs as published. Names are without the prefix. */
+/** Looks at one prefix of a cluster from outside, through kafkajs. Names are without the prefix. */
 export class Observer {
   readonly kafka: Kafka;
   readonly registry: SchemaRegistry;
+  readonly brokers: string[];
   private admin: Admin;
+  /** For what the admin client cannot ask. */
+  private cluster: Cluster;
 
   constructor(
     { brokers, registry }: StackAddress,
     readonly prefix: string,
   ) {
-    this.kafka = new Kafka({ brokers, logLevel: logLevel.NOTHING, connectionTimeout: ANSWER_MS });
+    const retry = { retries: 3, initialRetryTime: 50, maxRetryTime: 200 };
+    this.kafka = new Kafka({ brokers, logLevel: logLevel.NOTHING, connectionTimeout: ANSWER_MS, retry });
     this.registry = new SchemaRegistry({ host: registry });
-    this.admin = this.newAdmin();
+    this.brokers = brokers;
+    [this.admin, this.cluster] = this.newClients();
   }
 
-  /** By partition. */
+  /** By partition. `high` counts transactions' markers, and what is aborted or not yet committed. */
   async offsets(topic: string, edge: "low" | "high" = "high"): Promise<number[]> {
-    const partitions = await this.ask((admin) => admin.fetchTopicOffsets(this.prefix + topic));
-    return partitions.toSorted((a, b) => a.partition - b.partition).map((partition) => Number(partition[edge]));
+    const name = this.prefix + topic;
+    const [{ partitions }] = await this.ask(async (_admin, cluster) => {
+      await cluster.addTargetTopic(name);
+      const all = cluster.findTopicPartitionMetadata(name).map(({ partitionId }) => ({ partition: partitionId }));
+      return cluster.fetchTopicsOffset([{ topic: name, partitions: all, fromBeginning: edge === "low" }]);
+    });
+    return partitions.toSorted((a, b) => a.partition - b.partition).map(({ offset }) => Number(offset));
+  }
+
+  async hasOpenTransaction(topic: string): Promise<boolean> {
+    const stable = await this.ask((admin) => admin.fetchTopicOffsets(this.prefix + topic));
+    return sum(stable.map(({ high }) => Number(high))) < (await this.written(topic));
+  }
+
+  /** The id of the broker that coordinates a group, or a transactional id. */
+  async coordinator(type: keyof typeof COORDINATOR_TYPES, name: string): Promise<number> {
+    const query = { groupId: this.prefix + name, coordinatorType: COORDINATOR_TYPES[type] };
+    const { coordinator } = await this.ask(async (_admin, cluster) => {
+      await cluster.refreshMetadata();
+      return cluster.findGroupCoordinatorMetadata(query);
+    });
+    return coordinator.nodeId;
   }
 
   async written(topic: string): Promise<number> {
@@ -105,7 +133,10 @@ export class Observer {
 
   /** With `singly` each message is a batch, so that only its own size counts against the topic's limit. */
   async produce(topic: string, messages: Message[], { singly = false } = {}): Promise<void> {
-    const producer = this.kafka.producer({ createPartitioner: Partitioners.DefaultPartitioner });
+    const producer = this.kafka.producer({
+      createPartitioner: Partitioners.DefaultPartitioner,
+      retry: { retries: 20, maxRetryTime: 1000 },
+    });
     await producer.connect();
     for (const batch of singly ? messages.map((message) => [message]) : [messages]) {
       await producer.send({ topic: this.prefix + topic, messages: batch });
@@ -121,24 +152,25 @@ export class Observer {
   async deleteTopics(): Promise<void> {
     const topics = (await this.ask((admin) => admin.listTopics())).filter((name) => name.startsWith(this.prefix));
     await this.ask((admin) => admin.deleteTopics({ topics }));
-    await this.admin.disconnect();
+    await Promise.all([this.admin.disconnect(), this.cluster.disconnect()]);
   }
 
-  private newAdmin(): Admin {
-    return this.kafka.admin({ retry: { retries: 3, initialRetryTime: 50, maxRetryTime: 200 } });
+  private newClients(): [Admin, Cluster] {
+    const cluster = Object.assign(createCluster(this.kafka, ANSWER_MS), { isolationLevel: READ_UNCOMMITTED });
+    return [this.kafka.admin(), cluster];
   }
 
   /** Outlasts the faults, on fresh connections. */
-  private async ask<T>(question: (admin: Admin) => Promise<T>): Promise<T> {
+  private async ask<T>(question: (admin: Admin, cluster: Cluster) => Promise<T>): Promise<T> {
     for (let tries = 1; ; tries++) {
-      const { admin } = this;
+      const { admin, cluster } = this;
       try {
-        const answer = admin.connect().then(() => question(admin));
+        const answer = Promise.all([admin.connect(), cluster.connect()]).then(() => question(admin, cluster));
         return await withDeadline(answer, ANSWER_MS, "Kafka did not answer");
       } catch (error) {
         if (tries === TRIES) throw error;
-        admin.disconnect().catch(() => undefined);
-        this.admin = this.newAdmin();
+        for (const client of [admin, cluster]) client.disconnect().catch(() => undefined);
+        if (this.admin === admin) [this.admin, this.cluster] = this.newClients();
         await sleep(200);
       }
     }

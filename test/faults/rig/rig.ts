@@ -10,8 +10,12 @@ import { Observer, type Group } from "./observer";
 import { generatePosts, type PostRange } from "./posts";
 
 export const LIVE = ["clean", "featurize", "classify"] as const;
+export const MODES = ["at-least-once", "exactly-once"] as const;
+export type Mode = (typeof MODES)[number];
 const RESTART_DELAY_MS = 500;
-const TRICKLE_RATE = 2000;
+/** A stream brings as many posts as the backlog in this time. */
+const TRICKLE_SECONDS = 40;
+const MAX_TRICKLE_RATE = 2000;
 
 export interface Scale {
   seed: number;
@@ -37,6 +41,7 @@ export class Rig {
     readonly stack: ThrowAwayStack,
     readonly scale: Scale,
     private readonly folder: string,
+    readonly mode: Mode,
   ) {
     const prefix = uniquePrefix();
     this.observer = new Observer(stack, prefix);
@@ -44,6 +49,7 @@ export class Rig {
     this.random = seededRandom(scale.seed);
     // Nothing else is inherited: the user's own cluster settings must not reach these processes.
     this.env = { PATH: process.env.PATH, ...clusterEnv(stack), UNDERTONE_PREFIX: prefix, UNDERTONE_METRICS_PORT: "0" };
+    this.env.UNDERTONE_EXACTLY_ONCE = mode === "exactly-once" ? "1" : "0";
   }
 
   start(args: string[], { env, bug }: CommandOptions = {}): Command {
@@ -88,14 +94,15 @@ export class Rig {
   }
 
   /** Sends new posts, and returns once Kafka has them all. */
-  async feed(count: number = this.scale.posts): Promise<void> {
-    const ingest = this.start(["ingest", "-"]);
+  async feed(count: number = this.scale.posts, options?: CommandOptions): Promise<Command> {
+    const ingest = this.start(["ingest", "-"], options);
     await ingest.write(this.newPosts(count));
     await ingest.finish();
+    return ingest;
   }
 
   /** Sends new posts until it is ended. */
-  stream(rate: number = TRICKLE_RATE): Command {
+  stream(rate: number = Math.min(this.scale.posts / TRICKLE_SECONDS, MAX_TRICKLE_RATE)): Command {
     const ingest = this.start(["ingest", "-", "--rate", String(rate)]);
     ingest.write(this.newPosts(Infinity)).catch(() => undefined);
     return ingest;
@@ -114,7 +121,6 @@ export class Rig {
   /** Lets the live lane come to rest, and has the ledger read it. A dead letter fails it, unless some are expected. */
   async audit({ deadLetters = false } = {}): Promise<Balance> {
     await this.observer.untilDrained(...LIVE);
-    await this.ledger.open();
     const balance = await this.ledger.balance();
     assert.ok(balance.posts >= this.scale.posts, `only ${balance.posts} posts went in`);
     if (!deadLetters) assert.equal(this.ledger.letters.length, 0, "sound posts became dead letters");
@@ -123,7 +129,7 @@ export class Rig {
 
   async close(): Promise<void> {
     this.closed = true;
-    await Promise.all([...this.commands.map((command) => command.end("SIGKILL")), this.ledger.close()]);
+    await Promise.all(this.commands.map((command) => command.end("SIGKILL")));
     await this.observer.deleteTopics();
   }
 

@@ -9,9 +9,8 @@ import type { Rig } from "./rig";
 
 export const RESULTS_FOLDER = packagePath(".cache", "faults");
 
-/** Lets sessions be short, and has compaction and retention run within seconds. */
+/** Has compaction and retention run within seconds. */
 const BROKER_PROPERTIES = {
-  "group.min.session.timeout.ms": 1000,
   "log.cleaner.backoff.ms": 500,
   "log.retention.check.interval.ms": 1000,
 };

@@ -3,8 +3,8 @@ import { sleep } from "../../../lib/runtime/waiting";
 import { auditModels, builtModels, sendHalf, untilBuilt, untilCollecting } from "../rig/corpora";
 import type { Command } from "../rig/command";
 import type { Rig } from "../rig/rig";
-import { secondsFor, until } from "../rig/until";
-import { SHORT_SESSION, type Scenario } from "./scenario";
+import { secondsFor } from "../rig/until";
+import type { Scenario } from "./scenario";
 
 const CORPUS_TIMEOUT_SECONDS = 3;
 const IMPATIENT = { env: { UNDERTONE_CORPUS_TIMEOUT: `${CORPUS_TIMEOUT_SECONDS}s` } };
@@ -20,8 +20,8 @@ export const BUILD_FAULTS: Scenario[] = [
   {
     name: "builder-killed",
     fault: "SIGKILL of `lsh-index` while reading, then building, then publishing",
+    short: "at-least-once",
     async run(rig) {
-      Object.assign(rig.env, SHORT_SESSION);
       const corpus = rig.posts("corpus");
       const reading = startLane(rig);
       const half = await sendHalf(rig, corpus);
@@ -46,6 +46,7 @@ export const BUILD_FAULTS: Scenario[] = [
   {
     name: "ingest-killed",
     fault: "SIGKILL of `ingest` in two corpora: one is run again, the other abandoned",
+    short: "exactly-once",
     async run(rig) {
       const [abandoned, corpus] = [rig.posts("abandoned", rig.scale.posts / 4), rig.posts("corpus")];
       const builder = startLane(rig);
@@ -114,8 +115,7 @@ export const BUILD_FAULTS: Scenario[] = [
       ]);
       await half.finish();
       await untilBuilt(rig);
-      await rig.ledger.open();
-      await until("the ledger has the dead letter", () => rig.ledger.letters.length);
+      await rig.ledger.balance();
       assert.deepEqual(
         rig.ledger.letters.map(({ id, reason }) => [id, reason]),
         [["huge", "too-large"]],

@@ -68,6 +68,7 @@ export const MODEL_FAULTS: Scenario[] = [
   {
     name: "bad-models",
     fault: "Truncated, corrupt, mismatched (id, tokenizer) and newer-format models made active",
+    short: "at-least-once",
     async run(rig) {
       const [good] = await Promise.all([rig.publish(), rig.feed()]);
       const other = await rig.train(rig.posts("second", 2000));

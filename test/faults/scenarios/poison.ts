@@ -52,6 +52,7 @@ export const POISON_FAULTS: Scenario[] = [
     name: "poison",
     fault:
       "Random bytes, null values, unknown schemas, invalid UTF-8, a megabyte of text, oversized outputs and letters",
+    short: "exactly-once",
     async run(rig) {
       const { observer, ledger, scale } = rig;
       await observer.configure("dead-letters", { "max.message.bytes": DEAD_LETTER_LIMIT });
@@ -77,6 +78,7 @@ export const POISON_FAULTS: Scenario[] = [
   {
     name: "dead-letters-refused",
     fault: "The dead-letter topic refuses every write, then is mended",
+    short: "at-least-once",
     async run(rig) {
       const { observer } = rig;
       await observer.configure("dead-letters", { "max.message.bytes": 64 });

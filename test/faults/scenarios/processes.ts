@@ -4,10 +4,10 @@ import type { Command } from "../rig/command";
 import { generatePosts } from "../rig/posts";
 import { LIVE, type Rig } from "../rig/rig";
 import { secondsFor, until } from "../rig/until";
-import { SHORT_SESSION, type Scenario } from "./scenario";
+import type { Scenario } from "./scenario";
 
 const DRAIN_SECONDS = 10;
-const MOST_MISSES = 4;
+const MAX_MISSES = 4;
 
 type Strike = (victim: Command) => Promise<unknown>;
 
@@ -30,7 +30,7 @@ async function strikeStage(rig: Rig, stage: (typeof LIVE)[number], strike: Strik
     await strike(victim);
     const hit = (await observer.lag(stage)) > 0;
     if (!hit) {
-      assert.ok(++misses <= MOST_MISSES, `the fault missed: ${stage} had nothing in flight`);
+      assert.ok(++misses <= MAX_MISSES, `the fault missed: ${stage} had nothing in flight`);
       await rig.feed(scale.posts * misses);
       await observer.untilDrained(...upstream);
     }
@@ -41,7 +41,7 @@ async function strikeStage(rig: Rig, stage: (typeof LIVE)[number], strike: Strik
   return recoveries;
 }
 
-async function drain(service: Command): Promise<void> {
+export async function drain(service: Command): Promise<void> {
   const seconds = await secondsFor(() => service.end("SIGTERM"));
   assert.equal(service.ending, 0, `${service.args.join(" ")} failed to drain`);
   assert.ok(seconds < DRAIN_SECONDS, `${service.args.join(" ")} took ${seconds} s to drain`);
@@ -87,9 +87,10 @@ export const PROCESS_FAULTS: Scenario[] = [
   {
     name: "control",
     fault: "Control: SIGKILL of a classifier altered to commit before it produces",
-    mustLose: true,
+    only: "at-least-once",
+    mustFind: "lost",
+    short: "at-least-once",
     async run(rig) {
-      Object.assign(rig.env, SHORT_SESSION);
       const stream = await backlogForClassify(rig);
       const faulty = rig.service("classify", { bug: "commit-before-produce" });
       await rig.untilAtWork("classify");
@@ -102,8 +103,8 @@ export const PROCESS_FAULTS: Scenario[] = [
   {
     name: "sigkill",
     fault: "SIGKILL of `ingest`, `clean`, `featurize`, `classify` and `monitor`, repeatedly",
+    short: "exactly-once",
     async run(rig) {
-      Object.assign(rig.env, SHORT_SESSION);
       await Promise.all([rig.publish(), killIngest(rig)]);
       const recoveries = await strikeEachStage(rig, (victim) => victim.end("SIGKILL"));
       await killMonitor(rig);
@@ -113,6 +114,7 @@ export const PROCESS_FAULTS: Scenario[] = [
   {
     name: "sigterm",
     fault: "SIGTERM of every service, the stages repeatedly: each exits 0 within 10 s",
+    short: "at-least-once",
     async run(rig) {
       await Promise.all([rig.publish(), rig.feed()]);
       const recoveries = await strikeEachStage(rig, drain);
@@ -129,20 +131,22 @@ export const PROCESS_FAULTS: Scenario[] = [
   {
     name: "sigterm-joining",
     fault: "SIGTERM of a member whose join is held up by a dead one",
+    short: "at-least-once",
     async run(rig) {
       const stream = await backlogForClassify(rig);
-      const dead = rig.service("classify", { env: { UNDERTONE_SESSION_TIMEOUT: "14s" } });
+      // As on another host, where no later member can tell that it is dead.
+      const dead = rig.service("classify", { env: { UNDERTONE_SESSION_TIMEOUT: "14s", UNDERTONE_INSTANCE_ID: "far" } });
       await rig.untilAtWork("classify");
       await dead.end("SIGKILL");
-      const joining = rig.service("classify", { env: SHORT_SESSION });
+      const joining = rig.service("classify");
       await joining.untilLogged(/"started"/);
       await sleep(500);
       assert.deepEqual(joining.logged(/joined its group/), [], "the fault missed: the member had joined");
       await rig.assertInFlight("classify");
       await drain(joining);
-      rig.service("classify");
-      await stream.end("SIGTERM");
+      rig.service("classify", { env: { UNDERTONE_INSTANCE_ID: "far" } });
       const recoveries = [await secondsFor(() => rig.observer.untilAdvanced("classify"))];
+      await stream.end("SIGTERM");
       return { ...(await rig.audit()), recoveries };
     },
   },
@@ -173,6 +177,7 @@ export const PROCESS_FAULTS: Scenario[] = [
   {
     name: "scaling",
     fault: "`classify` scaled 1 → 3 → 1",
+    short: "at-least-once",
     async run(rig) {
       const stream = await backlogForClassify(rig);
       const settle = (members: number): Promise<number> =>

@@ -1,5 +1,5 @@
 import type { Balance } from "../rig/ledger";
-import type { Rig } from "../rig/rig";
+import type { Mode, Rig } from "../rig/rig";
 
 export interface Outcome extends Balance {
   /** Seconds until work went on, once for each strike. Absent where work never stops. */
@@ -11,10 +11,11 @@ export interface Scenario {
   fault: string;
   /** Brokers in its cluster, if not one. */
   nodes?: number;
-  /** It plants a bug, and passes only if the ledger finds posts lost. */
-  mustLose?: boolean;
+  /** The only mode in which it makes sense. Otherwise it runs in both. */
+  only?: Mode;
+  /** The mode in which the short set runs it. Otherwise the short set leaves it out. */
+  short?: Mode;
+  /** A control: it passes only if the ledger finds posts lost, or repeated. */
+  mustFind?: "lost" | "repeated";
   run(rig: Rig): Promise<Outcome>;
 }
-
-/** A dead member keeps its partitions this long. The default, 10 s, would make most of the suite a wait. */
-export const SHORT_SESSION = { UNDERTONE_SESSION_TIMEOUT: "3s" };

@@ -1,12 +1,15 @@
 import assert from "node:assert/strict";
 import { SchemaType } from "@kafkajs/confluent-schema-registry";
 import { sleep } from "../../../lib/runtime/waiting";
+import type { Command } from "../rig/command";
 import { auditModels, sendHalf, untilBuilt, untilCollecting } from "../rig/corpora";
+import type { Balance } from "../rig/ledger";
 import { LIVE, type Rig } from "../rig/rig";
 import { secondsFor, until } from "../rig/until";
 import type { Scenario } from "./scenario";
 
 const FOREIGN_POSTS = 600;
+const SCRAPES = 4;
 
 /** What another team's producer might write: compatible with a post, under an id that no service has seen. */
 const FOREIGN_SCHEMA = {
@@ -31,6 +34,25 @@ async function startOnBacklog(rig: Rig): Promise<void> {
   await until("predictions flow", async () => (await rig.observer.written("predictions")) > 0);
 }
 
+async function auditOutage(rig: Rig, stream: Command): Promise<Balance> {
+  assert.equal(await stream.end("SIGTERM"), 0, "ingest did not outlast the outage");
+  const balance = await rig.audit();
+  assert.equal(rig.ledger.sentAgain, 0, "a retry of ingest repeated posts");
+  return balance;
+}
+
+/** Kills one of three brokers for as long as `work` takes, and leaves the cluster whole for the next scenario. */
+async function withoutBroker<T>(rig: Rig, id: number, work: () => Promise<T>): Promise<T> {
+  const broker = rig.stack.servers.brokers[id];
+  await broker.kill();
+  try {
+    return await work();
+  } finally {
+    await broker.start();
+    await until("the broker is in sync", async () => (await rig.observer.firstPartition("posts")).isr.length === 3);
+  }
+}
+
 function complaints(rig: Rig, pattern: RegExp): number {
   return rig.commands.flatMap((command) => command.logged(pattern)).length;
 }
@@ -39,17 +61,21 @@ export const SERVER_FAULTS: Scenario[] = [
   {
     name: "broker-restart",
     fault: "The only broker killed, and started again",
+    short: "exactly-once",
     async run(rig) {
       const [broker] = rig.stack.servers.brokers;
       const stream = rig.stream();
+      const monitor = rig.supervise("monitor");
+      await monitor.untilReady();
       await startOnBacklog(rig);
       await assertUnanswered(rig);
+      // Each scrape asks about every group at once, so many requests are in flight when the connection breaks.
+      const scraping = Promise.all(Array.from({ length: SCRAPES }, () => monitor.metric("consumer_lag")));
       await broker.kill();
-      await broker.start();
+      await Promise.all([scraping, monitor.metric("consumer_lag"), broker.start()]);
       assert.ok(complaints(rig, /trying again/) > 0, "the fault missed: no service noticed");
       const recoveries = [await secondsFor(() => untilFlowing(rig))];
-      assert.equal(await stream.end("SIGTERM"), 0, "ingest did not outlast the outage");
-      return { ...(await rig.audit()), recoveries };
+      return { ...(await auditOutage(rig, stream)), recoveries };
     },
   },
   {
@@ -77,6 +103,7 @@ export const SERVER_FAULTS: Scenario[] = [
   {
     name: "registry-mid-run",
     fault: "The registry killed mid-run, as posts with a schema not yet seen arrive",
+    short: "at-least-once",
     async run(rig) {
       const { observer, stack } = rig;
       const schema = { type: SchemaType.AVRO, schema: JSON.stringify(FOREIGN_SCHEMA) } as const;
@@ -104,6 +131,7 @@ export const SERVER_FAULTS: Scenario[] = [
     name: "leader-loss",
     fault: "A leader killed, of three brokers with replication 3, while a corpus is also half read",
     nodes: 3,
+    short: "exactly-once",
     async run(rig) {
       const { observer } = rig;
       const corpus = rig.posts("small", rig.scale.posts / 4);
@@ -115,16 +143,37 @@ export const SERVER_FAULTS: Scenario[] = [
       const { leader, isr } = await observer.firstPartition("posts");
       assert.equal(isr.length, 3);
       await assertUnanswered(rig);
-      await rig.stack.servers.brokers[leader].kill();
-      const recovery = secondsFor(async () => {
-        await until("another broker leads", async () => (await observer.firstPartition("posts")).leader !== leader);
-        await untilFlowing(rig);
+      return withoutBroker(rig, leader, async () => {
+        const election = until(
+          "another broker leads",
+          async () => (await observer.firstPartition("posts")).leader !== leader,
+        );
+        const [seconds] = await Promise.all([election.then(() => secondsFor(() => untilFlowing(rig))), half.finish()]);
+        const balance = await auditOutage(rig, stream);
+        await untilBuilt(rig);
+        await auditModels(rig, corpus);
+        return { ...balance, recoveries: [seconds] };
       });
-      const [seconds] = await Promise.all([recovery, half.finish()]);
-      assert.equal(await stream.end("SIGTERM"), 0, "ingest did not outlast the outage");
-      await untilBuilt(rig);
-      await auditModels(rig, corpus);
-      return { ...(await rig.audit()), recoveries: [seconds] };
+    },
+  },
+  {
+    name: "coordinator-loss",
+    fault: "The coordinator of the classifier's transactions, or else of its group, killed, of three brokers",
+    nodes: 3,
+    async run(rig) {
+      const find = (): Promise<number> =>
+        rig.mode === "exactly-once"
+          ? rig.observer.coordinator("transaction", "undertone.classify.0")
+          : rig.observer.coordinator("group", "classify");
+      const stream = rig.stream();
+      await startOnBacklog(rig);
+      const coordinator = await find();
+      return withoutBroker(rig, coordinator, async () => {
+        await until("another broker coordinates", async () => (await find()) !== coordinator);
+        const recoveries = [await secondsFor(() => untilFlowing(rig))];
+        assert.ok(complaints(rig, /trying again|starting again/) > 0, "the fault missed: no service noticed");
+        return { ...(await auditOutage(rig, stream)), recoveries };
+      });
     },
   },
 ];
