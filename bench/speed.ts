@@ -10,6 +10,7 @@ import { homePath } from "../lib/settings/home";
 import { wholeNumber } from "../lib/settings/parsers";
 import { findSentiment140 } from "../lib/sources/datasets/sentiment140";
 import type { Bench } from "./speed/bench";
+import { benchExactlyOnce } from "./speed/exactly-once";
 import { benchFootprint } from "./speed/footprint";
 import { benchLatency, benchReplay } from "./speed/latency";
 import { benchGrowth, benchModels, benchSpark } from "./speed/models";
@@ -28,6 +29,7 @@ const PARTS: Record<string, (bench: Bench) => Promise<void> | void> = {
   spark: benchSpark,
   throughput: benchThroughput,
   latency: benchLatency,
+  "exactly-once": benchExactlyOnce,
   replay: benchReplay,
   members: benchMembers,
   footprint: benchFootprint,

@@ -2,6 +2,7 @@ import type { Post } from "../../lib/post";
 import { sleep } from "../../lib/runtime/waiting";
 import { AvroCodec } from "../../lib/stream/codecs/avro";
 import { until, untilDrained } from "../../lib/stream/drained";
+import { partitionOf } from "../../lib/stream/partitioner";
 import { followTopic } from "../../lib/stream/reading";
 import { percentile, secondsSince, type Bench } from "./bench";
 import { modelFile, shuffledPosts } from "./inputs";
@@ -25,11 +26,22 @@ export async function benchLatency(bench: Bench): Promise<void> {
     await Rig.use(bench, async (rig) => {
       if (name === "relay") await rig.startRelay();
       else await rig.publish(await modelFile(bench, "lsh")).then(() => rig.start(LIVE_SERVICES));
-      const probe = await openProbe(rig, posts, name === "relay" ? CONFLUENT_HEADER_BYTES : 0);
-      await probe(during(WARM_UP_SECONDS));
-      for (let run = 0; run < bench.repeats; run++) recordLatencies(bench, name, await probe(during(WINDOW_SECONDS)));
+      await measureLatency(bench, rig, name, posts, name === "relay" ? CONFLUENT_HEADER_BYTES : 0);
     });
   }
+}
+
+/** Records the p50 and p99 of whatever runs on the rig, once it is warm. */
+export async function measureLatency(
+  bench: Bench,
+  rig: Rig,
+  name: string,
+  posts: Post[],
+  skippedBytes = 0,
+): Promise<void> {
+  const probe = await openProbe(rig, posts, skippedBytes);
+  await probe(during(WARM_UP_SECONDS));
+  for (let run = 0; run < bench.repeats; run++) recordLatencies(bench, name, await probe(during(WINDOW_SECONDS)));
 }
 
 /** Live latency while the whole training file is replayed, and the builder's memory for it. */
@@ -86,7 +98,7 @@ async function openProbe({ pipeline }: Rig, posts: Post[], skippedBytes: number)
       const records = Array.from({ length: due }, () => {
         const index = sentAt.push(performance.now()) - 1;
         const value = avro.encode({ ...posts[index % posts.length], id: String(index) }).subarray(skippedBytes);
-        return { partition: index % partitions, key: String(index), value };
+        return { partition: partitionOf(String(index), partitions), key: String(index), value };
       });
       sends.push(transport.send("posts", records));
     }

@@ -19,6 +19,8 @@ export const RELAY = join(__dirname, "relay.js");
 /** Fresh topics on the benchmark's broker, and ways to put processes on them. */
 export class Rig {
   readonly cluster: ClusterSettings;
+  /** For the processes started from now on. Offsets count posts only where there are no transactions. */
+  readonly env: NodeJS.ProcessEnv = { UNDERTONE_EXACTLY_ONCE: "0" };
 
   constructor(readonly pipeline: Pipeline) {
     this.cluster = pipeline.cluster as ClusterSettings;
@@ -39,7 +41,7 @@ export class Rig {
   start(services: ServiceName[]): Promise<ServiceProcess[]> {
     const { own, log, signal } = this.pipeline;
     const starting = services.map(async (service) => {
-      const child = own(await spawnService(service, this.cluster, log));
+      const child = own(await spawnService(service, this.cluster, log, this.env));
       await until(async () => (await fetch(`${child.metricsUrl}/readyz`)).ok, signal);
       return child;
     });
@@ -62,7 +64,11 @@ export class Rig {
   }
 
   run(args: string[]): Promise<Usage> {
-    return runMeasured(args, this.pipeline.signal, { ...clusterEnv(this.cluster), UNDERTONE_METRICS_PORT: "0" });
+    return runMeasured(args, this.pipeline.signal, {
+      ...clusterEnv(this.cluster),
+      ...this.env,
+      UNDERTONE_METRICS_PORT: "0",
+    });
   }
 
   ingest(...args: string[]): Promise<Usage> {

@@ -22,6 +22,8 @@ export const TARGETS: Target[] = [
   { measure: "Training `lsh`, against fastText", figure: "lsh training", against: "fastText training", goal: 1, aim: 0.5 },
   { measure: "p99 latency at 1,000 posts/s, against the relay", figure: "pipeline p99", against: "relay p99", goal: 2, aim: 1 },
   { measure: "The same, during a training replay", figure: "during a replay p99", against: "relay p99" },
+  { measure: "Exactly once, against at least once", figure: "exactly once throughput", against: "at least once throughput", goal: 0.8 },
+  { measure: "The same, p99 latency at 1,000 posts/s", figure: "exactly once p99", against: "at least once p99" },
   { measure: "Two classifiers, against one", figure: "two members", against: "one member", goal: 1.7, aim: 1.9 },
   { measure: "A classifier's memory beyond its model", figure: "classifier memory beyond its model, at first", goal: 200, aim: 100 },
   { measure: "The same, after ten swaps", figure: "classifier memory beyond its model, after ten swaps", goal: 200, aim: 100 },

@@ -1,7 +1,11 @@
 import type { Post } from "../../lib/post";
+import { DELIVERY_SETTINGS } from "../../lib/settings/service";
+import { resolveSettings } from "../../lib/settings/setting";
 import { atRate } from "../../lib/sources/pace";
 import type { PostSource } from "../../lib/sources/source";
 import { until, untilDrained } from "../../lib/stream/drained";
+import { followTopic } from "../../lib/stream/reading";
+import type { Transport } from "../../lib/stream/transport";
 import { ingest } from "../../services/ingest";
 import type { Pipeline } from "../../services/launch/temporary-pipeline";
 
@@ -24,9 +28,7 @@ export async function underLoad<T>(
 ): Promise<T> {
   const { transport } = pipeline;
   const done = new AbortController();
-  const answered = async (): Promise<number> =>
-    (await transport.offsets("predictions")).reduce((sum, { end }) => sum + end, 0);
-
+  const { answered, stop } = await countPredictions(transport);
   let sent = await answered();
 
   async function* endless(): PostSource {
@@ -46,7 +48,21 @@ export async function underLoad<T>(
   const [result] = await Promise.all([
     work(() => answered().then((count) => sent - count)).finally(() => done.abort()),
     sending,
-  ]);
+  ]).finally(stop);
   await untilDrained(transport, "live", pipeline.signal);
   return result;
+}
+
+/** End offsets cost nothing to ask for. With transactions they count markers too, so the records are read instead. */
+async function countPredictions(transport: Transport): Promise<{ answered(): Promise<number>; stop(): Promise<void> }> {
+  if (!resolveSettings(DELIVERY_SETTINGS).exactlyOnce) {
+    const answered = async (): Promise<number> =>
+      (await transport.offsets("predictions")).reduce((sum, { end }) => sum + end, 0);
+    return { answered, stop: () => Promise.resolve() };
+  }
+  let count = 0;
+  const following = await followTopic(transport, "predictions", { from: "end" }, ({ records }) => {
+    count += records.length;
+  });
+  return { answered: () => Promise.race([following.failed, count]), stop: () => following.stop() };
 }
