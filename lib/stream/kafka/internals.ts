@@ -1,4 +1,5 @@
 // The only file that reaches into kafkajs, which is why package.json pins its exact version.
+import type { EventEmitter } from "node:events";
 import { createRequire } from "node:module";
 import type { Cluster, GroupMember, GroupMemberAssignment, GroupState, ISocketFactory, Kafka } from "kafkajs";
 import { splitBatches } from "./fetched";
@@ -91,7 +92,7 @@ interface BrokerInternals {
   versions: Record<number, { maxVersion: number } | undefined>;
 }
 
-interface RequestQueue {
+interface RequestQueue extends EventEmitter {
   pending: unknown[];
   scheduleCheckPendingRequests(): void;
 }
@@ -125,6 +126,9 @@ const { scheduleCheckPendingRequests } = RequestQueue.prototype;
 RequestQueue.prototype.scheduleCheckPendingRequests = function (this: RequestQueue): void {
   if (this.pending.length > 0) scheduleCheckPendingRequests.call(this);
 };
+
+// Every request that a broken connection fails closes the broker's other one too, and waits for it with a listener.
+RequestQueue.prototype.setMaxListeners(Infinity);
 
 const openPlainSocket = (load("kafkajs/src/network/socketFactory") as () => ISocketFactory)();
 
@@ -184,6 +188,9 @@ ConnectionPool.prototype.send = async function (this: ConnectionPool, call: Call
   return send.call(this, { ...call, response: { ...call.response, decode: decodeFetch } });
 };
 
+// Fetch v11
+//   response: throttle_ms:32, error_code:16, session_id:32, [topic, [partition:32, error_code:16, high_watermark:64,
+//             last_stable_offset:64, log_start_offset:64, [producer_id:64, first_offset:64], read_replica:32, records]]
 async function decodeFetch(bytes: Buffer): Promise<object> {
   const decoder = new Decoder(bytes);
   const long = (): string => decoder.readInt64().toString();
