@@ -3,30 +3,13 @@ import { InputError, messageOf } from "../lib/errors";
 import { CorpusBuilder } from "../lib/features/corpus";
 import { featuresOf } from "../lib/features/featurize";
 import { trainModel } from "../lib/models/train";
-import type { TrainOptions } from "../lib/models/train-options";
 import { packagePath } from "../lib/package-path";
 import { writeModel } from "../lib/runtime/write-model";
 import { readPosts } from "../lib/sources/files/read-posts";
 import { lessons } from "./starter/lessons";
+import { STARTER_OPTIONS } from "./starter/options";
 
-// Rebuilds assets/starter.model. docs/starter-model.md says how these options were chosen.
-
-const OPTIONS: TrainOptions = {
-  kind: "linear",
-  tune: false,
-  features: ["words", "ngrams", "chars", "lexicon"],
-  ngrams: [2, 2],
-  charNgrams: [4, 5],
-  minCount: 3,
-  weighting: "tfidf",
-  normalize: true,
-  classWeights: "balanced",
-  labelPower: 0.5,
-  solver: "lbfgs",
-  iterations: 100,
-  penalty: 4e-5,
-  l1Ratio: 0,
-};
+// Rebuilds assets/starter.model.
 
 async function buildStarter(dataFolder: string | undefined): Promise<void> {
   if (!dataFolder) throw new InputError("Set UNDERTONE_DATA to a folder that holds semeval/train.tsv.");
@@ -35,7 +18,7 @@ async function buildStarter(dataFolder: string | undefined): Promise<void> {
     for (const { text, label } of posts) if (label !== null) corpus.add(featuresOf(text), label);
   }
   for (const { text, label } of lessons()) corpus.add(featuresOf(text), label);
-  const { bytes, report } = await trainModel(corpus.finish(), OPTIONS);
+  const { bytes, report } = await trainModel(corpus.finish(), STARTER_OPTIONS);
   await writeModel(packagePath("assets", "starter.model"), bytes);
   console.log(`Wrote assets/starter.model: ${bytes.length} bytes, from ${report.trainedOn} posts.`);
 }
