@@ -3,7 +3,7 @@ ifneq ($(wildcard ../shared/data),)
 export UNDERTONE_DATA ?= $(abspath ../shared/data)
 endif
 
-.PHONY: build demo live test test-install lint docs
+.PHONY: build demo live test test-install test-models onnx-runtime lint docs
 
 node_modules/.package-lock.json: package-lock.json
 	npm ci --ignore-scripts --no-audit --no-fund --loglevel=error
@@ -22,6 +22,14 @@ test: build
 
 test-install: build
 	UNDERTONE_TEST_INSTALL=1 npx jest test/install
+
+# The real transformers, against Python's answers. It downloads 2.5 GB into the cache, once.
+test-models: onnx-runtime
+	UNDERTONE_TEST_MODELS=1 npx jest --runInBand test/models $(ARGS)
+
+# Installs ONNX Runtime into the cache, as the first use of a transformer does. Without it, make test skips those.
+onnx-runtime: build
+	node -e 'require("./dist/lib/transformers/onnx-runtime").provideRuntime().then(console.log)'
 
 lint: node_modules/.package-lock.json
 	npm run --silent lint
@@ -84,6 +92,11 @@ starter: build
 	node dist/scripts/build-starter.js
 	$(UNDERTONE) evaluate "$(UNDERTONE_DATA)/semeval/test.tsv"
 
+# Tunes the multilingual model again. PYTHON must have scripts/multilingual/requirements.txt installed.
+.PHONY: multilingual
+multilingual: build
+	node dist/scripts/build-multilingual.js
+
 # Real Kafka, broken on purpose. ARGS names scenarios, or gives --seed; see docs/operations.md.
 FAULTS := node --require ./test/faults/typescript.js
 .PHONY: test-faults test-faults-short soak
@@ -107,3 +120,8 @@ accuracy: build
 # The figures in docs/performance.md. ARGS picks parts: make bench ARGS="throughput latency --repeats 5"
 bench: build
 	@node dist/bench/speed.js $(ARGS)
+
+# The multilingual model against the same one in PyTorch, which PYTHON must have.
+.PHONY: bench-transformer
+bench-transformer: build
+	@node dist/bench/transformer.js $(ARGS)

@@ -4,7 +4,11 @@ const shared = {
   roots: ["<rootDir>/test"],
   transform: { "\\.ts$": ["@swc/jest", { jsc: { parser: { syntax: "typescript" }, target: "es2022" } }] },
   setupFiles: ["<rootDir>/test/support/seed.ts"],
-  testPathIgnorePatterns: process.env.UNDERTONE_TEST_INSTALL ? [] : ["<rootDir>/test/install/"],
+  // These download a great deal, and have make targets of their own.
+  testPathIgnorePatterns: [
+    ...(process.env.UNDERTONE_TEST_INSTALL ? [] : ["<rootDir>/test/install/"]),
+    ...(process.env.UNDERTONE_TEST_MODELS ? [] : ["<rootDir>/test/models/"]),
+  ],
   // Reading a global is very slow in Jest's sandbox, and the hot loops read these all the time.
   sandboxInjectedGlobals: [
     "Math",

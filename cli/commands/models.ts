@@ -1,9 +1,8 @@
 import type { Command } from "commander";
 import { megabytes } from "../../lib/format/numbers";
 import { listTable } from "../../lib/format/tables";
-import type { Model } from "../../lib/models/model";
 import type { Manifest } from "../../schemas/records";
-import { MODEL_NAMES, openModel, readModelBytes, type ModelOptions } from "../../lib/runtime/model-files";
+import { MODEL_NAMES, readCheckedModel, type ModelOptions } from "../../lib/runtime/model-files";
 import { checkModelDestination, writeModel } from "../../lib/runtime/write-model";
 import { CLUSTER_SETTINGS } from "../../lib/settings/cluster";
 import { BROADCAST_SETTINGS } from "../../lib/settings/service";
@@ -61,21 +60,10 @@ function addImportFlags(command: Command): Command {
     );
 }
 
-/** A model that cannot run is reported by its name, before anything is written or connects. */
-async function readChecked(
-  name: string | undefined,
-  options: ModelOptions,
-): Promise<{ bytes: Uint8Array; model: Model }> {
-  const bytes = await readModelBytes(name, options);
-  const model = await openModel(bytes, name);
-  await model.close();
-  noteUnnamedLabels(model);
-  return { bytes, model };
-}
-
 async function save(name: string, flags: ModelsFlags & { out: string }): Promise<void> {
   await checkModelDestination(flags.out, []);
-  const { bytes, model } = await readChecked(name, flags);
+  const { bytes, model } = await readCheckedModel(name, flags);
+  noteUnnamedLabels(model);
   await writeModel(flags.out, bytes);
   const { id, kind, labels, trainedOn, size } = model;
   if (flags.json) console.log(JSON.stringify({ id, path: flags.out, kind, labels, trainedOn, size }));
@@ -102,7 +90,8 @@ async function list(flags: ModelsFlags): Promise<void> {
 
 async function publish(name: string | undefined, flags: ModelsFlags): Promise<void> {
   const options = resolveSettings(BROADCAST_SETTINGS);
-  const { bytes } = await readChecked(name, flags);
+  const { bytes, model } = await readCheckedModel(name, flags);
+  noteUnnamedLabels(model);
   const manifest = await withCluster(requireCluster(flags), "models", async ({ transport }) => {
     const catalogue = flags.ifNone ? await Catalogue.read(transport) : undefined;
     const active = catalogue?.manifestOf(catalogue.history()[0]);

@@ -34,6 +34,14 @@ export async function readModel(name?: string, options?: ModelOptions): Promise<
   return openModel(await readModelBytes(name, options), name);
 }
 
+/** A model's file, once the model is known to run: a fault is told by its name, before anything is written or sent. */
+export async function readCheckedModel(name?: string, options?: ModelOptions): Promise<{ bytes: Uint8Array; model: Model }> {
+  const bytes = await readModelBytes(name, options);
+  const model = await openModel(bytes, name);
+  await model.close();
+  return { bytes, model };
+}
+
 /** Loads and opens a model, with errors that give its name. */
 export function openModel(bytes: Uint8Array, name?: string): Promise<Model> {
   return naming(name, async () => {

@@ -82,7 +82,7 @@ describe("the container", () => {
     const changed = (change: object) => () => loadModel(encodeModelFile({ ...header, ...change }, sections));
     expect(() => loadModel(Buffer.from("label,text\n"))).toThrow(/not an Undertone model/);
     expect(() => loadModel(file.subarray(0, -1))).toThrow(/checksum/);
-    expect(() => loadModel(resealed(new Uint8Array(file).fill(2, 8, 9)))).toThrow(/format version 2.*Upgrade/);
+    expect(() => loadModel(resealed(new Uint8Array(file).fill(3, 8, 9)))).toThrow(/format version 3.*Upgrade/);
     expect(changed({ tokenizer: 99 })).toThrow(/tokenizer version 99.*Train the model again/);
     expect(changed({ kind: "oracle" })).toThrow(/kind that this Undertone does not know/);
     expect(changed({ settings: { bands: 2 ** 31 } })).toThrow(/"bands" must be/);
