@@ -18,8 +18,8 @@ export interface ClassifySettings extends ClassifyOptions {
 export async function startClassify(context: ServiceContext, settings: ClassifySettings = {}): Promise<Service> {
   const { transport, log } = context;
   const metrics = createClassifyMetrics(context.metrics, settings.keywords ?? []);
-  const inlet = await openFeatureCodec(transport.registry, "posts.features");
-  const outlet = await openPredictionsOutlet(transport.registry);
+  const decoder = await openFeatureCodec(transport.registry, "posts.features");
+  const encoder = await openPredictionsOutlet(transport.registry);
   const { failed, fail } = createFailure();
   let model: Model | undefined;
   let joining: Promise<void> | undefined;
@@ -27,12 +27,13 @@ export async function startClassify(context: ServiceContext, settings: ClassifyS
   let stopping = false;
 
   async function join(): Promise<void> {
-    const stage = (): ReturnType<typeof createClassifyStage> => createClassifyStage(model as Model, settings);
-    member = await runStage(context, { hop: HOP.classify, inlet, outlet, stage, onDelivered: metrics.onDelivered });
+    const stage = (): ReturnType<typeof createClassifyStage> => createClassifyStage(() => model as Model, settings);
+    member = await runStage(context, { hop: HOP.classify, decoder, encoder, stage, onDelivered: metrics.onDelivered });
     member.failed.catch(fail);
   }
 
   const models = await followModels(context, {
+    opens: true,
     onRejected: metrics.onRejected,
     onModel(loaded) {
       model = loaded;
@@ -52,5 +53,6 @@ export async function startClassify(context: ServiceContext, settings: ClassifyS
     },
   };
   const activity = await reportActivity(context, "classify", () => ({ model: model?.id ?? null }));
-  return combine([work, { ...models, ready: () => true }], activity);
+  // The model is closed only once the member has drained.
+  return combine([combine([work], models)], activity);
 }

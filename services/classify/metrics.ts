@@ -1,17 +1,17 @@
 import type { Model } from "../../lib/models/model";
-import type { Parcel } from "../../lib/stream/codecs/lane";
+import type { Envelope } from "../../lib/stream/codecs/lane";
 import { boundedLabel, type Metrics } from "../../lib/stream/metrics";
 import { tokenize } from "../../lib/text/tokenize";
 import type { Classified } from "./stage";
 
-const MOST_SOURCES = 20;
-const MOST_LABELS = 50;
+const MAX_SOURCES = 20;
+const MAX_LABELS = 50;
 const CONFIDENCE_BUCKETS = [0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 0.95, 1];
 
 export interface ClassifyMetrics {
   onModel(model: Model): void;
   onRejected(): void;
-  onDelivered(parcels: Parcel<Classified>[]): void;
+  onDelivered(envelopes: Envelope<Classified>[]): void;
 }
 
 export function createClassifyMetrics(metrics: Metrics, keywords: string[]): ClassifyMetrics {
@@ -25,7 +25,7 @@ export function createClassifyMetrics(metrics: Metrics, keywords: string[]): Cla
   const loaded = metrics.gauge("model_loaded", "1 once there is a model");
   const size = metrics.gauge("model_bytes", "Size of the model in use");
   const rejections = metrics.counter("model_rejections_total", "Broadcast models that could not be used");
-  const [labelName, sourceName] = [boundedLabel(MOST_LABELS), boundedLabel(MOST_SOURCES)];
+  const [labelName, sourceName] = [boundedLabel(MAX_LABELS), boundedLabel(MAX_SOURCES)];
   const matchers = keywords.map((keyword) => ({ keyword, isIn: keywordMatcher(keyword) }));
 
   function count(own: Classified[], label: string): void {
@@ -51,14 +51,14 @@ export function createClassifyMetrics(metrics: Metrics, keywords: string[]): Cla
       for (const label of model.labels) count([], labelName(label));
     },
     onRejected: () => rejections.inc(),
-    onDelivered(parcels) {
+    onDelivered(envelopes) {
       const now = Date.now();
-      for (const { item, enteredAt } of parcels) {
+      for (const { item, enteredAt } of envelopes) {
         confidence.observe(item.confidence);
         latency.observe(Math.max(now - enteredAt, 0) / 1000);
       }
       // A labelled counter is slow to find, so each is raised once a batch.
-      const items = parcels.map(({ item }) => item);
+      const items = envelopes.map(({ item }) => item);
       for (const [label, own] of groupBy(items, (item) => labelName(item.label))) count(own, label);
     },
   };

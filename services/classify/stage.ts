@@ -1,8 +1,13 @@
+import type { Verdict } from "../../lib/evaluation/verdict";
 import { scoresByLabel } from "../../lib/models/answer";
 import type { ClassifyOptions, Model } from "../../lib/models/model";
+import { EmbedderStoppedError } from "../../lib/models/transformer/transformer";
 import type { FeaturizedPost } from "../../lib/stream/codecs/lane";
 import type { Prediction } from "../../lib/stream/predictions";
-import { ok, type Stage } from "../../lib/stream/stage";
+import { FatalStageError, ok, type BatchStage, type Outcome, type Stage } from "../../lib/stream/stage";
+
+/** Enough for a transformer to find posts of equal length, and few enough to commit every few seconds on a slow core. */
+const BATCH_SIZE = 96;
 
 /** A prediction, with what only the metrics need. */
 export interface Classified extends Prediction {
@@ -10,24 +15,42 @@ export interface Classified extends Prediction {
   tokens: string;
 }
 
-export function createClassifyStage(model: Model, options: ClassifyOptions): Stage<FeaturizedPost, Classified> {
-  return function classify({ post, features }) {
-    const { label, confidence, scores, matched } = model.classify(features, options);
-    return ok({
-      id: post.id,
-      text: post.text,
-      createdAt: post.createdAt,
-      source: post.source,
-      label,
-      confidence,
-      scores: scoresByLabel(model.labels, scores),
-      model: model.id,
-      trueLabel: post.label,
-      classifiedAt: Date.now(),
-      lang: post.lang,
-      author: post.author,
-      matched,
-      tokens: features.tokens,
-    });
+/** A plain stage for a word model, which then costs no promise per post, and a batched one for a transformer. */
+export function createClassifyStage(
+  currentModel: () => Model,
+  options: ClassifyOptions,
+): Stage<FeaturizedPost, Classified> | BatchStage<FeaturizedPost, Classified> {
+  const first = currentModel();
+  if (first.isSynchronous) return (input) => predictionOf(first, input, first.classify(input.features, options));
+  return {
+    batchSize: BATCH_SIZE,
+    async process(inputs, signal) {
+      // Asked for again, because a model that has been replaced is closed.
+      const model = currentModel();
+      const posts = inputs.map(({ post, features }) => ({ text: post.text, features }));
+      const verdicts = await model.classifyMany(posts, options, signal).catch((error: unknown) => {
+        throw error instanceof EmbedderStoppedError ? new FatalStageError(error.message) : error;
+      });
+      return inputs.map((input, at) => predictionOf(model, input, verdicts[at]));
+    },
   };
+}
+
+function predictionOf(model: Model, { post, features }: FeaturizedPost, verdict: Verdict): Outcome<Classified> {
+  return ok({
+    id: post.id,
+    text: post.text,
+    createdAt: post.createdAt,
+    source: post.source,
+    label: verdict.label,
+    confidence: verdict.confidence,
+    scores: scoresByLabel(model.labels, verdict.scores),
+    model: model.id,
+    trueLabel: post.label,
+    classifiedAt: Date.now(),
+    lang: post.lang,
+    author: post.author,
+    matched: verdict.matched,
+    tokens: features.tokens,
+  });
 }
