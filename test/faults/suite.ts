@@ -15,12 +15,14 @@ import { PROCESS_FAULTS } from "./scenarios/processes";
 import type { Outcome, Scenario } from "./scenarios/scenario";
 import { SERVER_FAULTS } from "./scenarios/servers";
 import { TRANSACTION_FAULTS } from "./scenarios/transactions";
+import { TRANSFORMER_FAULTS } from "./scenarios/transformer";
 
 const SCENARIOS = [
   ...PROCESS_FAULTS,
   ...TRANSACTION_FAULTS,
   ...BUILD_FAULTS,
   ...MODEL_FAULTS,
+  ...TRANSFORMER_FAULTS,
   ...POISON_FAULTS,
   ...SERVER_FAULTS,
 ];
