@@ -14,6 +14,7 @@ const COMMANDS: Record<string, () => Promise<CommandModule>> = {
   train: () => import("./commands/train"),
   evaluate: () => import("./commands/evaluate"),
   predict: () => import("./commands/predict"),
+  trends: () => import("./commands/trends"),
   convert: () => import("./commands/convert"),
   label: () => import("./commands/label"),
   study: () => import("./commands/study"),
@@ -24,6 +25,7 @@ const COMMANDS: Record<string, () => Promise<CommandModule>> = {
   tail: () => import("./commands/tail"),
   status: () => import("./commands/status"),
   models: () => import("./commands/models"),
+  watch: () => import("./commands/watch"),
   "dead-letters": () => import("./commands/dead-letters"),
 };
 

@@ -1,7 +1,9 @@
 import { MONITOR_SETTINGS } from "../lib/settings/monitor";
 import { BROADCAST_SETTINGS, BUILDER_SETTINGS, CLASSIFY_SETTINGS } from "../lib/settings/service";
 import { resolveSettings } from "../lib/settings/setting";
+import { TRENDS_SETTINGS } from "../lib/settings/trends";
 import { combine, type Service, type ServiceContext } from "../lib/stream/service";
+import { hasTrends, TRENDS_NOT_SET_UP } from "../lib/stream/trends/availability";
 
 type Start = (context: ServiceContext, flags: object) => Promise<Service>;
 
@@ -16,6 +18,7 @@ const SERVICES = {
     ),
   classify: async (context, flags) =>
     (await import("./classify")).startClassify(context, resolveSettings(CLASSIFY_SETTINGS, flags)),
+  trends: async (context) => (await import("./trends")).startTrends(context, resolveSettings(TRENDS_SETTINGS)),
   monitor: async (context, flags) =>
     (await import("./monitor")).startMonitor(context, resolveSettings(MONITOR_SETTINGS, flags)),
 } satisfies Record<string, Start>;
@@ -32,6 +35,10 @@ export async function startServices(
   const started: Service[] = [];
   try {
     for (const name of names) {
+      if (name === "trends" && names.length > 1 && !hasTrends(context.transport)) {
+        context.log.warn(`trends is not running, as ${TRENDS_NOT_SET_UP}`);
+        continue;
+      }
       const start: Start = SERVICES[name];
       started.push(await start({ ...context, log: context.log.child({ service: name }) }, flags));
     }

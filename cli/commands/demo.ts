@@ -1,4 +1,7 @@
 import type { Command } from "commander";
+import { withPreset } from "../../lib/models/presets";
+import { DEFAULT_KIND } from "../../lib/models/train";
+import { TRAIN_OPTIONS, type TrainOptions } from "../../lib/models/train-options";
 import { interruptSignal } from "../../lib/runtime/interrupt";
 import { CLUSTER_SETTINGS } from "../../lib/settings/cluster";
 import { DATASET_SETTINGS } from "../../lib/settings/dataset";
@@ -53,7 +56,7 @@ async function demo(flags: DemoFlags): Promise<void> {
   await withTemporaryPipeline(
     {
       name: "demo",
-      services: ["clean", "featurize", "lsh-index", "classify"],
+      services: ["clean", "featurize", "lsh-index", "classify", "trends"],
       transport: flags.inProcess ? "in-process" : undefined,
       flags,
       signal,
@@ -62,7 +65,7 @@ async function demo(flags: DemoFlags): Promise<void> {
     async (pipeline) => {
       const { url } = pipeline.own(await startMonitor(pipeline, monitorSettings));
       console.error(`Live page: ${url}`);
-      const result = await runJob(pipeline, data, options);
+      const result = await runJob(pipeline, data, stay ? withNearestPosts(options) : options);
       const run = { ...result, transport: pipeline.transport.name, isSample: data.isSample, seconds: process.uptime() };
       const endless = stay && result.posts > 0 ? await data.endless() : undefined;
       console.log(flags.json ? summaryAsJson(run) : summaryAsText(run));
@@ -72,4 +75,10 @@ async function demo(flags: DemoFlags): Promise<void> {
       await ingest(pipeline, atRate(endless, STREAMING_RATE, pipeline.signal), { signal: pipeline.signal });
     },
   );
+}
+
+/** "Try it" shows the nearest posts of a model that keeps its texts. On Sentiment140 they triple the model's size. */
+function withNearestPosts(options: TrainOptions): TrainOptions {
+  const kind = withPreset(options).kind ?? DEFAULT_KIND;
+  return TRAIN_OPTIONS.keepTexts.kinds?.includes(kind) ? { keepTexts: true, ...options } : options;
 }

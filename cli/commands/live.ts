@@ -1,6 +1,7 @@
 import { Argument, type Command } from "commander";
 import { interruptSignal } from "../../lib/runtime/interrupt";
 import { readModelBytes } from "../../lib/runtime/model-files";
+import { untilAborted } from "../../lib/runtime/waiting";
 import { CLUSTER_SETTINGS } from "../../lib/settings/cluster";
 import { MONITOR_SETTINGS } from "../../lib/settings/monitor";
 import { wholeNumber } from "../../lib/settings/parsers";
@@ -8,37 +9,47 @@ import { BROADCAST_SETTINGS } from "../../lib/settings/service";
 import { resolveSettings } from "../../lib/settings/setting";
 import { publishModel } from "../../lib/stream/broadcast/publish";
 import { configuredLogger } from "../../lib/stream/connect";
+import { followTable } from "../../lib/stream/trends/table";
+import { addWatch } from "../../lib/stream/trends/watches";
 import { ingest } from "../../services/ingest";
 import { withTemporaryPipeline } from "../../services/launch/temporary-pipeline";
 import { startMonitor } from "../../services/monitor";
-import { addFeedFlags, FEED_NAMES, openFeed, type FeedFlags, type FeedName } from "../feed-flags";
+import { addFeedFlags, openFeed, STREAM_NAMES, type FeedFlags } from "../feed-flags";
 import { addExamples, addSettingFlags, parsedBy } from "../flags";
 import { addFilterFlags } from "../input-flags";
 import { printPredictions, type PrintOptions } from "../print-predictions";
+import { alertAsText } from "../trends-summary";
+import { addWatchFlag, watchesFrom, type WatchFlag } from "../watch-flag";
 
-interface LiveFlags extends FeedFlags, PrintOptions {
+interface LiveFlags extends FeedFlags, PrintOptions, WatchFlag {
   model?: string;
   inProcess?: boolean;
 }
 
 export function define(command: Command): void {
   const { brokers, registry } = CLUSTER_SETTINGS;
-  const streams = FEED_NAMES.filter((name) => name !== "x-search");
   command
     .description("Classify a live feed from now on, on a pipeline of its own, until Ctrl-C.")
-    .addArgument(new Argument("[feed]", "the feed to follow").choices(streams).default("bluesky"))
+    .addArgument(new Argument("[feed]", "the feed to follow").choices(STREAM_NAMES).default("bluesky"))
     .option("--model <file>", "the model to use; by default the starter model")
     .option("--in-process", "run without Kafka")
     .option("--json", "print JSON Lines")
     .option("--limit <count>", "stop after this many predictions", parsedBy(wholeNumber(1)))
     .action(live);
+  addWatchFlag(command);
   addFeedFlags(addFilterFlags(addSettingFlags(command, MONITOR_SETTINGS, { brokers, registry })));
-  addExamples(command, "undertone live", "undertone live --lang en --match coffee");
+  addExamples(
+    command,
+    "undertone live",
+    "undertone live --lang en --match coffee",
+    "undertone live --watch coffee=coffee,espresso",
+  );
 }
 
-async function live(feed: FeedName, flags: LiveFlags): Promise<void> {
+async function live(feed: string, flags: LiveFlags): Promise<void> {
   const signal = interruptSignal();
   const monitorSettings = resolveSettings(MONITOR_SETTINGS, flags);
+  const watches = watchesFrom(flags);
   const model = await readModelBytes(flags.model);
   const reading = new AbortController();
   const run = { signal: reading.signal, log: configuredLogger(), cursorScope: "live" };
@@ -46,7 +57,7 @@ async function live(feed: FeedName, flags: LiveFlags): Promise<void> {
   await withTemporaryPipeline(
     {
       name: "live",
-      services: ["clean", "featurize", "classify"],
+      services: ["clean", "featurize", "classify", "trends"],
       transport: flags.inProcess ? "in-process" : undefined,
       flags,
       signal,
@@ -54,11 +65,24 @@ async function live(feed: FeedName, flags: LiveFlags): Promise<void> {
     },
     async (pipeline) => {
       pipeline.signal.addEventListener("abort", () => reading.abort());
+      for (const watch of watches) await addWatch(pipeline.transport, watch);
       const { url } = pipeline.own(await startMonitor(pipeline, monitorSettings));
       console.error(`Live page: ${url}`);
+      if (watches.length > 0) console.error(`Watches: ${watchesPage(url)}`);
+      pipeline.own(
+        await followTable(pipeline.transport, "alerts", (changes) => {
+          for (const { value } of changes) if (value !== null) console.error(alertAsText(value));
+        }),
+      );
       await publishModel(pipeline.transport, model, resolveSettings(BROADCAST_SETTINGS));
       const printing = pipeline.own(await printPredictions(pipeline.transport, flags));
-      await Promise.race([printing.finished, ingest(pipeline, source, { signal: pipeline.signal })]);
+      const ingesting = ingest(pipeline, source, { signal: pipeline.signal });
+      // A feed that has reached its limit of posts leaves the last predictions to print, and the page to read.
+      await Promise.race([printing.finished, ingesting.then(() => untilAborted(pipeline.signal))]);
     },
   );
+}
+
+function watchesPage(monitorUrl: string): string {
+  return Object.assign(new URL(monitorUrl), { pathname: "/watches" }).href;
 }

@@ -45,6 +45,7 @@ export async function runJob(pipeline: Pipeline, data: DemoData, options: TrainO
   await until(() => scorecard.count >= written && (reports.get("classify")?.posts ?? 0) >= written, signal);
   await until(() => (reports.get("clean")?.posts ?? 0) >= trained + posts, signal);
   await until(() => (reports.get("featurize")?.posts ?? 0) >= passedOn(reports.get("clean")), signal);
+  await until(() => (reports.get("trends")?.posts ?? 0) >= written, signal);
   await scoring.stop();
   const postsPerSecond = (1000 * scorecard.count) / (scorecard.lastAt - startedAt);
   const last = STAGES.flatMap((stage) => reports.get(stage) ?? []);

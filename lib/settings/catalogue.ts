@@ -1,20 +1,31 @@
 import { FEED_SETTINGS } from "../sources/feeds";
-import { CLUSTER_SETTINGS, SECURITY_SETTINGS, TOPIC_SETTINGS } from "./cluster";
+import { CLUSTER_SETTINGS, SECURITY_SETTINGS, SOURCE_SETTINGS, TOPIC_SETTINGS } from "./cluster";
 import { DATASET_SETTINGS } from "./dataset";
 import { HOME_SETTINGS } from "./home";
 import { LOCAL_SETTINGS } from "./local";
 import { MONITOR_SETTINGS } from "./monitor";
-import { BROADCAST_SETTINGS, BUILDER_SETTINGS, CLASSIFY_SETTINGS, LOG_SETTINGS, METRICS_SETTINGS } from "./service";
+import {
+  BROADCAST_SETTINGS,
+  BUILDER_SETTINGS,
+  CLASSIFY_SETTINGS,
+  DELIVERY_SETTINGS,
+  LOG_SETTINGS,
+  METRICS_SETTINGS,
+} from "./service";
 import type { SettingGroup } from "./setting";
 import { HUB_SETTINGS, INFERENCE_SETTINGS } from "./transformers";
+import { TRENDS_SETTINGS } from "./trends";
 
 /** Every group of settings, under its heading in docs/settings.md. */
 export const SETTING_GROUPS: Record<string, SettingGroup> = {
   "The cluster": CLUSTER_SETTINGS,
   Security: SECURITY_SETTINGS,
   Topics: TOPIC_SETTINGS,
+  "Posts in a topic of your own": SOURCE_SETTINGS,
+  Delivery: DELIVERY_SETTINGS,
   Services: { ...LOG_SETTINGS, ...METRICS_SETTINGS, ...CLASSIFY_SETTINGS, ...BUILDER_SETTINGS, ...BROADCAST_SETTINGS },
   Transformers: { ...HUB_SETTINGS, ...INFERENCE_SETTINGS },
+  Alerts: TRENDS_SETTINGS,
   Folders: HOME_SETTINGS,
   "The local broker": LOCAL_SETTINGS,
   "The demo's data": DATASET_SETTINGS,

@@ -1,14 +1,14 @@
 import type { Prediction } from "../../schemas/records";
 import { AvroCodec } from "./codecs/avro";
-import type { Outlet } from "./codecs/lane";
+import type { Encoder } from "./codecs/lane";
 import { followTopic, type FollowOptions } from "./reading";
 import type { SchemaRegistry, Subscription, Transport } from "./transport";
 
 export type { Prediction };
 
-export async function openPredictionsOutlet(registry: SchemaRegistry): Promise<Outlet<Prediction>> {
+export async function openPredictionsEncoder(registry: SchemaRegistry): Promise<Encoder<Prediction>> {
   const avro = await AvroCodec.open(registry, "predictions");
-  return { pack: (parcels) => parcels.map(({ item }) => ({ key: item.id, value: avro.encode(item), count: 1 })) };
+  return { pack: (envelopes) => envelopes.map(({ item }) => ({ key: item.id, value: avro.encode(item), count: 1 })) };
 }
 
 /** Hands over predictions as they are written, outside any group. */

@@ -31,10 +31,11 @@ export const TOPIC_NAMES = Object.keys(TOPICS) as Topic[];
 /** A pipeline that was set up before `trends` existed lacks these. Everything else works without them. */
 export const TRENDS_TOPICS: readonly Topic[] = ["watches", "trends", "alerts", "trends.state"];
 
-export const STAGES = ["ingest", "clean", "featurize", "lsh-index", "classify"] as const;
+export const STAGES = ["ingest", "clean", "featurize", "lsh-index", "classify", "trends"] as const;
 export type StageName = (typeof STAGES)[number];
 
-export type Lane = "live" | "training";
+/** `trends` lies after the live lane and apart from it, because a pipeline is whole without it. */
+export type Lane = "live" | "training" | "trends";
 
 /** One consumer group: a stage's work on one lane. */
 export interface Hop {
@@ -55,6 +56,8 @@ export const HOP = {
   cleanTraining:     { group: "clean.training",     stage: "clean",     lane: "training", from: "training",          to: "training.clean" },
   featurizeTraining: { group: "featurize.training", stage: "featurize", lane: "training", from: "training.clean",    to: "training.features" },
   build:             { group: "lsh-index",          stage: "lsh-index", lane: "training", from: "training.features", to: "models" },
+  trends:            { group: "trends",             stage: "trends",    lane: "trends",   from: "predictions",       to: "trends" },
+  webhook:           { group: "trends.webhook",     stage: "trends",    lane: "trends",   from: "alerts",            to: "alerts" },
 } as const satisfies Record<string, Hop>;
 
 export const HOPS: readonly Hop[] = Object.values(HOP);

@@ -1,11 +1,11 @@
 import { InputError } from "../errors";
-import type { Features } from "../features/features";
 import { formatCount } from "../format/numbers";
 import type { Post } from "../post";
 import type { Alert } from "./alert";
 import { Detector } from "./detector";
 import { Matcher } from "./matcher";
 import type { TrendsReport } from "./report";
+import type { HashedTokens } from "./terms";
 import type { Watch } from "./watch";
 import { startOfWindow, WindowTable } from "./windows";
 
@@ -30,7 +30,7 @@ export class Analysis {
   }
 
   /** A post with no date counts only in the totals. */
-  add(post: Post, features: Features, label: string): void {
+  add(post: Post, features: HashedTokens, label: string): void {
     const { id, text, author, createdAt: time } = post;
     const watches = this.matcher.match(post, features);
     for (const watch of watches) this.totals.add(watch, 0, label, 1);

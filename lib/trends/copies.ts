@@ -1,7 +1,7 @@
 import { combine } from "../arrays/mix";
-import type { Features } from "../features/features";
 import { bandKey, handicapsOf, MinHasher } from "../models/lsh/minhash";
 import { TokenKind } from "../text/tokens";
+import type { HashedTokens } from "./terms";
 
 const HASHES = 16;
 const BANDS = 4;
@@ -44,7 +44,7 @@ export class CopyGroups {
   }
 
   /** A number below `capacity`. */
-  groupOf(features: Features): number {
+  groupOf(features: HashedTokens): number {
     const { buckets, signature } = this;
     const count = this.shingle(features);
     this.isNew = true;
@@ -73,7 +73,7 @@ export class CopyGroups {
   }
 
   /** Writes a column for each word with the one before it, and gives how many those are. */
-  private shingle({ hashes, kinds }: Features): number {
+  private shingle({ hashes, kinds }: HashedTokens): number {
     let count = 0;
     let previous = 0;
     for (let at = 0; at < hashes.length && count < MAX_SHINGLES; at++) {

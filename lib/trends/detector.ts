@@ -3,7 +3,7 @@ import { createAlert, type Alert } from "./alert";
 import { CopyGroups } from "./copies";
 import { EventClock } from "./event-clock";
 import { explain } from "./explain";
-import { toSighting, type Observation } from "./observation";
+import { toSighting, type Observation, type Sighting } from "./observation";
 import { RisingTerms, type RisingState } from "./rising";
 import { createTimeline, SCALES, startOfStep, type Timeline } from "./series";
 import { advanceTimelines, enterMinute } from "./timelines";
@@ -14,6 +14,9 @@ import { MINUTE, startOfWindow } from "./windows";
 const COPY_GROUPS = 1 << 15;
 /** For rising terms, near-copies of a text count once an hour. */
 const RISING_SCALE = 1;
+/** Up to this many posts of a watch in a minute are all judged. `all` needs more, because terms rise in it. */
+const FULL_SAMPLE = 500;
+const FULL_SAMPLE_OF_ALL = 4000;
 
 /** All that a detector has learnt, as plain data. It holds no posts. */
 export interface DetectorState {
@@ -25,10 +28,13 @@ export interface DetectorState {
   rising: RisingState;
 }
 
-export interface DetectorListener {
+export interface DetectorOptions {
   onAlert(alert: Alert): void;
   /** For a post that came too far out of order to be judged. */
   onStray?(): void;
+  state?: DetectorState;
+  /** Judges the labels and terms of a busy minute from a sample, which bounds the work at any rate. */
+  samples?: boolean;
 }
 
 /** Takes classified posts in roughly the order of their times, and raises alerts. It reads no clock but theirs. */
@@ -46,9 +52,9 @@ export class Detector {
   /** `watches` includes `all`. */
   constructor(
     watches: readonly Watch[],
-    private readonly listener: DetectorListener,
-    state?: DetectorState,
+    private readonly options: DetectorOptions,
   ) {
+    const { state } = options;
     this.rising = new RisingTerms(state?.rising);
     const timelines = state?.timelines ?? SCALES.map(createTimeline);
     this.context = { timelines, labels: state?.labels ?? [], sketch: this.rising.sketch };
@@ -58,7 +64,7 @@ export class Detector {
         onMinute: (minute) => this.advance(minute),
         onRestart: () => this.restart(),
         onPost: (post) => this.count(post),
-        onStray: () => listener.onStray?.(),
+        onStray: () => options.onStray?.(),
       },
       state?.minute,
     );
@@ -101,10 +107,20 @@ export class Detector {
     const { labels } = this.context;
     if (!labels.includes(post.label)) labels.push(post.label);
     const label = labels.indexOf(post.label);
-    const sighting = toSighting(post);
-    const novelScales = this.novelScalesOf(post);
-    for (const name of post.watches) this.trackers.get(name)?.add(sighting, label, novelScales);
-    if (novelScales > RISING_SCALE) this.rising.add(sighting, post.features);
+    // Posts that were held up somewhere and arrive together are no surge.
+    const isLate = post.time < (this.clock.minute as number) - MINUTE;
+    let sighting: Sighting | undefined;
+    let novelScales = 0;
+    for (const name of post.watches) {
+      const tracker = this.trackers.get(name);
+      if (tracker === undefined) continue;
+      const ordinal = tracker.countVolume(isLate);
+      const isAll = name === ALL.name;
+      if (this.options.samples && !isSampled(ordinal, isAll ? FULL_SAMPLE_OF_ALL : FULL_SAMPLE)) continue;
+      if (sighting === undefined) [sighting, novelScales] = [toSighting(post), this.novelScalesOf(post)];
+      tracker.countLabel(sighting, label, novelScales);
+      if (isAll && novelScales > RISING_SCALE) this.rising.add(sighting, post.features);
+    }
   }
 
   /** At how many scales, from the finest, no near-copy of this post has been counted yet. */
@@ -139,7 +155,7 @@ export class Detector {
   }
 
   private check(scale: number): void {
-    for (const tracker of this.trackers.values()) tracker.check(scale, this.listener.onAlert);
+    for (const tracker of this.trackers.values()) tracker.check(scale, this.options.onAlert);
     if (scale === 0) this.checkRising();
   }
 
@@ -154,7 +170,7 @@ export class Detector {
         isExpected: () => false,
         leadingTerms: term.split(" "),
       });
-      this.listener.onAlert(createAlert(finding, explanation, term));
+      this.options.onAlert(createAlert(finding, explanation, term));
     }
   }
 
@@ -172,4 +188,9 @@ export class Detector {
     this.trackers.clear();
     this.setWatches(watches);
   }
+}
+
+/** Every post at first, then every 2nd, 5th, 10th and so on, which is never much more than twice `full` in all. */
+function isSampled(ordinal: number, full: number): boolean {
+  return ordinal % (1 + Math.floor(ordinal / full) ** 2) === 0;
 }

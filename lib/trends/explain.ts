@@ -1,7 +1,8 @@
 import type { AlertExample } from "../../schemas/records";
-import { featuresOf } from "../features/featurize";
 import { hashToken } from "../text/hash";
+import { unescapeText } from "../text/normalise";
 import { stopWords } from "../text/stop-words";
+import { tokenizeAndHash } from "../text/tokenize";
 import { CopyGroups } from "./copies";
 import type { Sighting } from "./observation";
 import { shareEvidence } from "./statistics";
@@ -57,7 +58,12 @@ export function explain(posts: Sighting[], options: ExplainOptions): Explanation
     .map((group) => ({ ...group, rank: typicality(group) }))
     .sort((one, other) => other.rank - one.rank)
     .slice(0, MAX_EXAMPLES)
-    .map(({ post: { id, text, label }, size }) => ({ id, text, label, copies: size }));
+    .map(({ post: { id, text, label }, size }) => ({
+      id,
+      text: unescapeText(text).toWellFormed(),
+      label,
+      copies: size,
+    }));
   const largest = Math.max(0, ...groups.map(({ size }) => size));
   const terms = asPhrases([...scores.keys()], relevant);
   return { terms, examples, copyShare: largest >= MIN_COPIES ? largest / posts.length : 0 };
@@ -67,7 +73,7 @@ function foldCopies(posts: Sighting[]): Group[] {
   const copies = new CopyGroups(GROUP_CAPACITY);
   const groups = new Map<number, Group>();
   for (const post of posts) {
-    const features = featuresOf(post.text);
+    const features = tokenizeAndHash(post.text);
     const number = copies.groupOf(features);
     const group = groups.get(number) ?? { post, size: 0, terms: termsOf(features) };
     group.size++;

@@ -1,8 +1,8 @@
-import type { Features } from "../features/features";
 import { foldAccents } from "../text/accents";
 import { UNSPACED_BLOCKS } from "../text/characters";
 import { hashToken } from "../text/hash";
 import { tokenize } from "../text/tokenize";
+import type { HashedTokens } from "./terms";
 import { ALL, isHandle, type Watch } from "./watch";
 
 export interface MatchedPost {
@@ -44,7 +44,7 @@ export class Matcher {
   }
 
   /** Their names, with `all` first. */
-  match(post: MatchedPost, features: Features): readonly string[] {
+  match(post: MatchedPost, features: HashedTokens): readonly string[] {
     const hits: Rule[] = [];
     if (this.phrases.size + this.substrings.size > 0) this.findWords(features, hits);
     if (this.handles.size > 0 && post.text.includes("@")) this.findHandles(post.text, hits);
@@ -71,7 +71,7 @@ export class Matcher {
     }
   }
 
-  private findWords({ tokens, hashes }: Features, hits: Rule[]): void {
+  private findWords({ tokens, hashes }: HashedTokens, hits: Rule[]): void {
     if (!MAY_HAVE_LETTERS_BEYOND_ASCII.test(tokens)) return this.findPhrases(hashes, hits);
     const folded = foldAccents(tokens);
     this.findPhrases(folded === tokens ? hashes : Int32Array.from(folded.split(" "), hashToken), hits);

@@ -1,4 +1,4 @@
-import type { Features } from "../features/features";
+import type { HashedTokens } from "./terms";
 
 /** What an alert needs of a post, and all that is kept of it. */
 export interface Sighting {
@@ -13,7 +13,7 @@ export interface Sighting {
 export interface Observation extends Sighting {
   /** The id of the model that gave the label. */
   model: string;
-  features: Features;
+  features: HashedTokens;
   /** The names of the watches that it matches, `all` among them. */
   watches: readonly string[];
 }

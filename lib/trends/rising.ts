@@ -1,9 +1,8 @@
-import type { Features } from "../features/features";
 import { hashToken } from "../text/hash";
 import { tokenize } from "../text/tokenize";
 import { RecentPosts, type Sighting } from "./observation";
 import { TermSketch, type Rise, type SketchState } from "./term-sketch";
-import { hashTerms, termsOf, termWithHash } from "./terms";
+import { hashTerms, termsOf, termWithHash, type HashedTokens } from "./terms";
 import { DAY, HOUR } from "./windows";
 
 /** From this evidence on, a term's posts are kept. */
@@ -60,7 +59,7 @@ export class RisingTerms {
     this.reported = new Map(state?.reported);
   }
 
-  add(post: Sighting, features: Features): void {
+  add(post: Sighting, features: HashedTokens): void {
     const { sketch, hashes } = this;
     const count = hashTerms(features, hashes);
     sketch.beginPost();
@@ -100,7 +99,7 @@ export class RisingTerms {
     return { sketch: this.sketch.save(), reported: [...this.reported] };
   }
 
-  private keep(hash: number, post: Sighting, features: Features): void {
+  private keep(hash: number, post: Sighting, features: HashedTokens): void {
     let candidate = this.candidates.get(hash);
     if (candidate === undefined || post.time - candidate.latest > CANDIDATE_MS) {
       const term = termWithHash(features, hash);

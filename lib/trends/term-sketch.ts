@@ -1,3 +1,4 @@
+import { endianness } from "node:os";
 import { shareEvidence } from "./statistics";
 import { DAY, HOUR, MINUTE } from "./windows";
 
@@ -19,6 +20,7 @@ const MAX_WEIGHT = 1e100;
 const MIN_COUNT = 2.5;
 const MIN_RATIO = 8;
 const MIN_USUAL_POSTS = 300;
+const BIG_ENDIAN = endianness() === "BE";
 
 export interface Rise {
   evidence: number;
@@ -48,8 +50,11 @@ export class TermSketch {
 
   constructor(state?: SketchState) {
     if (state === undefined) return;
-    const bytes = Buffer.from(state.counts, "base64");
-    for (let at = 0; at < this.cells.length; at++) this.cells[at] = bytes.readFloatLE(4 * at);
+    const counts = new Float32Array(this.cells.length);
+    const bytes = Buffer.from(counts.buffer);
+    bytes.write(state.counts, "base64");
+    if (BIG_ENDIAN) bytes.swap32();
+    this.cells.set(counts);
     this.posts.set(state.posts);
   }
 
@@ -117,10 +122,13 @@ export class TermSketch {
   }
 
   save(): SketchState {
-    const bytes = Buffer.alloc(4 * this.cells.length);
-    for (let at = 0; at < this.cells.length; at++) {
-      if (at % CELL !== LAST_POST) bytes.writeFloatLE(this.cells[at] / this.weights[at % CELL], 4 * at);
+    const { cells, weights } = this;
+    const counts = new Float32Array(cells.length);
+    for (let cell = 0; cell < cells.length; cell += CELL) {
+      for (let life = 0; life <= USUAL; life++) counts[cell + life] = cells[cell + life] / weights[life];
     }
+    const bytes = Buffer.from(counts.buffer);
+    if (BIG_ENDIAN) bytes.swap32();
     return { posts: [...this.posts], counts: bytes.toString("base64") };
   }
 

@@ -1,8 +1,9 @@
 import { combine } from "../arrays/mix";
-import type { Features } from "../features/features";
 import { UNSPACED_BLOCKS } from "../text/characters";
 import { hashToken } from "../text/hash";
 import { TokenKind, type Tokens } from "../text/tokens";
+
+export type HashedTokens = Tokens & { hashes: Int32Array };
 
 const TERM_KINDS =
   (1 << TokenKind.word) | (1 << TokenKind.capitalised) | (1 << TokenKind.shouted) | (1 << TokenKind.hashtag);
@@ -30,7 +31,7 @@ export function isUnspaced(term: string): boolean {
  * Writes the hashes of the first terms that fit, and gives how many those are. A name, which is two capitalised words in
  * a row, is a term too, because it can be new when both words are old.
  */
-export function hashTerms(features: Features, into: Int32Array): number {
+export function hashTerms(features: HashedTokens, into: Int32Array): number {
   const { tokens, kinds, hashes } = features;
   // Most posts need no strings.
   const terms = MAY_HAVE_UNSPACED.test(tokens) ? termsOf(features) : undefined;
@@ -44,7 +45,7 @@ export function hashTerms(features: Features, into: Int32Array): number {
 }
 
 /** The term or name for which `hashTerms` gave this hash. */
-export function termWithHash(features: Features, hash: number): string | undefined {
+export function termWithHash(features: HashedTokens, hash: number): string | undefined {
   const { kinds, hashes } = features;
   const terms = termsOf(features);
   for (const [at, term] of terms.entries()) {

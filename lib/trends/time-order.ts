@@ -26,6 +26,8 @@ interface Queue<Post> {
 export class TimeOrder<Post extends Held> {
   private readonly queues = new Map<number, Queue<Post>>();
   private held = 0;
+  /** Posts since the last live one. A few old dates among live posts are no replay. */
+  private sinceLive = Infinity;
 
   constructor(
     partitions: Iterable<number>,
@@ -35,7 +37,8 @@ export class TimeOrder<Post extends Held> {
   }
 
   add(post: Post, partition: number): void {
-    if (this.held === 0 && isLive(post.time, post.readAt)) return this.onPost(post, partition);
+    this.sinceLive = isLive(post.time, post.readAt) ? 0 : this.sinceLive + 1;
+    if (this.held === 0 && this.sinceLive < LOOK_AHEAD) return this.onPost(post, partition);
     const queue = this.queues.get(partition) as Queue<Post>;
     if (queue.posts.push(post) - queue.next <= LOOK_AHEAD) queue.time = Math.min(queue.time, post.time);
     this.held++;

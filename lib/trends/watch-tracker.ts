@@ -35,6 +35,8 @@ export class WatchTracker {
   /** The terms of the watch's own words. */
   readonly terms: Set<string | null>;
   private readonly recent = new RecentPosts(RECENT_POSTS);
+  private minute = 0;
+  private postsInMinute = 0;
 
   constructor(
     readonly state: TrackerState,
@@ -56,16 +58,22 @@ export class WatchTracker {
     return new WatchTracker({ watch, volumes, labelCounts, shiftEpisode: null, surgeUntil }, context);
   }
 
+  /** Counts a post, and gives how many came before it in this minute. */
+  countVolume(isLate: boolean): number {
+    const { timelines } = this.context;
+    for (let scale = isLate ? 1 : 0; scale < SCALES.length; scale++) {
+      increment(this.state.volumes[scale].posts, timelines[scale].current);
+    }
+    if (this.minute !== timelines[0].current) [this.minute, this.postsInMinute] = [timelines[0].current, 0];
+    return this.postsInMinute++;
+  }
+
   /** The post's label counts at the first `novelScales` scales. At the others it repeats a text that was counted. */
-  add(post: Sighting, label: number, novelScales: number): void {
-    const { volumes, labelCounts } = this.state;
-    const [minutes] = this.context.timelines;
+  countLabel(post: Sighting, label: number, novelScales: number): void {
+    const { labelCounts } = this.state;
     this.recent.add(post);
-    for (let scale = 0; scale < SCALES.length; scale++) {
+    for (let scale = 0; scale < novelScales; scale++) {
       const { current } = this.context.timelines[scale];
-      // Posts that were held up somewhere and arrive together are no surge.
-      if (scale > 0 || post.time >= startOfStep(minutes, current) - MINUTE) increment(volumes[scale].posts, current);
-      if (scale >= novelScales) continue;
       const { total, byLabel } = labelCounts[scale];
       while (byLabel.length <= label) byLabel.push(createSeries(SCALES[scale], current));
       increment(total, current);
@@ -120,7 +128,10 @@ export class WatchTracker {
   }
 
   private alert(finding: Finding, isRelevant?: (post: Sighting) => boolean): Alert {
-    const posts = this.recent.list().slice(-finding.posts);
+    const posts = this.recent
+      .list()
+      .slice(-finding.posts)
+      .filter(({ time }) => time >= finding.since);
     const isExpected = (term: string): boolean => this.terms.has(term);
     return createAlert(finding, explain(posts, { sketch: this.context.sketch, isExpected, isRelevant }));
   }

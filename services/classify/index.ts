@@ -3,7 +3,7 @@ import { reportActivity } from "../../lib/stream/activity";
 import { followModels } from "../../lib/stream/broadcast/follow-models";
 import { openFeatureCodec } from "../../lib/stream/codecs/batches";
 import { createFailure } from "../../lib/stream/failure";
-import { openPredictionsOutlet } from "../../lib/stream/predictions";
+import { openPredictionsEncoder } from "../../lib/stream/predictions";
 import { runStage } from "../../lib/stream/runner";
 import { combine, type Service, type ServiceContext } from "../../lib/stream/service";
 import { HOP } from "../../lib/stream/topology";
@@ -19,7 +19,7 @@ export async function startClassify(context: ServiceContext, settings: ClassifyS
   const { transport, log } = context;
   const metrics = createClassifyMetrics(context.metrics, settings.keywords ?? []);
   const decoder = await openFeatureCodec(transport.registry, "posts.features");
-  const encoder = await openPredictionsOutlet(transport.registry);
+  const encoder = await openPredictionsEncoder(transport.registry);
   const { failed, fail } = createFailure();
   let model: Model | undefined;
   let joining: Promise<void> | undefined;

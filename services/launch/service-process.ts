@@ -19,8 +19,13 @@ export interface ServiceProcess extends Subscription, StartedMessage {
 }
 
 /** The environment that points a child process at a cluster and a prefix. */
-export function clusterEnv({ brokers, registry, prefix }: ClusterSettings): NodeJS.ProcessEnv {
-  return { KAFKA_BROKERS: brokers.join(","), SCHEMA_REGISTRY_URL: registry, UNDERTONE_PREFIX: prefix };
+export function clusterEnv({ brokers, registry, prefix, sourceTopic }: ClusterSettings): NodeJS.ProcessEnv {
+  return {
+    KAFKA_BROKERS: brokers.join(","),
+    SCHEMA_REGISTRY_URL: registry,
+    UNDERTONE_PREFIX: prefix,
+    UNDERTONE_SOURCE_TOPIC: sourceTopic ?? "",
+  };
 }
 
 /** Runs `undertone run SERVICE` as a child, which ends with this process. Its warnings go to `log`. */

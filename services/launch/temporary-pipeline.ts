@@ -102,7 +102,7 @@ async function chooseCluster(options: PipelineOptions, defer: Defer): Promise<Cl
   const given = findCluster(flags);
   if (given !== undefined) {
     say(`Using Kafka at ${given.brokers.join(",")}, with topics that start with ${prefix}`);
-    return { ...given, prefix };
+    return { ...given, prefix, sourceTopic: undefined };
   }
   try {
     const missing = missingLocalTools();
@@ -110,7 +110,7 @@ async function chooseCluster(options: PipelineOptions, defer: Defer): Promise<Cl
     const { offline } = resolveSettings(DATASET_SETTINGS);
     const { brokers, registry, stop } = await startLocalStack({ throwAway: true, signal, offline, report: say });
     defer(stop);
-    return requireCluster({ brokers, registry, prefix });
+    return { ...requireCluster({ brokers, registry, prefix }), sourceTopic: undefined };
   } catch (error) {
     if (signal.aborted || transport === "kafka") throw error;
     say(`Running in-process, without Kafka: ${messageOf(error)}`);

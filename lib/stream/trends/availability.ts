@@ -5,7 +5,7 @@ export const TRENDS_NOT_SET_UP =
   "this pipeline was set up without the topics for watches, trends and alerts: run `undertone setup`, then restart its services";
 
 /** False on a pipeline that an earlier release set up. */
-export function hasTrends(transport: Transport & { missingTopics?: readonly string[] }): boolean {
+export function hasTrends(transport: Transport): boolean {
   return TRENDS_TOPICS.every((topic) => !transport.missingTopics?.includes(topic));
 }
 

@@ -162,9 +162,23 @@ test("a detector restored from JSON keeps its baselines and does not repeat an a
   for (const post of postsOf(scenario({ minutes: 160, pick }), 1)) {
     detector.add(post);
     if (minuteOf(post.time) < (restarts.at(0) ?? Infinity)) continue;
-    detector = new Detector([ALL], listener, JSON.parse(JSON.stringify(detector.save())));
+    detector = new Detector([ALL], { ...listener, state: JSON.parse(JSON.stringify(detector.save())) });
     restarts.shift();
   }
   expect(restarts).toEqual([]);
   expect(kindsOf(alerts)).toEqual(["shift all"]);
+});
+
+test("a sample of busy minutes shows a shift, and the alert counts every post", () => {
+  const pick = withNegativeShare(POOL, (minute) => (minute < 11 ? 0.3 : 0.6));
+  const rate = (minute: number) => (minute < 11 ? 100 : 12_000);
+  const posts = [...postsOf({ minutes: 12, rate, pick }, 1)];
+  const alerts: Alert[] = [];
+  const detector = new Detector([ALL], { onAlert: (alert) => alerts.push(alert), samples: true });
+  posts.forEach((post) => detector.add(post));
+  detector.flush();
+  const busy = posts.filter(({ time }) => minuteOf(time) >= 11).length;
+  expect(alerts).toMatchObject([{ kind: "shift", posts: busy, now: expect.closeTo(0.6, 1) }]);
+  const { total } = detector.save().trackers[0].labelCounts[2];
+  expect(Math.max(...total.totals)).toBeLessThan(posts.length * 0.7);
 });

@@ -1,0 +1,30 @@
+import { reportActivity } from "../../lib/stream/activity";
+import { combine, type Service, type ServiceContext } from "../../lib/stream/service";
+import { runStatefulStage } from "../../lib/stream/stateful-runner";
+import { HOP } from "../../lib/stream/topology";
+import { requireTrends } from "../../lib/stream/trends/availability";
+import { followWatches } from "../../lib/stream/trends/watches";
+import { openPredictionsDecoder } from "./decoder";
+import { openTrendsCodecs, TrendsStage } from "./stage";
+import { startWebhook, type WebhookSettings } from "./webhook";
+
+const CHECKPOINT_MS = 1000;
+
+/** Counts predictions by watch, raises alerts, and posts them to the webhook. */
+export async function startTrends(context: ServiceContext, settings: WebhookSettings = {}): Promise<Service> {
+  const { transport } = context;
+  requireTrends(transport);
+  const stage = new TrendsStage(context, await openTrendsCodecs(transport.registry));
+  const decoder = await openPredictionsDecoder(transport.registry);
+  const watches = await followWatches(transport, (latest) => stage.setWatches(latest));
+  const counting = await runStatefulStage(context, { hop: HOP.trends, decoder, stage, intervalMs: CHECKPOINT_MS });
+  const work: Service = {
+    ...counting,
+    stop() {
+      stage.prepareToStop();
+      return counting.stop();
+    },
+  };
+  const parts = [work, await startWebhook(context, settings), { ...watches, ready: () => true }];
+  return combine(parts, await reportActivity(context, "trends"));
+}

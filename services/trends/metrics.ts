@@ -1,0 +1,48 @@
+import type { Metrics } from "../../lib/stream/metrics";
+import { ALERT_KINDS, type Alert } from "../../lib/trends/alert";
+import { DATE_FAULTS } from "../../lib/trends/post-time";
+import type { Watch } from "../../lib/trends/watch";
+
+const IRREGULARITIES = [...DATE_FAULTS, "out-of-order"] as const;
+export type Irregularity = (typeof IRREGULARITIES)[number];
+
+export interface TrendsMetrics {
+  onWatches(watches: Watch[]): void;
+  onCounted(watch: string, label: string, count: number): void;
+  onIrregular(reason: Irregularity, count: number): void;
+  onAlert(alert: Alert): void;
+}
+
+/** The number of series is bounded by the limits on watches and labels, because a removed watch's series go with it. */
+export function createTrendsMetrics(metrics: Metrics): TrendsMetrics {
+  const posts = metrics.counter("trend_posts_total", "Posts that match a watch", "watch", "label");
+  const alerts = metrics.counter("trend_alerts_total", "Alerts raised", "watch", "kind");
+  const irregular = metrics.counter("trend_irregular_posts_total", "Posts with a wrong date or out of order", "reason");
+  const watchCount = metrics.gauge("trend_watches", "Watches, including all");
+  const labelsByWatch = new Map<string, Set<string>>();
+  // Prometheus cannot see the first rise of a series that did not start at zero.
+  for (const reason of IRREGULARITIES) irregular.inc({ reason }, 0);
+
+  return {
+    onWatches(watches) {
+      watchCount.set(watches.length);
+      for (const [watch, labels] of labelsByWatch) {
+        if (watches.some(({ name }) => name === watch)) continue;
+        for (const label of labels) posts.remove({ watch, label });
+        for (const kind of ALERT_KINDS) alerts.remove({ watch, kind });
+        labelsByWatch.delete(watch);
+      }
+      for (const { name: watch } of watches.filter(({ name }) => !labelsByWatch.has(name))) {
+        labelsByWatch.set(watch, new Set());
+        for (const kind of ALERT_KINDS) alerts.inc({ watch, kind }, 0);
+      }
+    },
+    onCounted(watch, label, count) {
+      if (labelsByWatch.get(watch)?.add(label)) posts.inc({ watch, label }, count);
+    },
+    onIrregular: (reason, count) => irregular.inc({ reason }, count),
+    onAlert({ watch, kind }) {
+      if (labelsByWatch.has(watch)) alerts.inc({ watch, kind });
+    },
+  };
+}

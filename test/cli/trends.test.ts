@@ -1,0 +1,69 @@
+import { readFileSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { seededRandom } from "../../lib/arrays/random";
+import { runCli, scratchFolder } from "../support/cli";
+import { describeWith, findData } from "../support/needs";
+import { totalOf } from "../support/trends";
+import { madeUpText } from "../unit/trends/pool";
+
+const folder = scratchFolder();
+
+/** An hour of posts dated to the minute, which turn against acme at 12:40. */
+function rows() {
+  const random = seededRandom(1);
+  return Array.from({ length: 1800 }, (_, at) => {
+    const minute = Math.floor(at / 30);
+    const mood = random() < (minute < 40 ? 0.1 : 0.8) ? "i hate this awful" : "i love this great";
+    return `2009-06-01T12:${String(minute).padStart(2, "0")}:00Z,${madeUpText(random)} ${mood} ${at % 2 ? "acme" : "day"}`;
+  });
+}
+
+const trends = (lines: string[], ...args: string[]) => runCli(["trends", ...args], { input: lines.join("\n") });
+
+test("a file gives the same windows and alerts in any order of rows", async () => {
+  const results = [];
+  for (const lines of [rows(), rows().reverse()]) {
+    const { stdout } = await trends(["date,text", ...lines], "--watch", "acme=acme", "--window", "10m", "--json");
+    results.push(JSON.parse(stdout, (key, value) => (key === "id" ? undefined : value)));
+  }
+  const [{ windows, alerts }, reversed] = results;
+  expect(reversed).toEqual(results[0]);
+  expect(windows).toHaveLength(12);
+  expect(windows[6]).toMatchObject({ watch: "acme", start: "2009-06-01T12:00:00.000Z" });
+  expect([totalOf(windows.slice(0, 6)), totalOf(windows.slice(6))]).toEqual([1800, 900]);
+  expect(alerts).toContainEqual(
+    expect.objectContaining({ kind: "shift", watch: "acme", start: "2009-06-01T12:40:00.000Z" }),
+  );
+});
+
+test("with no dates it says so, and still gives totals and a report", async () => {
+  const out = join(folder, "report.html");
+  const { stdout, stderr } = await trends(["text", "i love it", "i hate it"], "--json", "--out", out);
+  expect(JSON.parse(stdout)).toMatchObject({ windows: [], alerts: [], totals: { all: { positive: 1, negative: 1 } } });
+  expect(stderr).toContain("There are no dates");
+  expect(readFileSync(out, "utf8")).toContain("There are no dates");
+});
+
+test("it will not write the report over its input", async () => {
+  const path = join(folder, "posts.csv");
+  writeFileSync(path, "text\nhello\n");
+  expect(await trends([], path, "--out", path)).toMatchObject({
+    status: 2,
+    stderr: expect.stringContaining("holds the posts"),
+  });
+});
+
+const sample = findData("sentiment140/dated-sample.csv.gz");
+describeWith({ "Sentiment140's dated sample": sample }, "on real posts", () => {
+  test("rising finds Air France and Farrah Fawcett on their days, in a short list", async () => {
+    const { alerts } = JSON.parse((await trends([], sample!, "--json")).stdout) as {
+      alerts: { kind: string; start: string; terms: string[] }[];
+    };
+    const rising = alerts
+      .filter(({ kind }) => kind === "rising")
+      .map(({ start, terms }) => `${start.slice(0, 10)} ${terms[0]}`);
+    expect(rising).toContainEqual(expect.stringMatching(/^2009-06-01 air france/));
+    expect(rising).toContainEqual(expect.stringMatching(/^2009-06-25 farrah fawcett/));
+    expect(rising.length).toBeLessThan(30);
+  });
+});
