@@ -14,7 +14,6 @@ import { writeOut } from "./write-out";
 export const FEED_NAMES = Object.keys(FEEDS);
 export const STREAM_NAMES = FEED_NAMES.filter((name) => !FEEDS[name].ends);
 export const FINITE_NAMES = FEED_NAMES.filter((name) => FEEDS[name].ends);
-export type FeedName = string;
 
 /** With whatever flags the feeds declare. */
 export interface FeedFlags extends Filters {
@@ -84,11 +83,11 @@ export async function runFeedAction(source: string, flags: FeedFlags, run: FeedR
 }
 
 /** A feed's filtered posts. A wrong call throws at once; nothing connects until the source is read. */
-export function openFeed(name: FeedName, flags: FeedFlags, run: FeedRun): PostSource {
+export function openFeed(name: string, flags: FeedFlags, run: FeedRun): PostSource {
   return openResumableFeed(name, flags, run).source;
 }
 
-export function openResumableFeed(name: FeedName, flags: FeedFlags, run: FeedRun): OpenFeed {
+export function openResumableFeed(name: string, flags: FeedFlags, run: FeedRun): OpenFeed {
   checkFeedFlags(name, flags);
   const [filters, context] = [filtersFrom(flags), feedContext(flags, run)];
   const feed = FEEDS[name].open(flags, context);

@@ -61,12 +61,17 @@ export function figure(spec: PanelSpec): Stat {
 }
 
 export function bars(spec: PanelSpec): BarGauge {
-  return describe(new BarGauge(), spec, "instant")
-    .height(8)
-    .noValue("None")
-    .orientation(common.VizOrientation.Horizontal)
-    .displayMode(common.BarGaugeDisplayMode.Basic)
-    .reduceOptions(latestValue());
+  const [legend] = Object.keys(spec.queries);
+  return (
+    describe(new BarGauge(), spec, "instant")
+      // A lone bar shows no name unless the panel gives it one.
+      .displayName(legend.replace(/\{\{(\w+)\}\}/g, "${__field.labels.$1}"))
+      .height(8)
+      .noValue("None")
+      .orientation(common.VizOrientation.Horizontal)
+      .displayMode(common.BarGaugeDisplayMode.Basic)
+      .reduceOptions(latestValue())
+  );
 }
 
 /** A row per series, filled while the series exists. */

@@ -91,6 +91,12 @@ export const PIPELINE: DashboardSpec = {
     ],
     [
       chart({
+        title: "Records lost to retention",
+        description: "Records that Kafka removed before a stage had read them, since the stage started.",
+        unit: "count",
+        queries: { "{{stage}} {{lane}}": sum(series("undertone_expired_records_total", STAGE, LANE), "stage, lane") },
+      }),
+      chart({
         title: "CPU",
         description: "All members of a service together; 100% is one core.",
         unit: "share",

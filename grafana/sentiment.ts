@@ -1,6 +1,7 @@
 import type { DashboardSpec } from "./layout";
 import { bars, chart, colouredByLabel, figure, stackedChart } from "./panels";
 import { quantile, rate, ratio, series, sum } from "./promql";
+import { alertMarks } from "./trends";
 
 const predictions = series("undertone_predictions_total", 'source=~"$source"');
 const mentions = series("undertone_keyword_predictions_total", 'keyword=~"$keyword"');
@@ -13,6 +14,7 @@ export const SENTIMENT: DashboardSpec = {
   title: "Sentiment",
   description: "What the posts say, and how sure and how right the classifiers are.",
   filters: { source: series("undertone_predictions_total"), keyword: series("undertone_keyword_predictions_total") },
+  annotations: [alertMarks('watch="all"')],
   rows: [
     [
       figure({

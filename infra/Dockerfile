@@ -6,6 +6,11 @@ COPY . .
 # The image holds what the npm package holds, with the locked versions of its dependencies. Packing also compiles.
 RUN rm -f undertone-*.tgz && npm pack --loglevel=error && tar -xzf undertone-*.tgz && cp package-lock.json package/
 RUN cd package && npm ci --omit=dev --ignore-scripts --no-audit --no-fund
+# Elsewhere ONNX Runtime is installed at first use, which a read-only container cannot do. 0 leaves it out.
+ARG TRANSFORMERS=1
+RUN if [ "$TRANSFORMERS" != 0 ]; then cd package \
+  && npm install --save-prod --omit=dev --ignore-scripts --no-audit --no-fund onnxruntime-node \
+  && rm -rf node_modules/onnxruntime-node/bin/*/darwin node_modules/onnxruntime-node/bin/*/win32; fi
 
 FROM node:22.20.0-bookworm-slim
 WORKDIR /app

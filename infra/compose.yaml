@@ -13,10 +13,27 @@ x-environment: &environment
   UNDERTONE_RETENTION: ${UNDERTONE_RETENTION:-}
   UNDERTONE_LOG_LEVEL: ${UNDERTONE_LOG_LEVEL:-}
   UNDERTONE_OFFLINE: ${UNDERTONE_OFFLINE:-}
+  UNDERTONE_EXACTLY_ONCE: ${UNDERTONE_EXACTLY_ONCE:-}
+  UNDERTONE_SOURCE_TOPIC: ${UNDERTONE_SOURCE_TOPIC:-}
+  UNDERTONE_TEXT_FIELD: ${UNDERTONE_TEXT_FIELD:-}
+  UNDERTONE_ID_FIELD: ${UNDERTONE_ID_FIELD:-}
+  UNDERTONE_DATE_FIELD: ${UNDERTONE_DATE_FIELD:-}
+  UNDERTONE_ID_FALLBACK: ${UNDERTONE_ID_FALLBACK:-}
+  UNDERTONE_INFERENCE_THREADS: ${UNDERTONE_INFERENCE_THREADS:-}
+  HF_ENDPOINT: ${HF_ENDPOINT:-}
+  HF_TOKEN: ${HF_TOKEN:-}
+  HF_HUB_OFFLINE: ${HF_HUB_OFFLINE:-}
+  HTTPS_PROXY: ${HTTPS_PROXY:-}
+  HTTP_PROXY: ${HTTP_PROXY:-}
+  # In lower case, which takes precedence over whatever Docker's own proxy settings add.
+  no_proxy: registry,${NO_PROXY:-}
 
 x-logging: &logging
   driver: json-file
   options: { max-size: 10m, max-file: "3" }
+
+# For the containers that keep cursors or download models.
+x-home: &home ["home:/home/node"]
 
 # One image serves every Undertone container; `setup` builds it.
 x-task: &task
@@ -72,6 +89,9 @@ services:
       KAFKA_OFFSETS_TOPIC_REPLICATION_FACTOR: "1"
       KAFKA_TRANSACTION_STATE_LOG_REPLICATION_FACTOR: "1"
       KAFKA_TRANSACTION_STATE_LOG_MIN_ISR: "1"
+      KAFKA_TRANSACTION_STATE_LOG_NUM_PARTITIONS: "3"
+      # A dead member's open transaction holds readers up until this check aborts it.
+      KAFKA_TRANSACTION_ABORT_TIMED_OUT_TRANSACTION_CLEANUP_INTERVAL_MS: "1000"
       KAFKA_GROUP_INITIAL_REBALANCE_DELAY_MS: "0"
     ports: ["127.0.0.1:${KAFKA_PORT:-9092}:9092"]
     volumes: ["kafka:/var/lib/kafka/data"]
@@ -105,7 +125,11 @@ services:
   setup:
     <<: *task
     pull_policy: build
-    build: { context: .., dockerfile: infra/Dockerfile }
+    build:
+      context: ..
+      dockerfile: infra/Dockerfile
+      args:
+        TRANSFORMERS: ${TRANSFORMERS:-1}
     command: [setup]
     depends_on:
       registry: { condition: service_healthy }
@@ -113,6 +137,7 @@ services:
   starter-model:
     <<: *task
     command: [models, publish, --if-none]
+    volumes: *home
     depends_on:
       setup: { condition: service_completed_successfully }
 
@@ -127,10 +152,19 @@ services:
   lsh-index:
     <<: *service
     command: [run, lsh-index]
+    volumes: *home
 
   classify:
     <<: *service
     command: [run, classify]
+
+  trends:
+    <<: *service
+    command: [run, trends]
+    environment:
+      <<: *environment
+      UNDERTONE_WEBHOOK_URL: ${UNDERTONE_WEBHOOK_URL:-}
+      UNDERTONE_WEBHOOK_FORMAT: ${UNDERTONE_WEBHOOK_FORMAT:-}
 
   monitor:
     <<: *service
@@ -148,13 +182,27 @@ services:
     profiles: [on-demand]
     entrypoint: [node, bin/undertone.js, ingest]
     command: ["-"]
-    volumes: ["home:/home/node"]
+    environment:
+      <<: *environment
+      UNDERTONE_BLUESKY_URL: ${UNDERTONE_BLUESKY_URL:-}
+      UNDERTONE_X_URL: ${UNDERTONE_X_URL:-}
+      UNDERTONE_X_TOKEN: ${UNDERTONE_X_TOKEN:-}
+      UNDERTONE_X_EXPANSIONS: ${UNDERTONE_X_EXPANSIONS:-}
+      UNDERTONE_X_BACKFILL: ${UNDERTONE_X_BACKFILL:-}
+      UNDERTONE_MASTODON_URL: ${UNDERTONE_MASTODON_URL:-}
+      UNDERTONE_MASTODON_TOKEN: ${UNDERTONE_MASTODON_TOKEN:-}
+      UNDERTONE_STALL_SECONDS: ${UNDERTONE_STALL_SECONDS:-}
+    volumes: *home
 
   # What `make replay` runs.
   replay:
     <<: *ingest
     entrypoint: [node, dist/scripts/replay.js]
     command: []
+    environment:
+      <<: *environment
+      UNDERTONE_SENTIMENT140_URL: ${UNDERTONE_SENTIMENT140_URL:-}
+      UNDERTONE_SENTIMENT140_SHA256: ${UNDERTONE_SENTIMENT140_SHA256:-}
 
   prometheus:
     image: prom/prometheus:v3.5.0

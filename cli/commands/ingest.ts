@@ -5,7 +5,7 @@ import { interruptSignal } from "../../lib/runtime/interrupt";
 import { startProgress } from "../../lib/runtime/progress";
 import { CLUSTER_SETTINGS, type ClusterSettings } from "../../lib/settings/cluster";
 import { positiveNumber } from "../../lib/settings/parsers";
-import { METRICS_SETTINGS } from "../../lib/settings/service";
+import { DELIVERY_SETTINGS, METRICS_SETTINGS } from "../../lib/settings/service";
 import { resolveSettings } from "../../lib/settings/setting";
 import { atRate, atSpeed } from "../../lib/sources/pace";
 import { endingOn, type PostSource } from "../../lib/sources/source";
@@ -51,7 +51,7 @@ export function define(command: Command): void {
         .conflicts("rate"),
     )
     .action(run);
-  addSettingFlags(addLabelByFlags(command), METRICS_SETTINGS, CLUSTER_SETTINGS);
+  addSettingFlags(addLabelByFlags(command), DELIVERY_SETTINGS, METRICS_SETTINGS, CLUSTER_SETTINGS);
   for (const addFlags of [addInputFlags, addFeedFlags, addNoBrokerFlags, addModelFlags]) addFlags(command);
   addExamples(
     command,
@@ -83,7 +83,7 @@ async function run(sources: string[], flags: IngestFlags): Promise<void> {
   if (await runFeedAction(first, flags, { ...feedRun, cursorScope: "" })) return;
   const corpus = corpusOf(sources, flags);
   const metricsSettings = resolveSettings(METRICS_SETTINGS, flags);
-  const cluster = requireCluster(flags);
+  const cluster = { ...requireCluster(flags), ...resolveSettings(DELIVERY_SETTINGS, flags) };
   const source = paced(withDistantLabels(open(sources, flags, cluster, signal), flags), flags, signal);
 
   const result = await withCluster(cluster, "ingest", async (context) => {

@@ -183,7 +183,8 @@ async function verify(part: Part, { bytes, sha256, signal }: DownloadOptions): P
     reason = `the file has ${part.bytes > bytes ? "more than" : `${part.bytes} of`} the expected ${bytes} bytes`;
   } else if (sha256 !== undefined) {
     const hash = createHash("sha256");
-    for await (const chunk of createReadStream(part.path, { signal, highWaterMark: 1 << 20 })) hash.update(chunk);
+    const chunks: AsyncIterable<Buffer> = createReadStream(part.path, { signal, highWaterMark: 1 << 20 });
+    for await (const chunk of chunks) hash.update(chunk);
     const found = hash.digest("hex");
     if (found !== sha256.toLowerCase()) reason = `the file's SHA-256 is ${found}, not the expected ${sha256}`;
   }

@@ -36,7 +36,7 @@ export async function httpFetch(url: string | URL, init: RequestInit = {}): Prom
     return dispatcherFor(undici, proxy).dispatch(request, handler);
   };
   try {
-    return (await undici.fetch(url, { ...(init as Undici.RequestInit), dispatcher })) as Response;
+    return await undici.fetch(url, { ...(init as Undici.RequestInit), dispatcher });
   } catch (error) {
     init.signal?.throwIfAborted();
     throw explained(error, proxy);
@@ -64,10 +64,9 @@ export function isTemporary(status: number): boolean {
 /** The innermost cause of a failed request or body, which is the one that says what happened. */
 export function explained(error: unknown, proxy?: URL): Error {
   let root = error as NodeJS.ErrnoException;
-  for (; ; root = root.cause as Error) {
-    if (root instanceof InputError || root instanceof NetworkError) return root;
-    if (!root.cause) break;
-  }
+  const isExplained = (): boolean => root instanceof InputError || root instanceof NetworkError;
+  while (root.cause && !isExplained()) root = root.cause as Error;
+  if (isExplained()) return root;
   // A failure to connect to any of a host's addresses has a code but no message.
   const reason = messageOf(root) || (root.code ?? messageOf(error));
   const message = proxy ? `${reason}, through the proxy ${proxy.host}` : reason;

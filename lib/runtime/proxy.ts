@@ -10,7 +10,8 @@ export function proxyFor(url: URL, env: NodeJS.ProcessEnv = process.env): URL | 
   const value = read(name);
   const exceptions = [...LOOPBACK, ...read("NO_PROXY").split(/[\s,]+/)];
   if (value === "" || exceptions.some((exception) => covers(exception.toLowerCase(), url))) return undefined;
-  const address = value.includes("://") ? value : `http://${value}`;
+  // A password's lone % would not decode.
+  const address = (value.includes("://") ? value : `http://${value}`).replace(/%(?![\da-f]{2})/gi, "%25");
   if (/^https?:/i.test(address) && URL.canParse(address)) return new URL(address);
   // The value may hold a password, so it is not echoed.
   throw new InputError(`${name} must be the address of an HTTP proxy, such as http://proxy.example.com:3128.`);

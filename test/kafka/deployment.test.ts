@@ -3,6 +3,8 @@ import { join } from "node:path";
 import { packagePath } from "../../lib/package-path";
 import { configuredLogger, requireCluster, withCluster } from "../../lib/stream/connect";
 import { tearDown } from "../../lib/stream/kafka/setup";
+import type { ServiceContext } from "../../lib/stream/service";
+import { addWatch } from "../../lib/stream/trends/watches";
 import { jsonLines, runCli, scratchFolder } from "../support/cli";
 import { runAsContainer, type Container } from "../support/deployment/as-container";
 import { readCompose } from "../support/deployment/compose-file";
@@ -12,6 +14,7 @@ import { startPrometheus, type Prometheus } from "../support/deployment/promethe
 import { eventually } from "../support/eventually";
 import { testCluster, uniquePrefix } from "../support/kafka";
 import { describeWith, findTool } from "../support/needs";
+import { predictionOf, sendPredictions, shiftingPredictions } from "../support/trends";
 
 const [BLANK_POSTS, BAD_RECORDS] = [3, 2];
 const TOKEN = "a-test-token";
@@ -117,7 +120,13 @@ describeWith({ Kafka: testCluster(), prometheus: findTool("prometheus") }, "the 
     await withCluster(requireCluster({ prefix }), "test", ({ transport }) => transport.send("posts", bad));
 
     await shows("Posts in", replayed + BLANK_POSTS + BAD_RECORDS);
-    for (const title of ["Predictions out", "Posts classified", "Totals by source", "Posts with a known label"]) {
+    for (const title of [
+      "Predictions out",
+      "Posts classified",
+      "Totals by source",
+      "Posts with a known label",
+      "Posts counted",
+    ]) {
       await shows(title, replayed);
     }
     for (const title of ["Dropped", "Drops by reason"]) await shows(title, BLANK_POSTS);
@@ -135,6 +144,34 @@ describeWith({ Kafka: testCluster(), prometheus: findTool("prometheus") }, "the 
     for (const count of [1, 2]) {
       await finish("ingest", [], '{"id":"again","text":"lovely music"}\n');
       await shows("Predictions out", replayed + count);
+    }
+  });
+
+  test("an alert is counted and marked, and a chart of 13 watches draws ten", async () => {
+    const onCluster = (work: (context: ServiceContext) => Promise<unknown>) =>
+      withCluster(requireCluster({ prefix }), "test", work);
+    await onCluster(async ({ transport }) => {
+      for (let number = 0; number < 12; number++)
+        await addWatch(transport, { name: `hail-${number}`, words: ["hail"] });
+    });
+    await shows("Watches", 13);
+    const hail = ["negative", "positive"].map((label) => predictionOf({ text: "hail", label }));
+    for (const count of [1, 2]) {
+      await onCluster(({ transport }) => sendPredictions(transport, hail));
+      await shows("Posts counted", replayed + 2 + 2 * count);
+    }
+    const trends = dashboards.find(({ title }) => title === "Trends")!;
+    const [{ expr }] = trends.panels.find(({ title }) => title === "Posts by watch")!.targets;
+    await eventually(async () => expect(await prometheus.query(interpolate(expr, trends), startedAt)).toHaveLength(10));
+
+    await onCluster(({ transport }) => sendPredictions(transport, shiftingPredictions()));
+    await shows("Alerts by kind", 1, { kind: "shift" });
+    for (const dashboard of [trends, dashboards.find(({ title }) => title === "Sentiment")!]) {
+      const query = interpolate(dashboard.annotations.list![0].expr, dashboard);
+      await eventually(async () => {
+        const marks = await prometheus.query(query, startedAt);
+        expect(marks.map(({ labels }) => labels)).toEqual([{ watch: "all", kind: "shift" }]);
+      });
     }
   });
 

@@ -8,7 +8,10 @@ export const PUBLISHED_CSV = "training.1600000.processed.noemoticon.csv";
 const CHUNK_BYTES = 1 << 20;
 
 /** The bytes of Sentiment140's training file, from the file itself or from a zip that holds it. */
-export async function* readPublished(path: string, onProgress: (fraction: number) => void): AsyncGenerator<Buffer> {
+export async function* readPublished(
+  path: string,
+  onProgress: (fraction: number) => void,
+): AsyncGenerator<Buffer, void> {
   if (path.toLowerCase().endsWith(".zip")) return yield* readFromZip(path, onProgress);
   const { size } = await stat(path);
   const file = createReadStream(path, { highWaterMark: CHUNK_BYTES });
@@ -18,7 +21,7 @@ export async function* readPublished(path: string, onProgress: (fraction: number
   }
 }
 
-async function* readFromZip(path: string, onProgress: (fraction: number) => void): AsyncGenerator<Buffer> {
+async function* readFromZip(path: string, onProgress: (fraction: number) => void): AsyncGenerator<Buffer, void> {
   const { openPromise } = await import("yauzl");
   const zip = await openPromise(path, { autoClose: false });
   try {

@@ -9,13 +9,15 @@ export interface DashboardJson {
   uid: string;
   title: string;
   templating: { list: { name: string; query: string; allValue?: string; multi: boolean; datasource: DataSource }[] };
+  annotations: { list?: { name: string; expr: string; titleFormat: string; datasource: DataSource }[] };
   panels: {
+    type: string;
     id: number;
     title: string;
     description: string;
     datasource: DataSource;
     gridPos: { x: number; y: number; w: number; h: number };
-    fieldConfig: { defaults: { unit: string } };
+    fieldConfig: { defaults: { unit: string; displayName?: string } };
     targets: { refId: string; expr: string; legendFormat: string; instant: boolean; datasource: DataSource }[];
   }[];
 }

@@ -26,12 +26,14 @@ export function checkoutAsImage(): Image {
 /** Carries out the Dockerfile's steps with this machine's Node.js, each stage in a folder under `scratch`. */
 export function buildWithoutDocker(scratch: string): Image {
   let [root, folder] = [scratch, scratch];
+  const env: NodeJS.ProcessEnv = { ...process.env, NODE_ENV: undefined };
   for (const step of instructions) {
     const words = step.getArguments().map((argument) => argument.getValue());
     const keyword = step.getKeyword();
     if (keyword === "FROM") root = join(scratch, words[2] ?? "final");
     else if (keyword === "WORKDIR") mkdirSync((folder = join(root, words[0])), { recursive: true });
-    else if (keyword === "RUN") execSync(step.getArgumentsContent()!, { cwd: folder, env: buildEnvironment() });
+    else if (keyword === "RUN") execSync(step.getArgumentsContent()!, { cwd: folder, env });
+    else if (keyword === "ARG") Object.assign(env, Object.fromEntries([words[0].split("=")]));
     else if (keyword === "COPY") {
       const stage = (step as JSONInstruction).getFlags().find((flag) => flag.getName() === "from");
       const context = stage ? join(scratch, stage.getValue()!) : packagePath();
@@ -39,10 +41,6 @@ export function buildWithoutDocker(scratch: string): Image {
     } else expect(["ENV", "USER", "EXPOSE", "ENTRYPOINT", "CMD"]).toContain(keyword);
   }
   return { ...checkoutAsImage(), folder };
-}
-
-function buildEnvironment() {
-  return { ...process.env, NODE_ENV: undefined };
 }
 
 function copy(context: string, source: string, into: string, obeyIgnoreFile: boolean) {

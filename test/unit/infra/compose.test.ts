@@ -2,7 +2,9 @@ import Ajv from "ajv/dist/2019";
 import { DockerfileParser } from "dockerfile-ast";
 import { existsSync, readFileSync } from "node:fs";
 import { packagePath } from "../../../lib/package-path";
+import { proxyFor } from "../../../lib/runtime/proxy";
 import { SETTING_GROUPS } from "../../../lib/settings/catalogue";
+import { FEED_SETTINGS } from "../../../lib/sources/feeds";
 import { readCompose, readYaml } from "../../support/deployment/compose-file";
 
 const compose = readCompose({ UNDERTONE_TOKEN: "secret" });
@@ -78,7 +80,40 @@ test("Grafana finds the dashboards where they are mounted", () => {
 test("every variable given to Undertone is one of its settings, with a value that it accepts", () => {
   const settings = Object.values(SETTING_GROUPS).flatMap((group) => Object.values(group));
   for (const [name, value] of ours.flatMap(({ environment }) => Object.entries(environment!))) {
+    if (/_proxy$/i.test(name)) continue;
     expect(settings.map(({ env }) => env)).toContain(name);
     if (value !== "") settings.find(({ env }) => env === name)!.parse(value);
   }
+});
+
+/** The containers that get a variable when it is set in the shell. */
+function receivers(variable: string) {
+  const { services } = readCompose({ UNDERTONE_TOKEN: "secret", [variable]: "given" });
+  return Object.keys(services).filter((name) => services[name].environment?.[variable] === "given");
+}
+
+test.each(Object.values(FEED_SETTINGS))("$env is passed to ingest alone", ({ env }) => {
+  expect(receivers(env)).toEqual(["ingest"]);
+});
+
+test("a proxy is used for the outside, but not for the registry", () => {
+  const proxy = "http://proxy.test:3128";
+  const { services } = readCompose({
+    UNDERTONE_TOKEN: "secret",
+    HTTP_PROXY: proxy,
+    HTTPS_PROXY: proxy,
+    NO_PROXY: "a.test",
+  });
+  for (const { environment } of ours.map(({ name }) => services[name])) {
+    const urls = [environment!.SCHEMA_REGISTRY_URL, "https://a.test", "https://b.test"];
+    expect(urls.map((url) => proxyFor(new URL(url), environment)?.origin)).toEqual([undefined, undefined, proxy]);
+  }
+});
+
+test.each(["UNDERTONE_EXACTLY_ONCE", "HF_TOKEN"])("%s is passed to every container of ours", (variable) => {
+  expect(receivers(variable)).toEqual(ours.map(({ name }) => name));
+});
+
+test("the webhook's address is passed to trends alone", () => {
+  expect(receivers("UNDERTONE_WEBHOOK_URL")).toEqual(["trends"]);
 });

@@ -9,9 +9,9 @@ test("the committed dashboards are what `make dashboards` writes", () => {
   expect(committedFiles()).toEqual(dashboardFiles());
 });
 
-test("there are four dashboards, each with its own uid", () => {
+test("there are five dashboards, each with its own uid", () => {
   expect(committedDashboards().map(({ uid }) => uid)).toEqual(
-    ["models", "pipeline", "scaling", "sentiment"].map((name) => `undertone-${name}`),
+    ["models", "pipeline", "scaling", "sentiment", "trends"].map((name) => `undertone-${name}`),
   );
 });
 
@@ -19,8 +19,8 @@ test.each(["prometheus.yml", "local.yml"])("Grafana is told the scrape interval 
   expect(dataSource.jsonData.timeInterval).toBe(readYaml("infra/prometheus", name).global.scrape_interval);
 });
 
-describe.each(committedDashboards())("$title", ({ panels, templating: { list: variables } }) => {
-  const targets = panels.flatMap((panel) => panel.targets);
+describe.each(committedDashboards())("$title", ({ panels, annotations, templating: { list: variables } }) => {
+  const targets = [...panels.flatMap((panel) => panel.targets), ...(annotations.list ?? [])];
 
   test("panel ids, titles and each panel's query ids are distinct", () => {
     expect(new Set(panels.map(({ id }) => id)).size).toBe(panels.length);
@@ -42,6 +42,13 @@ describe.each(committedDashboards())("$title", ({ panels, templating: { list: va
       expect(panel.targets).not.toHaveLength(0);
       expect(panel.description).toMatch(/\w.*\.$/);
       expect(Object.values(units)).toContain(panel.fieldConfig.defaults.unit);
+    }
+  });
+
+  test("a bar keeps its legend's name when it is the only one", () => {
+    for (const { fieldConfig, targets } of panels.filter(({ type }) => type === "bargauge")) {
+      const asLegend = fieldConfig.defaults.displayName?.replace(/\$\{__field\.labels\.(\w+)\}/g, "{{$1}}");
+      expect([asLegend]).toEqual(targets.map(({ legendFormat }) => legendFormat));
     }
   });
 

@@ -49,8 +49,8 @@ describe("httpFetch", () => {
   test("goes through the proxy with its credentials, and chooses again after a redirect", async () => {
     const direct = await startServer(json("moved here"));
     const behind = await startServer(inTurn(json("hello"), json("", 302, { location: direct.url })));
-    const proxy = await startProxy(behind.url, "me:p@ss");
-    process.env.HTTP_PROXY = proxy.url.replace("//", "//me:p%40ss@");
+    const proxy = await startProxy(behind.url, "me:p@ss%");
+    process.env.HTTP_PROXY = proxy.url.replace("//", "//me:p%40ss%@");
     expect(await (await httpFetch("http://a.test/x", { method: "POST", body: "hi" })).json()).toBe("hello");
     expect(await (await httpFetch("http://a.test/y")).json()).toBe("moved here");
     expect(proxy.asked).toEqual(["POST http://a.test/x", "GET http://a.test/y"]);
