@@ -1,7 +1,7 @@
 import { InputError } from "../lib/errors";
 import type { Answer } from "../lib/models/answer";
 import type { Post } from "../lib/post";
-import { isBlank } from "../lib/sources/files/cell-kinds";
+import { isBlank } from "../lib/sources/fields/cell-kinds";
 import type { FileBatch } from "../lib/sources/files/read-posts";
 import { BYTE_ORDER_MARK, spreadsheetRow, type CsvOptions } from "../lib/sources/files/spreadsheet-row";
 

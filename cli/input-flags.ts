@@ -11,7 +11,10 @@ import { describeTrouble } from "../lib/sources/files/report";
 import { filterPosts, type Filters } from "../lib/sources/filter";
 import { parsedBy } from "./flags";
 
-type ReadFlags = Pick<ReadOptions, "labels" | "dateOrder" | "encoding" | "separator" | "header" | "member" | "strict">;
+type ReadFlags = Pick<
+  ReadOptions,
+  "labels" | "dateOrder" | "encoding" | "separator" | "header" | "member" | "strict" | "repair"
+>;
 
 export interface InputFlags extends ReadFlags, Filters, Partial<Record<`${Role}Column`, string>> {}
 
@@ -32,12 +35,13 @@ export function addInputFlags(command: Command): Command {
       "what labels mean: 0=negative,1=neutral,2=positive, or keep",
       parsedBy(parseLabelMeanings),
     )
-    .option("--date-order <order>", "how to read 03/04/2020: dmy or mdy", parsedBy(oneOf(DATE_ORDERS)))
+    .option("--date-order <order>", "how to read 03/04/20: dmy, mdy or ymd", parsedBy(oneOf(DATE_ORDERS)))
     .option("--encoding <name>", "the text's encoding, such as utf-8, windows-1251 or shift_jis")
     .option("--separator <character>", "what divides the columns: a character, tab, or none", parsedBy(separator))
     .option("--header", "the table has a header")
     .option("--no-header", "the table has no header")
     .option("--member <name>", "the file to read from a zip, or the sheet from a workbook; * matches anything")
+    .option("--no-repair", "leave damaged text, such as <U+0001F621> or cafÃ©, as it is written")
     .option("--strict", "fail on an unreadable row, instead of skipping it");
   return addFilterFlags(command);
 }
@@ -78,13 +82,13 @@ export function filtersFrom({ dedupe, since, until, match, lang }: InputFlags): 
 export async function* openInput(
   paths: string[],
   flags: InputFlags,
-  use: Pick<ReadOptions, "ignore" | "prefer" | "keepRows"> = {},
+  use: Pick<ReadOptions, "ignore" | "prefer" | "keepRows" | "onFinished"> = {},
 ): AsyncGenerator<FileBatch> {
   const filters = filtersFrom(flags);
   const needsDates = filters.since !== undefined || filters.until !== undefined;
-  const { labels, dateOrder, encoding, separator, header, member, strict } = flags;
+  const { labels, dateOrder, encoding, separator, header, member, strict, repair } = flags;
   const source = readPosts(paths, {
-    ...{ labels, dateOrder, encoding, separator, header, member, strict, ...use },
+    ...{ labels, dateOrder, encoding, separator, header, member, strict, repair, ...use },
     ignore: use.ignore?.filter((field) => field !== "date" || !needsDates),
     columns: {
       text: flags.textColumn,
@@ -95,7 +99,10 @@ export async function* openInput(
       lang: flags.langColumn,
     },
     onDetected: say,
-    onFinished: (report) => describeTrouble(report).forEach(say),
+    onFinished(report) {
+      describeTrouble(report).forEach(say);
+      use.onFinished?.(report);
+    },
   });
   const dropped = new Map<string, number>();
   yield* filterPosts(source, filters, (filter, lacking) => {

@@ -1,5 +1,6 @@
 import type { Command } from "commander";
 import { InputError } from "../../lib/errors";
+import { adviseOnLabels } from "../../lib/evaluation/advice";
 import { formatEvaluation } from "../../lib/evaluation/format";
 import { Tally } from "../../lib/evaluation/tally";
 import { counted } from "../../lib/format/numbers";
@@ -7,6 +8,7 @@ import { inputOf } from "../../lib/models/answer";
 import { MODEL_NAMES, readModel } from "../../lib/runtime/model-files";
 import { startProgress } from "../../lib/runtime/progress";
 import { fraction } from "../../lib/settings/parsers";
+import type { FileReport } from "../../lib/sources/files/report";
 import { addExamples, parsedBy } from "../flags";
 import { addInputFlags, openInput, type InputFlags } from "../input-flags";
 import { noteUnnamedLabels } from "../unnamed-labels";
@@ -39,9 +41,11 @@ async function evaluate(paths: string[], flags: EvaluateFlags): Promise<void> {
   const options = { neutralBelow: flags.neutralBelow };
   const tally = new Tally(model.labels);
   let unlabelled = 0;
+  const reports: FileReport[] = [];
+  const onFinished = (report: FileReport): unknown => reports.push(report);
   const progress = startProgress("Evaluating");
   try {
-    for await (const batch of openInput(paths, flags, { ignore: ["id", "date"], prefer: "test" })) {
+    for await (const batch of openInput(paths, flags, { ignore: ["id", "date"], prefer: "test", onFinished })) {
       const posts = batch.posts.flatMap(({ text, label }) => (label === null ? [] : [{ text, label }]));
       const verdicts = await model.classifyMany(posts.map(inputOf), options);
       for (const [at, verdict] of verdicts.entries()) tally.add(posts[at].label, verdict);
@@ -63,4 +67,6 @@ async function evaluate(paths: string[], flags: EvaluateFlags): Promise<void> {
   process.stdout.write(
     flags.json ? `${JSON.stringify({ ...evaluation, model: model.id })}\n` : formatEvaluation(evaluation),
   );
+  const advice = adviseOnLabels(evaluation, reports.at(0)?.labels);
+  if (advice) process.stderr.write(`${advice}\n`);
 }

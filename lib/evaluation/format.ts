@@ -5,7 +5,7 @@ import { NEUTRAL } from "../post";
 import type { Evaluation } from "./evaluation";
 
 /** A wider matrix would wrap. `--json` has it whole. */
-const MOST_MATRIX_LABELS = 15;
+const MAX_MATRIX_LABELS = 15;
 
 /** An evaluation as tables for a terminal, ending in a newline. */
 export function formatEvaluation(evaluation: Evaluation): string {
@@ -38,7 +38,7 @@ function classTable({ labels, perClass }: Evaluation): string {
 }
 
 function confusionMatrix({ labels, perClass, confusion }: Evaluation): string {
-  if (labels.length > MOST_MATRIX_LABELS) return `The confusion matrix of ${labels.length} labels is left to --json.`;
+  if (labels.length > MAX_MATRIX_LABELS) return `The confusion matrix of ${labels.length} labels is left to --json.`;
   const rows = labels
     .filter((truth) => perClass[truth].support > 0)
     .map((truth) => [printableLabel(truth), ...labels.map((answer) => formatCount(confusion[truth][answer]))]);

@@ -6,7 +6,7 @@ import type { Verdict } from "./verdict";
 import { wilsonInterval } from "./wilson";
 
 /** Beyond this the labels are surely ids or texts, and their matrix would grow without bound. */
-const MOST_UNKNOWN_LABELS = 200;
+const MAX_UNKNOWN_LABELS = 200;
 
 /** Counts a model's answers against the truth, one post at a time and in bounded memory. */
 export class Tally {
@@ -67,9 +67,9 @@ export class Tally {
   }
 
   private addTruth(truth: string): Map<string, number> {
-    if (this.confusion.size >= this.labels.length + MOST_UNKNOWN_LABELS) {
+    if (this.confusion.size >= this.labels.length + MAX_UNKNOWN_LABELS) {
       throw new InputError(
-        `The posts have over ${MOST_UNKNOWN_LABELS} labels that the model lacks. Check which column is read as the label.`,
+        `The posts have over ${MAX_UNKNOWN_LABELS} labels that the model lacks. Check which column is read as the label.`,
       );
     }
     const answers = new Map<string, number>();

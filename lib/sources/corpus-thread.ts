@@ -5,7 +5,7 @@ import { featuresOf } from "../features/featurize";
 import { packagePath } from "../package-path";
 
 /** Posts that the thread may have waiting: enough to keep it busy while the caller featurizes a batch of its own. */
-const MOST_WAITING = 20_000;
+const MAX_WAITING = 20_000;
 
 export interface LabelledTexts {
   texts: string[];
@@ -46,7 +46,7 @@ export class CorpusThread {
 
   /** False when it has enough to do. */
   offer(batch: LabelledTexts): boolean {
-    if (Atomics.load(this.waiting, 0) >= MOST_WAITING) return false;
+    if (Atomics.load(this.waiting, 0) >= MAX_WAITING) return false;
     Atomics.add(this.waiting, 0, batch.texts.length);
     this.worker.postMessage(batch);
     return true;

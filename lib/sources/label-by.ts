@@ -11,7 +11,7 @@ import type { PostSource } from "./source";
 export const LABEL_BY = ["emoticons", "hashtags", "lexicon"] as const;
 export type LabelBy = (typeof LABEL_BY)[number];
 
-const MOST_ROUNDS = 4;
+const MAX_ROUNDS = 4;
 
 /** Why a post got no label. */
 export type Unlabelled = "no-mark" | "mixed-marks" | "too-short" | "surplus";
@@ -67,7 +67,7 @@ function labelByMarks(post: Post, marks: Marks): Post | Unlabelled {
     const found = labelsIn(text, marks);
     if (found.length === 0) break;
     for (const label of found) labels.add(label);
-    if (labels.size > 1 || round === MOST_ROUNDS) return "mixed-marks";
+    if (labels.size > 1 || round === MAX_ROUNDS) return "mixed-marks";
     text = removeTokens(text, (token, kind) => labelOf(token, kind, marks) !== undefined);
   }
   if (labels.size === 0) return "no-mark";

@@ -4,7 +4,7 @@ import { sleep } from "../runtime/waiting";
 import type { PostSource } from "./source";
 
 /** After a stall, at most this many milliseconds are made up for, so that no long burst follows. */
-const MOST_CATCH_UP = 1000;
+const MAX_CATCH_UP = 1000;
 /** Node's timers overflow past 2^31 ms. */
 const LONGEST_SLEEP = 3_600_000;
 
@@ -43,7 +43,7 @@ async function* paced(source: PostSource, dueAfter: (post: Post) => number, sign
     if (posts.length === 0) yield batch;
     for (let sent = 0; sent < posts.length && !signal?.aborted;) {
       const now = performance.now();
-      start = Math.max(start ?? now, now - due[sent] - MOST_CATCH_UP);
+      start = Math.max(start ?? now, now - due[sent] - MAX_CATCH_UP);
       const from = sent;
       while (sent < posts.length && start + due[sent] <= now) sent++;
       if (sent === from) await sleep(Math.min(Math.ceil(start + due[sent] - now), LONGEST_SLEEP), signal);

@@ -44,6 +44,17 @@ describe("evaluate", () => {
     expect(stdout).toMatch(/^negative +0 +2 +0$/m);
   });
 
+  test.each([
+    ["Extremely Positive", "Very negative", "'Extremely Positive=positive,Very negative=negative'"],
+    ["5", "1", "1=negative,5=positive"],
+    ["0", "1", "0=positive,1=negative"],
+  ])("prints the --labels that mends %s for praise and %s for blame", async (praise, blame, mend) => {
+    const posts = `label,text\n${`${praise},what a wonderful day\n${blame},a horrible day\n`.repeat(5)}`;
+    expect((await evaluate([], posts)).stderr).toContain(`--labels ${mend}\n`);
+    const { stdout, stderr } = await evaluate(["--json", "--labels", mend.replaceAll("'", "")], posts);
+    expect([JSON.parse(stdout).accuracy, stderr]).toEqual([1, expect.not.stringContaining("--labels")]);
+  });
+
   test("refuses posts with no labels, and names the fix", async () => {
     const { status, stderr } = await evaluate([], "text\nwhat a wonderful day\n");
     expect(status).toBe(2);

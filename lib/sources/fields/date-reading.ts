@@ -1,37 +1,60 @@
 import { InputError } from "../../errors";
 import { quoted } from "../../format/printable";
-import { orderShownBy, parseDate, type DateOrder } from "./dates";
+import { DATE_ORDERS, numericDateIn, parseDate, type DateOrder } from "./dates";
 
-/** Works out, from all the dates of one file, whether 03/04/2020 is in April or in March. */
+const ORDER_NAMES = { dmy: "day before month", mdy: "month before day", ymd: "year first" };
+
+/** Works out, from all the dates of one file, the order of day, month and year in 03/04/2020 or 15.08.25. */
 export class DateReading {
-  private firstOpen?: { date: string; line: number };
-  private proof?: { date: string; line: number };
+  /** The orders that suit every date so far. */
+  private orders: readonly DateOrder[];
+  /** The first date that the orders read differently, and the last that ruled one out. */
+  private firstOpen?: string;
+  private proof?: string;
+  private readonly firstNumbers = new Set<number>();
+  private readonly lastNumbers = new Set<number>();
 
   /** The last date that was parsed in full, less its clock. */
   private day?: { before: string; after: string; midnight: number };
 
-  constructor(private order?: DateOrder) {}
+  constructor(private readonly given?: DateOrder) {
+    this.orders = given ? [given] : DATE_ORDERS;
+  }
 
   get undecided(): boolean {
-    return this.order === undefined && this.firstOpen !== undefined;
+    return this.orders.length > 1 && this.firstOpen !== undefined;
   }
 
   observe(date: string, line: number): void {
-    const shown = date.charCodeAt(0) <= 0x39 ? orderShownBy(date) : undefined;
-    if (shown === undefined || shown === this.order) return;
-    if (shown === "either") this.firstOpen ??= { date, line };
-    else if (this.order === undefined) [this.order, this.proof] = [shown, { date, line }];
-    else if (this.proof) {
-      const both = `${quoted(this.proof.date)} on line ${this.proof.line} and ${quoted(date)} on line ${line}`;
-      throw new InputError(`the dates ${both} put day and month in different orders. ${FIX}`);
+    // ISO's and Twitter's spellings are the usual ones, and need no search.
+    const isPlain = date[4] === "-" ? /^\d{4}/.test(date) : date.charCodeAt(0) > 0x39 && !date.includes("/");
+    const found = this.given || isPlain ? undefined : numericDateIn(date);
+    if (found === undefined || found.orders.length === 0) return;
+    const [first, second, last] = found.numbers;
+    const left = this.orders.filter((order) => found.orders.includes(order));
+    const place = (): string => `${quoted(date)} on line ${line}`;
+    if (left.length === 0) {
+      throw new InputError(`the dates ${this.proof} and ${place()} put day and month in different orders. ${FIX}`);
     }
+    if (left.length < this.orders.length) [this.orders, this.proof] = [left, place()];
+    if (first !== second || (left.includes("ymd") && first !== last)) this.firstOpen ??= place();
+    this.firstNumbers.add(first);
+    this.lastNumbers.add(last);
   }
 
   /** Called when every date has been observed. */
   conclude(): void {
-    if (this.order !== undefined || this.firstOpen === undefined) return;
-    const { date, line } = this.firstOpen;
-    throw new InputError(`the date ${quoted(date)} on line ${line} is ambiguous, and no other date settles it. ${FIX}`);
+    // Days vary more than years do, so where the first number varies more than the last, it is not the year.
+    if (this.undecided && this.firstNumbers.size > this.lastNumbers.size) {
+      this.orders = this.orders.filter((order) => order !== "ymd");
+    }
+    if (!this.undecided) return;
+    const flags = this.orders.map((order) => `--date-order ${order} (${ORDER_NAMES[order]})`).join(" or ");
+    throw new InputError(`the date ${this.firstOpen} is ambiguous, and no other date settles it. Give ${flags}.`);
+  }
+
+  private get order(): DateOrder | undefined {
+    return this.orders.length === 1 ? this.orders[0] : undefined;
   }
 
   /** Rows in a file mostly share their day with the row before, and then only the clock needs reading. */
@@ -48,14 +71,15 @@ export class DateReading {
     }
     const time = parseDate(date, this.order);
     const at = date.indexOf(":") - 2;
-    if (at > 0 && clockAt(date, at) >= 0 && !/[ap]\.?\s?m/i.test(date)) {
+    // The offset of a place or a named zone may change within a day.
+    if (at > 0 && clockAt(date, at) >= 0 && !/[ap]\.?\s?m|[a-z]\/[a-z]|time/i.test(date)) {
       this.day = { before: date.slice(0, at), after: date.slice(at + 8), midnight: time - clockAt(date, at) };
     }
     return time;
   }
 
   describe(): string | undefined {
-    return this.order && (this.order === "dmy" ? "day before month" : "month before day");
+    return this.order && ORDER_NAMES[this.order];
   }
 }
 
@@ -71,4 +95,4 @@ function pairAt(date: string, at: number, most: number): number {
   return tens >= 0 && ones >= 0 && ones <= 9 && tens * 10 + ones <= most ? tens * 10 + ones : NaN;
 }
 
-const FIX = "Give --date-order dmy (day first) or --date-order mdy (month first).";
+const FIX = "Give --date-order dmy (day first), mdy (month first) or ymd (year first).";

@@ -1,4 +1,6 @@
-export const DATE_ORDERS = ["dmy", "mdy"] as const;
+import { offsetOf, SHARED_ABBREVIATION } from "./zones";
+
+export const DATE_ORDERS = ["dmy", "mdy", "ymd"] as const;
 export type DateOrder = (typeof DATE_ORDERS)[number];
 
 const MINUTE = 60_000;
@@ -15,52 +17,77 @@ const MONTHS = new Map(
     ),
 );
 
-// Hours east of UTC. Abbreviations that several zones share, such as IST, are left out; CST is RFC 2822's.
-const ZONE_HOURS = new Map(
-  Object.entries({ z: 0, ut: 0, utc: 0, gmt: 0, wet: 0, west: 1, bst: 1, cet: 1, cest: 2, eet: 2, eest: 3, msk: 3 })
-    .concat(Object.entries({ est: -5, edt: -4, cst: -6, cdt: -5, mst: -7, mdt: -6, pst: -8, pdt: -7, hst: -10 }))
-    .concat(Object.entries({ akst: -9, akdt: -8, pet: -5, cot: -5, art: -3, brt: -3, jst: 9, aest: 10, aedt: 11 })),
-);
-
 const TWITTER_DATE = /^[a-z]{3} ([a-z]{3}) (\d\d) (\d\d):(\d\d):(\d\d) (\S+) (\d{4})$/;
 const CLOCK =
   /(?:^|[\st,_])(\d{1,2}):(\d\d)(?::(\d\d)(?:[.,](\d+))?)?(?:\s*([ap])\.?\s?m\b\.?)?\s*((?:utc|gmt)?\s?[+-]\d\d?(?::?\d\d)?(?!\d)|[a-z]{1,4}\b)?/;
 const COMPACT = /^(\d{4})(\d\d)(\d\d)(?:t?(\d\d)(\d\d)(\d\d)(z|[+-]\d{4})?)?$/;
-const YEAR_FIRST = /^(\d{4})[-/.](\d\d?)[-/.](\d\d?)$/;
-const YEAR_LAST = /^(\d\d?)([-/.])(\d\d?)\2(\d{4}|\d\d)$/;
-const OPEN_ORDER = /^(\d\d?)[-/](\d\d?)[-/](?:\d{4}|\d\d)(?!\d)/;
+const YEAR_FIRST = /^(\d{4})[-/.年년] ?(\d\d?)[-/.月월] ?(\d\d?)[.日일]?$/;
+const THREE_NUMBERS = /(?<![\d:./-])(\d\d?)([-/.])(\d\d?)\2(\d{4}|\d\d)(?![\d:])/;
+const QUOTED = /^(?:b?["'“‘])+\s*|\s*["'”’]+$/g;
+/** A zone in brackets, as a place, or by its name in full. */
+const ZONE_APART = /[([]([^()[\]]*)[)\]]|\b[a-z]{3,}\/[a-z_/-]{3,}\b|\b(?![ap]m\b)(?:[a-z]+\.? ){1,4}time\b/g;
 
 /**
  * Milliseconds since 1970, or NaN. A time with no zone is taken as UTC, on every machine.
  * A date such as 03/04/2020 needs `order`.
  */
 export function parseDate(spelling: string, order?: DateOrder): number {
-  if (spelling.length > 80) return NaN;
+  if (spelling.length > 100) return NaN;
   const text = spelling.trim().toLowerCase();
   const twitter = TWITTER_DATE.exec(text);
   if (twitter) {
     const [, month, day, hours, minutes, seconds, zone, year] = twitter;
-    return midnight(+year, MONTHS.get(month) ?? NaN, +day) + sinceMidnight(+hours, +minutes, +seconds) - offsetOf(zone);
+    return toUtc(midnight(+year, MONTHS.get(month) ?? NaN, +day) + sinceMidnight(+hours, +minutes, +seconds), zone);
   }
+  const zones = (text.match(ZONE_APART) ?? []).map((zone) => zone.replace(/[()[\]]/g, ""));
+  return parseTime(text.replace(ZONE_APART, " ").trim().replace(QUOTED, ""), zones, order);
+}
+
+function parseTime(text: string, zones: string[], order?: DateOrder): number {
   const compact = /^(19|20)/.test(text) && COMPACT.exec(text);
   if (compact) {
-    const [, year, month, day, hours = 0, minutes = 0, seconds = 0, zone] = compact;
-    return midnight(+year, +month, +day) + sinceMidnight(+hours, +minutes, +seconds) - offsetOf(zone);
+    const [, year, month, day, hours, minutes, seconds, zone] = compact;
+    const date = midnight(+year, +month, +day);
+    return hours ? toUtc(date + sinceMidnight(+hours, +minutes, +seconds), zone, zones) : date;
   }
   if (/^\d+(\.\d+)?$/.test(text)) return fromCount(Number(text));
   const clock = CLOCK.exec(text);
   if (!clock) return parseDay(text, order);
   const day = `${text.slice(0, clock.index)} ${text.slice(clock.index + clock[0].length)}`;
-  return parseDay(day.replace(/\(.*\)|\[.*\]/, "").replace(/^[\s,·-]+|[\s,·-]+$/g, ""), order) + parseClock(clock);
+  const time = parseDay(day.replace(/^[\s,·-]+|[\s,·-]+$/g, "").replace(QUOTED, ""), order) + parseClock(clock);
+  return toUtc(time, clock[6], zones);
 }
 
-/** What a date shows of its column's order: that order, "either" for 03/04/2020, or nothing. */
-export function orderShownBy(spelling: string): DateOrder | "either" | undefined {
-  const match = OPEN_ORDER.exec(spelling);
+/** Takes the first zone that is known. If there are zones but none is known, the time is unknown too. */
+function toUtc(clockTime: number, own: string | undefined, others: string[] = []): number {
+  const zones = own === undefined ? others : SHARED_ABBREVIATION.test(own) ? [...others, own] : [own, ...others];
+  for (const zone of zones) {
+    const offset = offsetOf(zone, clockTime);
+    if (!Number.isNaN(offset)) return clockTime - offset;
+  }
+  // Other words in brackets, such as "(edited)" or a weekday, are no zone.
+  return own === undefined && !zones.some((zone) => /\/|time$|^[a-z]{1,3}t$/.test(zone)) ? clockTime : NaN;
+}
+
+export interface NumericDate {
+  numbers: [number, number, number];
+  /** The orders in which these numbers are a day of the calendar. */
+  orders: DateOrder[];
+}
+
+/** The date in a spelling whose order is not plain, such as 03/04/2020 or 15.08.25. */
+export function numericDateIn(spelling: string): NumericDate | undefined {
+  const match = THREE_NUMBERS.exec(spelling);
   if (!match) return undefined;
-  const [first, second] = [Number(match[1]), Number(match[2])];
-  if (first === second || Math.min(first, second) > 12 || Math.max(first, second) > 31) return undefined;
-  return first > 12 ? "dmy" : second > 12 ? "mdy" : "either";
+  const orders = DATE_ORDERS.filter((order) => !Number.isNaN(inOrder(match, order)));
+  // Hardly anyone writes the month first with dots.
+  const isUsual = (order: DateOrder): boolean => order !== "mdy" || match[2] !== "." || !orders.includes("dmy");
+  return { numbers: [+match[1], +match[3], +match[4]], orders: orders.filter(isUsual) };
+}
+
+function inOrder([, first, , second, third]: RegExpExecArray, order: DateOrder): number {
+  if (order === "ymd") return third.length === 2 ? midnight(fullYear(first), +second, +third) : NaN;
+  return order === "dmy" ? midnight(fullYear(third), +second, +first) : midnight(fullYear(third), +first, +second);
 }
 
 export function fromSerialDay(serial: number): number {
@@ -77,13 +104,14 @@ function fromCount(count: number): number {
 function parseDay(text: string, order?: DateOrder): number {
   const yearFirst = YEAR_FIRST.exec(text);
   if (yearFirst) return midnight(+yearFirst[1], +yearFirst[2], +yearFirst[3]);
-  const yearLast = YEAR_LAST.exec(text);
-  if (!yearLast) return parseNamedMonth(text);
-  const [, first, mark, second, year] = yearLast;
-  // Nobody writes the month first with dots.
-  const known = mark === "." || +first === +second ? "dmy" : (order ?? orderShownBy(text));
-  if (known === "dmy") return midnight(fullYear(year), +second, +first);
-  return known === "mdy" ? midnight(fullYear(year), +first, +second) : NaN;
+  const match = THREE_NUMBERS.exec(text);
+  if (!match) return parseNamedMonth(text);
+  if (/\d/.test(text.replace(match[0], ""))) return NaN;
+  if (order !== undefined) return inOrder(match, order);
+  // One date alone is read with its year last, where that can be done in only one way.
+  const orders = numericDateIn(text)?.orders ?? [];
+  const isOpen = orders.includes("dmy") && orders.includes("mdy") && +match[1] !== +match[3];
+  return isOpen || orders.length === 0 ? NaN : inOrder(match, orders[0]);
 }
 
 function parseNamedMonth(text: string): number {
@@ -96,16 +124,9 @@ function parseNamedMonth(text: string): number {
   return midnight(fullYear(year), month, +day);
 }
 
-function parseClock([, hours, minutes, seconds = "0", fraction = "0", half, zone]: RegExpExecArray): number {
+function parseClock([, hours, minutes, seconds = "0", fraction = "0", half]: RegExpExecArray): number {
   const hour = half === undefined || +hours > 12 ? +hours : (+hours % 12) + (half === "p" ? 12 : 0);
-  return sinceMidnight(hour, +minutes, +seconds) + Number(fraction.padEnd(3, "0").slice(0, 3)) - offsetOf(zone);
-}
-
-function offsetOf(zone = "utc"): number {
-  const hours = ZONE_HOURS.get(zone);
-  if (hours !== undefined) return hours * 60 * MINUTE;
-  const offset = /([+-])(\d\d?):?(\d\d)?$/.exec(zone.replace(/(?<=[+-])(?=\d{3}$)/, "0"));
-  return offset ? (offset[1] === "-" ? -1 : 1) * sinceMidnight(+offset[2], +(offset[3] ?? 0), 0) : NaN;
+  return sinceMidnight(hour, +minutes, +seconds) + Number(fraction.padEnd(3, "0").slice(0, 3));
 }
 
 function fullYear(year: string): number {

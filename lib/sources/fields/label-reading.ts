@@ -1,6 +1,5 @@
 import { InputError } from "../../errors";
 import { NEGATIVE } from "../../post";
-
 import { isWholeNumber, labelKey, scaleOf, sentimentNamed, type LabelMeanings } from "./labels";
 
 const SENTIMENT140 = scaleOf(["0", "2", "4"]);
@@ -9,7 +8,7 @@ const SIGNED = scaleOf(["-1", "0", "1"]);
 /** Numbers outside a scale are slips, not classes, while they are rarer than this. */
 const STRAY_SHARE = 0.01;
 /** A column with more values than this is no scale, and counting them would take memory without bound. */
-const MOST_VALUES = 1000;
+const MAX_VALUES = 1000;
 
 /** Works out what the labels of one file mean. A number says little until the other numbers have been seen. */
 export class LabelReading {
@@ -33,7 +32,7 @@ export class LabelReading {
     const count = this.numbers.get(key);
     if (count !== undefined || isWholeNumber(key)) this.numbers.set(key, (count ?? 0) + 1);
     else if (!sentimentNamed(key)) this.otherWords++;
-    if (this.numbers.size > MOST_VALUES) this.settle("keep");
+    if (this.numbers.size > MAX_VALUES) this.settle("keep");
   }
 
   /** Whether more labels must be observed before those so far can be read. */
@@ -54,15 +53,25 @@ export class LabelReading {
     const key = this.keyOf(label);
     if (this.meanings === "keep") return sentimentNamed(key) ?? (isWholeNumber(key) ? key : label);
     if (this.meanings !== undefined) {
-      return this.meanings.get(key) ?? sentimentNamed(key) ?? (this.given && !isWholeNumber(key) ? label : undefined);
+      const meaning = this.meanings.get(key);
+      if (meaning !== undefined) return meaning;
+      // `positive=negative` also applies to "pos" and "Positif".
+      const sentiment = sentimentNamed(key);
+      if (sentiment !== undefined) return this.meanings.get(sentiment) ?? sentiment;
+      return this.given && !isWholeNumber(key) ? label : undefined;
     }
     if (this.numbers.size === 0) return sentimentNamed(key) ?? label;
     this.presumed = true;
     return SENTIMENT140.get(key) ?? sentimentNamed(key);
   }
 
+  /** What the file's values are taken to mean, unless they are all names. */
+  get scale(): LabelMeanings | undefined {
+    return this.meanings ?? (this.numbers.size > 0 ? SENTIMENT140 : undefined);
+  }
+
   describe(): string | undefined {
-    const meanings = this.meanings ?? (this.numbers.size > 0 ? SENTIMENT140 : undefined);
+    const meanings = this.scale;
     if (meanings === "keep") return "labels kept as they are";
     return meanings && [...meanings].map(([value, name]) => `${value}=${name}`).join(", ");
   }
@@ -130,7 +139,7 @@ export class LabelReading {
     let key = this.keys.get(label);
     if (key === undefined) {
       key = labelKey(label);
-      if (this.keys.size < MOST_VALUES) this.keys.set(label, key);
+      if (this.keys.size < MAX_VALUES) this.keys.set(label, key);
     }
     return key;
   }

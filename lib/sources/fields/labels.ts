@@ -3,16 +3,57 @@ import { NEGATIVE, NEUTRAL, POSITIVE } from "../../post";
 /** What each value of a label column means, by `labelKey`; or "keep", for values that are their own names. */
 export type LabelMeanings = ReadonlyMap<string, string> | "keep";
 
-const SENTIMENT_WORDS = new Map([
-  ...["negative", "neg", "negativo", "negativa"].map((word) => [word, NEGATIVE] as const),
-  ...["neutral", "neu", "neut", "neutro", "neutra"].map((word) => [word, NEUTRAL] as const),
-  ...["positive", "pos", "positivo", "positiva"].map((word) => [word, POSITIVE] as const),
-]);
+const SENTIMENT_WORDS = wordsFor({
+  [NEGATIVE]: `negative neg negativo negativa negatif négatif négative negativ negatief negatywny negativní olumsuz
+    негативный негатив отрицательный αρνητικό سلبي منفی नकारात्मक 负面 負面 消极 负向 ネガティブ 부정 tiêu_cực`,
+  [NEUTRAL]: `neutral neu neut neutro neutra neutre netral neutraal neutrale neutralny neutrální nötr notr tarafsız
+    нейтральный ουδέτερο محايد خنثی तटस्थ 中性 中立 ニュートラル 중립 trung_lập trung_tính`,
+  [POSITIVE]: `positive pos positivo positiva positif positiv positief pozytywny pozitivní pozitif olumlu позитивный
+    позитив положительный θετικό إيجابي ايجابي مثبت सकारात्मक 正面 积极 正向 ポジティブ 긍정 tích_cực`,
+});
+/** Words that lean one way, but may name a class of their own, and so are only suggested as sentiments. */
+const LEANING_WORDS = wordsFor({
+  [NEGATIVE]: "bad bearish sad unhappy unfavorable dislike",
+  [NEUTRAL]: "objective none",
+  [POSITIVE]: "good bullish happy favorable like",
+});
+
+function wordsFor(lists: Record<string, string>): Map<string, string> {
+  const pairsOf = ([label, words]: [string, string]): [string, string][] =>
+    words.split(/\s+/).map((word) => [word.replace("_", " "), label]);
+  return new Map(Object.entries(lists).flatMap(pairsOf));
+}
 
 export function sentimentNamed(word: string): string | undefined {
   return (
-    SENTIMENT_WORDS.get(word) ?? (word.length > 12 ? undefined : SENTIMENT_WORDS.get(labelKey(word).replace(/\.$/, "")))
+    SENTIMENT_WORDS.get(word) ?? (word.length > 14 ? undefined : SENTIMENT_WORDS.get(labelKey(word).replace(/\.$/, "")))
   );
+}
+
+/** The sentiment that a label such as "Extremely Positive" or "bullish" leans to, if it leans to just one. */
+export function leaningOf(label: string): string | undefined {
+  const words = label.length > 40 ? [] : labelKey(label).split(/[^\p{L}\p{M}]+/u);
+  if (words[0] === "no" && /^(emotion|sentiment)$/.test(words[1])) return NEUTRAL;
+  if (words.length > 4 || words.some((word) => /^(not|non)$/.test(word))) return undefined;
+  const named = new Set(words.flatMap((word) => SENTIMENT_WORDS.get(word) ?? []));
+  if (named.size > 0) return named.size === 1 ? [...named][0] : undefined;
+  return sentimentNamed(label) ?? LEANING_WORDS.get(words.slice(words[0] === "very" ? 1 : 0).join(" "));
+}
+
+/** A label without the marks that tools put around it: `__label__pos`, `['pos']` or `{"choices": ["pos"]}`. */
+export function unwrapLabel(cell: string): string {
+  if (cell.length < 2) return cell;
+  if (cell.startsWith("__label__")) return oneLabel(cell.split(/[\s,]*__label__/).slice(1));
+  const list = /^(?:\{"choices": ?)?\[([^[\]{}]*)\]\}?$|^b?('[^']*')$/.exec(cell);
+  if (!list) return cell;
+  return oneLabel((list[1] ?? list[2]).split(",").map((item) => item.trim().replace(/^(["'])(.*)\1$/, "$2")));
+}
+
+/** Of a post's several labels, its one sentiment; else all of them, as a class of their own. */
+export function oneLabel(labels: string[]): string {
+  const distinct = [...new Set(labels)].filter((label) => label !== "");
+  const sentiments = distinct.filter((label) => sentimentNamed(label) !== undefined);
+  return (sentiments.length > 0 ? sentiments : distinct).sort().join("+");
 }
 
 /** One spelling for `1`, `+1`, `1.0`, `1,0` and `1E+00`, for `-1`, `(1)` and `1-`, and for a word in any case. */

@@ -1,4 +1,6 @@
 import { isUtf8 } from "node:buffer";
+import { InputError } from "../../errors";
+import { quoted } from "../../format/printable";
 
 /** A run of well-formed UTF-8 sequences, or else one byte that is not part of one, in bytes read as Latin-1. */
 const SEQUENCES_OR_STRAY =
@@ -6,6 +8,7 @@ const SEQUENCES_OR_STRAY =
 const WESTERN_PAGES = ["windows-1252", "macintosh", "cp850"];
 const USUAL_IN_WESTERN_TEXT = /[áéíóúñüçàèêâôãõöäßåøæÁÉÍÓÚÑÄÖÜ¿¡‘’“”–—…€£°ºª«»™©®·•]/g;
 
+const COMMON_PAGES = ["GB18030", "EUC-KR", "windows-1251", "windows-1256", "windows-874"];
 const NOT_OTHER_SCRIPTS = /^(utf|iso-8859-[129]$|windows-125[0247])/i;
 
 /** Decodes bytes that are held as a Latin-1 string. */
@@ -35,7 +38,7 @@ function highBytesOf(latin: string): string {
   return latin.replace(/[^\x80-\xff]+/g, "");
 }
 
-/** Western languages have an accent here and there; other scripts have whole words of high bytes. */
+/** Undefined if the words are Western. A guess at another script is acted on only if the evidence is strong. */
 async function pageOfOtherScript(
   latin: string,
   decode: Decode,
@@ -43,16 +46,44 @@ async function pageOfOtherScript(
 ): Promise<string | undefined> {
   const fits = (page: string): boolean => exists(page) && !decode(latin, page).includes("\uFFFD");
   if (fits("shift_jis") && /[ぁ-ヶ]{3}/.test(decode(latin, "shift_jis"))) return "shift_jis";
-  const words = latin.match(/[\x80-\xff]{3,}/g) ?? [];
-  const length = words.join("").length;
-  if (length < 8 || length * 2 < highBytesOf(latin).length) return undefined;
+  // Western languages have an accent here and there; other scripts have whole words of high bytes.
+  const runs = latin.match(/[\x80-\xff]{2,}/g) ?? [];
+  if (runs.join("").length * 2 < highBytesOf(latin).length) return undefined;
   // Only those words are shown to the detector, which would otherwise judge the English around them.
-  const guesses = (await import("chardet")).analyse(Buffer.from(words.join(" "), "latin1"));
-  const named = guesses.filter(({ name, confidence }) => confidence > 0 && !NOT_OTHER_SCRIPTS.test(name));
-  // A few words give no confident guess, but Cyrillic letters all lie in the top quarter.
-  const isUnsure = named.every(({ confidence }) => confidence <= 10);
-  const likely = isUnsure && !/[\x80-\xbf]/.test(words.join("")) ? ["windows-1251"] : [];
-  return [...likely, ...named.map(({ name }) => name)].find(fits);
+  const words = latin.match(/(?:[\x80-\xff][\x40-\x7e]?){2,}/g) ?? [];
+  const evidence = highBytesOf([...new Set(runs)].join("")).length;
+  const guesses = (await import("chardet"))
+    .analyse(Buffer.from(words.join(" "), "latin1"))
+    .filter(({ name, confidence }) => confidence > 0 && !NOT_OTHER_SCRIPTS.test(name) && fits(name));
+  const [best = 0, second = 0] = guesses.map(({ confidence }) => confidence);
+  const isWestern = hasWesternWords(latin, decode);
+  const isAmple = evidence >= 1000 && best >= 20 && !isWestern;
+  if (best * 0.8 >= second && (isAmple || (evidence >= 30 && best >= 90))) return guesses[0].name;
+  const candidates = [...new Set([...guesses.map(({ name }) => name), ...COMMON_PAGES.filter(fits)])];
+  const commonWords = await loadCommonWords();
+  const readsAsLanguage = (page: string): boolean => {
+    const distinct = [...new Set(decode(words.join(" "), page).match(/\p{L}{2,}/gu))];
+    return distinct.filter((word) => commonWords.has(word)).length >= Math.max(3, Math.min(10, distinct.length / 10));
+  };
+  const confirmed = candidates.find(readsAsLanguage);
+  if (confirmed !== undefined || isWestern) return confirmed;
+  const readings = [...candidates.slice(0, 6), WESTERN_PAGES[0]].map(
+    (page) => `${page} (${quoted(decode(words.join(" ").slice(0, 12), page))})`,
+  );
+  throw new InputError(`it is not UTF-8, and too little shows what it is. Give --encoding: ${readings.join(", ")}.`);
+}
+
+/** Whether the cells with high bytes are mainly Latin letters, their links and mentions aside. */
+function hasWesternWords(latin: string, decode: Decode): boolean {
+  const cells = latin.split(/[\t\n;|]|,(?! )/).filter((cell) => /[\x80-\xff]/.test(cell));
+  const text = cells.join(" ").replace(/https?:[!-~]+|[@#]\w+/g, "");
+  const unusual = decode(highBytesOf(text), WESTERN_PAGES[0]).replace(USUAL_IN_WESTERN_TEXT, "");
+  return (text.match(/[a-z]/gi)?.length ?? 0) >= unusual.length;
+}
+
+async function loadCommonWords(): Promise<Set<string>> {
+  const { rus, ukr, bul, ell, ara, fas, heb } = await import("stopword");
+  return new Set([rus, ukr, bul, ell, ara, fas, heb].flat());
 }
 
 /** The page that makes the most usual characters of these bytes. Windows-1252 has a head start. */

@@ -19,7 +19,7 @@ export interface Contents {
   header?: string[];
   inSentiment140Layout?: boolean;
   /** What to tell the user at the end. */
-  notes?: string[];
+  notes(): string[];
   batches: AsyncIterable<Entry[]>;
 }
 

@@ -70,7 +70,7 @@ function refuseBinary(start: Buffer): void {
   const controls = start.filter((byte) => byte < 0x09 || (byte > 0x0d && byte < 0x1a)).length;
   if (controls > 2 && controls > start.length / 50) {
     throw new InputError(
-      "it is not text. Give CSV, TSV, xlsx, JSON or plain lines; for unusual text, give --encoding.",
+      "it is not text. Give CSV, TSV, xlsx, Parquet, JSON or plain lines; for unusual text, give --encoding.",
     );
   }
 }

@@ -13,14 +13,18 @@ export interface Unpacked {
   wasCompressed: boolean;
 }
 
-const MOST_LAYERS = 3;
+const MAX_LAYERS = 3;
 const UNREAD_FORMATS: [RegExp, string][] = [
   [/^BZh\d1AY&SY/, "a bzip2 file. Pipe it in with bzcat"],
   [/^\xfd7zXZ/, "an xz file. Pipe it in with xzcat"],
   [/^(7z\xbc\xaf|Rar!.\x07)/s, "a 7z or RAR archive. Unpack it first"],
-  [/^.{257}ustar[ \0]/s, "a tar archive. Unpack it first, or pipe one file in with tar -xO"],
+  // The oldest tar files have no magic word, only a name and then their mode, owner, size and time in octal.
+  [
+    /^[^\0].{98}\0[0-7 ]{6}[0-7 \0]{18}[0-7 ]{11}[0-7 \0]{21}|^.{257}ustar[ \0]/s,
+    "a tar archive. Unpack it first, or pipe one file in with tar -xO",
+  ],
   [/^\xd0\xcf\x11\xe0/, "an old Excel file, or one with a password. Save it as xlsx or CSV"],
-  [/^PAR1\x15/, "a Parquet file. Export it as CSV or JSON Lines"],
+  [/^(ARROW1\0|Obj\x01|\x80[\x04\x05]\x95)/, "an Arrow, Avro or pickle file. Export it as Parquet, CSV or JSON Lines"],
   [/^SQLite format 3\0/, "an SQLite database. Export the table as CSV"],
   [/^%PDF-\d/, "a PDF. Give the data itself, as CSV, xlsx or JSON"],
 ];
@@ -30,8 +34,8 @@ export async function decompress(source: AsyncIterable<Buffer>, own: Own, expans
   let { start, bytes } = await peekBytes(source, 512);
   const expansions = [expansion];
   while (isGzip(start) || isZstd(start)) {
-    if (expansions.length > MOST_LAYERS) {
-      throw new InputError(`it is compressed more than the limit of ${MOST_LAYERS} times over.`);
+    if (expansions.length > MAX_LAYERS) {
+      throw new InputError(`it is compressed more than the limit of ${MAX_LAYERS} times over.`);
     }
     const layer = isGzip(start) ? gunzip(bytes, own) : unzstd(start, bytes, own);
     ({ start, bytes } = await peekBytes(withinLimit(layer, expansions), 512));

@@ -1,4 +1,4 @@
-import { isBlank, looksLikeData, shareOf, usualWidth, valuesIn } from "./cell-kinds";
+import { isBlank, looksLikeData, shareOf, usualWidth, valuesIn } from "../fields/cell-kinds";
 import { findNamedHeader, SAMPLE_ROWS } from "./header";
 import type { ReadOptions } from "./options";
 import { WHOLE_LINES, type Dialect } from "./quoted-field";
@@ -85,6 +85,7 @@ function scoreAsTable(sample: string, dialect: Dialect, options: ReadOptions): n
   // Prose can have one number after its commas, as in "1,000", but hardly two.
   const leastShare = dataColumns > 1 && width > 2 ? 0.3 : 0.6;
   if (dataColumns > 0 && divided.length >= rows.length * leastShare) return 2 + evenness;
+  if (evenness >= 0.9 && /^"[^"]*"(.)"/.exec(sample)?.[1] === dialect.separator) return 1 + evenness;
   // In prose a space follows a comma.
   const deliberate = dialect.separator === "\t" || sample.startsWith('"') || (!dialect.padded && rows.length > 1);
   return evenness >= 0.9 && (deliberate || options.columns?.text !== undefined) ? evenness : 0;

@@ -1,9 +1,9 @@
 import { ROLES } from "../fields/draft";
 import { isUsualName, rankNames, sameName } from "../fields/names";
-import { isBlank, looksLikeData, shareOf, usualWidth, valuesIn } from "./cell-kinds";
+import { isBlank, looksLikeData, shareOf, usualWidth, valuesIn } from "../fields/cell-kinds";
 import type { ReadOptions } from "./options";
 
-const MOST_TITLE_ROWS = 30;
+const MAX_TITLE_ROWS = 30;
 /** Enough rows to tell what a column holds. */
 export const SAMPLE_ROWS = 200;
 
@@ -25,7 +25,7 @@ export function findStart(rows: string[][], options: ReadOptions): TableStart {
     isBlank(cells) ||
     (mostAreWide && isBlank(cells.slice(1))) ||
     (cells.length < width && cells.slice(1).every((cell) => cell.startsWith(" ")));
-  const firstWide = rows.slice(0, MOST_TITLE_ROWS).findIndex((cells) => !isTitle(cells));
+  const firstWide = rows.slice(0, MAX_TITLE_ROWS).findIndex((cells) => !isTitle(cells));
   const first = Math.max(0, firstWide);
   if (options.header ?? standsOut(rows[first] ?? [], rows.slice(first + 1))) return { header: first, data: first + 1 };
   // With no header, a short first row that holds data is a broken row, to be reported like any other.
@@ -47,7 +47,7 @@ export function findNamedHeader(rows: string[][], options: ReadOptions): number 
     const heads = cells.length === 1 ? headsOneColumn(rows, position, width) : headsTable(cells, below);
     return heads ? Math.max(1, names.length) : 0;
   }
-  const scores = rows.slice(0, MOST_TITLE_ROWS).map(score);
+  const scores = rows.slice(0, MAX_TITLE_ROWS).map(score);
   return scores.some((each) => each > 0) ? scores.indexOf(Math.max(...scores)) : undefined;
 }
 

@@ -1,8 +1,11 @@
 import { InputError } from "../../errors";
+import { counted, formatCount } from "../../format/numbers";
 import { quoted } from "../../format/printable";
 import type { Post } from "../../post";
+import { isOnlyLinks } from "../fields/cell-kinds";
 import { DateReading } from "../fields/date-reading";
 import { LabelReading } from "../fields/label-reading";
+import { TextRepair } from "../fields/repair";
 import { stableId } from "../fields/stable-id";
 import type { Entry } from "./contents";
 import type { ReadOptions } from "./options";
@@ -11,8 +14,10 @@ import { ScratchFile } from "./scratch-file";
 
 /** Turns the entries of one file into posts, once it is known what their labels and dates mean. */
 export class Interpreter {
-  private readonly labels?: LabelReading;
+  readonly labels?: LabelReading;
   private readonly dates?: DateReading;
+  private readonly repairs?: TextRepair;
+  private onlyLinks = 0;
   /** Entries with a text so far. Blank and title rows do not count, so that they change no id. */
   private place = 0;
   private readonly makesIds: boolean;
@@ -25,6 +30,7 @@ export class Interpreter {
     this.makesIds = !options.ignore?.includes("id");
     if (!options.ignore?.includes("label")) this.labels = new LabelReading(options.labels, inSentiment140Layout);
     if (!options.ignore?.includes("date")) this.dates = new DateReading(options.dateOrder);
+    if (options.repair !== false) this.repairs = new TextRepair();
   }
 
   /**
@@ -78,8 +84,26 @@ export class Interpreter {
     }
     const createdAt = this.timeOf(entry);
     this.report.posts++;
-    const id = entry.id || (this.makesIds ? stableId(text, this.place) : "");
-    return { id, text, label, createdAt, author: entry.author || null, source: entry.source, lang: entry.lang || null };
+    if ((text[0] === "h" || text[0] === "w") && isOnlyLinks(text)) this.onlyLinks++;
+    return {
+      // From the text as written, so that a repair changes no id.
+      id: entry.id || (this.makesIds ? stableId(text, this.place) : ""),
+      text: this.repairs?.repair(text) ?? text,
+      label,
+      createdAt,
+      author: entry.author || null,
+      source: entry.source,
+      lang: entry.lang || null,
+    };
+  }
+
+  notes(): string[] {
+    const notes = [...(this.repairs?.counts ?? [])].map(
+      ([kind, count]) => `repaired ${kind} in ${counted(count, "text")} (--no-repair leaves them)`,
+    );
+    if (this.onlyLinks * 2 <= this.report.posts) return notes;
+    const share = `${formatCount(this.onlyLinks)} of ${counted(this.report.posts, "post")}`;
+    return [...notes, `${share} are only a link, which has no sentiment. Links are not followed; see --text-column`];
   }
 
   describe(): string[] {
@@ -117,6 +141,7 @@ export class Interpreter {
   }
 
   private observe(batch: Entry[]): void {
+    this.repairs?.observe(batch);
     for (const { label, date, line } of batch) {
       if (label !== "") this.labels?.observe(label);
       if (date !== "") this.dates?.observe(date, line);

@@ -1,6 +1,6 @@
 import { InputError } from "../../errors";
-import { closes, endOfString, MOST_JSON_DEPTH, opens, TOO_DEEP } from "../shapes/json";
-import { MOST_ROW_LENGTH, rowTooLong } from "./limits";
+import { closes, endOfString, MAX_JSON_DEPTH, opens, TOO_DEEP } from "../shapes/json";
+import { MAX_ROW_LENGTH, rowTooLong } from "./limits";
 import type { Row } from "./row-parser";
 
 const [NEWLINE, SPACE, QUOTE, COMMA, OPEN_LIST] = [0x0a, 0x20, 0x22, 0x2c, 0x5b];
@@ -39,7 +39,7 @@ export class JsonSplitter {
   private split(): Row[] {
     const rows: Row[] = [];
     this.scan(rows);
-    if (this.start >= 0 && this.text.length - this.start > MOST_ROW_LENGTH) {
+    if (this.start >= 0 && this.text.length - this.start > MAX_ROW_LENGTH) {
       this.enterWrappedList();
       return rows.concat(this.split());
     }
@@ -47,14 +47,14 @@ export class JsonSplitter {
     this.text = this.text.slice(done);
     this.at -= done;
     if (this.start >= 0) this.start = 0;
-    this.retryAt = this.text.length > 65_536 ? Math.min(this.text.length * 2, MOST_ROW_LENGTH) : 0;
+    this.retryAt = this.text.length > 65_536 ? Math.min(this.text.length * 2, MAX_ROW_LENGTH) : 0;
     return rows;
   }
 
   private scan(rows: Row[]): void {
     const { text } = this;
     const cut = (end: number): void => {
-      if (end - this.start > MOST_ROW_LENGTH && this.level > 0) throw rowTooLong(this.startLine);
+      if (end - this.start > MAX_ROW_LENGTH && this.level > 0) throw rowTooLong(this.startLine);
       rows.push({ cells: [text.slice(this.start, end)], line: this.startLine });
       this.start = -1;
     };
@@ -73,7 +73,7 @@ export class JsonSplitter {
         if (end < 0) return this.checkOpenString();
         this.at = end;
       } else if (opens(code)) {
-        if (++this.depth > MOST_JSON_DEPTH) throw new InputError(`line ${this.line} has ${TOO_DEEP}.`);
+        if (++this.depth > MAX_JSON_DEPTH) throw new InputError(`line ${this.line} has ${TOO_DEEP}.`);
       } else if (closes(code) && this.depth > 0) {
         if (--this.depth === this.level && this.start >= 0) cut(this.at + 1);
         // Past the end of the list, the rest of its wrapper is passed over.
@@ -83,7 +83,7 @@ export class JsonSplitter {
   }
 
   private checkOpenString(): void {
-    if (this.text.length - this.at > MOST_ROW_LENGTH) throw rowTooLong(this.line);
+    if (this.text.length - this.at > MAX_ROW_LENGTH) throw rowTooLong(this.line);
   }
 
   /** Starts again on a top-level object that is too long to hold, such as `{"tweets": […]}`, inside its list. */

@@ -3,7 +3,7 @@ import type { ReadOptions } from "./options";
 
 const ACCOUNT_TWEETS = /(^|\/)(tweets?(-part\d+)?\.js|data\/js\/tweets\/\d+_\d+\.js)$/;
 const CLUTTER = /(^|\/)(\.|__MACOSX\/|(readme|licen[cs]e|copying|changelog|citation|notes?|leeme)([._-][^/]*)?$)/i;
-const TABLE_OR_JSON = /\.(csv|tsv|tab|psv|xlsx|json|jsonl|ndjson)(\.(gz|zst))?$/i;
+const TABLE_OR_JSON = /\.(csv|tsv|tab|psv|xlsx|parquet|json|jsonl|ndjson)(\.(gz|zst))?$/i;
 const OTHER_DATA = /(\.(txt|dat|gz|zst|zip)|(^|\/)[^./]+)$/i;
 const PURPOSE = { train: /(^|[^a-z])train/i, test: /(^|[^a-z])test/i };
 

@@ -17,6 +17,8 @@ export interface ReadOptions {
   prefer?: "train" | "test";
   /** What the caller has no use for. It may be left empty, and can neither fail the read nor slow it. */
   ignore?: readonly ("label" | "date" | "id")[];
+  /** False leaves damaged text, such as `<U+0001F621>`, and the apostrophes that guard formulas, as they are. */
+  repair?: boolean;
   /** Fail on the first unreadable row, instead of skipping it. */
   strict?: boolean;
   /** Give each batch of a table its rows as they were written. */

@@ -65,7 +65,8 @@ async function* readPart(part: Part, options: ReadOptions): AsyncGenerator<FileB
       const learnedSince = contents
         .describe()
         .filter((detail, index) => index > 0 && report.posts > 0 && !announced?.includes(detail));
-      report.notes.push(...learnedSince, ...(contents.notes ?? []));
+      report.notes.push(...learnedSince, ...contents.notes(), ...interpreter.notes());
+      report.labels = interpreter.labels?.scale;
       options.onFinished?.(report);
     }
   }

@@ -1,6 +1,7 @@
 import { counted } from "../../format/numbers";
+import type { LabelMeanings } from "../fields/labels";
 
-const MOST_EXAMPLES = 5;
+const MAX_EXAMPLES = 5;
 
 /** How many rows had one kind of trouble, and where the first few are. */
 class Incidents {
@@ -8,12 +9,14 @@ class Incidents {
   readonly first: { line: number; reason?: string }[] = [];
 
   add(line: number, reason?: string): void {
-    if (this.count++ < MOST_EXAMPLES) this.first.push({ line, reason });
+    if (this.count++ < MAX_EXAMPLES) this.first.push({ line, reason });
   }
 }
 
 export class FileReport {
   posts = 0;
+  /** What its labels were taken to mean, unless they are all names. */
+  labels?: LabelMeanings;
   readonly blank = new Incidents();
   readonly unreadable = new Incidents();
   /** Posts that were kept, but with no date. */

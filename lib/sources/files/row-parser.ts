@@ -1,4 +1,4 @@
-import { MOST_ROW_LENGTH, rowTooLong } from "./limits";
+import { MAX_ROW_LENGTH, rowTooLong } from "./limits";
 import { readOddField, UNCLOSED, UNFINISHED, type Dialect } from "./quoted-field";
 
 export interface Row {
@@ -10,7 +10,7 @@ export interface Row {
 }
 
 /** Giving up on an unclosed quote can release megabytes of rows at once. */
-const MOST_BATCH_ROWS = 4096;
+const MAX_BATCH_ROWS = 4096;
 const [NEWLINE, SPACE, QUOTE] = [0x0a, 0x20, 0x22];
 
 /**
@@ -45,21 +45,21 @@ export class RowParser {
     for (let full = true; full;) {
       const rows: Row[] = [];
       start = this.readRows(text, start, ended, rows);
-      full = rows.length === MOST_BATCH_ROWS;
+      full = rows.length === MAX_BATCH_ROWS;
       if (rows.length > 0) yield rows;
     }
     this.pending = this.pending.slice(start);
-    if (this.pending.length > MOST_ROW_LENGTH) throw rowTooLong(this.line);
-    this.retryAt = this.pending.length > 65_536 ? Math.min(this.pending.length * 2, MOST_ROW_LENGTH) : 0;
+    if (this.pending.length > MAX_ROW_LENGTH) throw rowTooLong(this.line);
+    this.retryAt = this.pending.length > 65_536 ? Math.min(this.pending.length * 2, MAX_ROW_LENGTH) : 0;
   }
 
   /** Adds a batch of rows, and gives where the next row begins. */
   private readRows(text: string, from: number, ended: boolean, rows: Row[]): number {
     let start = from;
-    while (start < text.length && rows.length < MOST_BATCH_ROWS) {
-      const next = this.readRow(text, start, ended || this.pending.length - start > MOST_ROW_LENGTH, rows);
+    while (start < text.length && rows.length < MAX_BATCH_ROWS) {
+      const next = this.readRow(text, start, ended || this.pending.length - start > MAX_ROW_LENGTH, rows);
       if (next < 0) break;
-      if (next - start > MOST_ROW_LENGTH + 1) throw rowTooLong(rows[rows.length - 1].line);
+      if (next - start > MAX_ROW_LENGTH + 1) throw rowTooLong(rows[rows.length - 1].line);
       start = next;
     }
     return start;

@@ -1,5 +1,5 @@
 import { fromSerialDay } from "../fields/dates";
-import { MOST_COLUMNS, MOST_ROW_LENGTH, rowTooLong } from "./limits";
+import { MAX_COLUMNS, MAX_ROW_LENGTH, rowTooLong } from "./limits";
 import type { Row } from "./row-parser";
 import { streamXml, type Attributes, type XmlHandler } from "./xml";
 import type { Member } from "./zip";
@@ -73,7 +73,7 @@ class SheetHandler implements XmlHandler {
   }
 
   text(text: string): void {
-    if ((this.length += text.length) > MOST_ROW_LENGTH) throw rowTooLong(this.row.line);
+    if ((this.length += text.length) > MAX_ROW_LENGTH) throw rowTooLong(this.row.line);
     this.rich.add(text);
   }
 
@@ -85,7 +85,7 @@ class SheetHandler implements XmlHandler {
     const value = this.valueOf(this.rich.take());
     const column = this.cell.r === undefined ? cells.length : columnOf(this.cell.r);
     // A cell that is only formatted must not widen the table.
-    if ((value === "" && this.cell.r !== undefined) || column >= MOST_COLUMNS) return;
+    if ((value === "" && this.cell.r !== undefined) || column >= MAX_COLUMNS) return;
     while (cells.length < column) cells.push("");
     cells.push(value);
   }

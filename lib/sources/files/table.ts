@@ -1,25 +1,34 @@
 import { InputError } from "../../errors";
 import { counted } from "../../format/numbers";
-import { isMissing, ROLES } from "../fields/draft";
-import { isBlank, shareOf, usualWidth } from "./cell-kinds";
+import { quoted } from "../../format/printable";
 import {
-  describeColumn,
-  findClockColumn,
-  findColumns,
-  isSentiment140,
-  type Columns,
-  type TableSample,
-} from "./columns";
-import { emptyEntry, type Contents, type Entry } from "./contents";
+  countWords,
+  isBlank,
+  looksLikeData,
+  looksLikeDate,
+  looksLikeLabel,
+  looksLikeNumber,
+  shareOf,
+  usualWidth,
+  valuesIn,
+} from "../fields/cell-kinds";
+import { Column } from "../fields/column";
+import { describeLayout, findLayout, type Layout } from "../fields/columns";
+import { NO_COLUMN, ROLES, type Role } from "../fields/draft";
+import { sameName } from "../fields/names";
+import type { Contents, Entry } from "./contents";
 import { findStart, SAMPLE_ROWS } from "./header";
-import { MOST_COLUMNS } from "./limits";
+import { MAX_COLUMNS } from "./limits";
 import type { ReadOptions } from "./options";
 import { peek, totalLength } from "./peek";
 import type { Row } from "./row-parser";
+import { RowReader } from "./row-reader";
 
 const SENTIMENT140_HEADER = ["polarity", "id", "date", "query", "user", "text"];
-/** What a spreadsheet makes of a long id: its last digits are gone, and many posts share the rest. */
-const ROUNDED_ID = /^\d([.,]\d+)?e\+?\d+$/i;
+const SENTIMENT140: Partial<Record<Role, number>> = { label: 0, id: 1, date: 2, author: 4, text: 5 };
+/** The headers of the CSV that Undertone writes, and guards against formulas. */
+const OWN_HEADER =
+  /^id,(text,(label,)?createdAt,author|createdAt,author,text)|label,(predicted_)*confidence(,\w*words)?$/;
 
 export interface TableSource {
   format: string;
@@ -42,13 +51,24 @@ export function readTable({ format, sample, rows, bareSeparator }: TableSource, 
     .slice(start.data)
     .map((row) => row.cells)
     .filter((cells) => !isBlank(cells));
-  const table: TableSample = { header, width: header?.length ?? Math.max(1, widthOf(body, bareSeparator)), rows: body };
-  if (table.width > MOST_COLUMNS)
-    throw new InputError(`it has more than the limit of ${counted(MOST_COLUMNS, "column")}.`);
-  const columns = findColumns(table, options);
-  const overflows = body.filter((cells) => !isBlank(cells.slice(table.width)));
-  const splitsText = columns.text === table.width - 1 && overflows.length >= Math.max(2, body.length / 10);
-  const reader = new RowReader(table, columns, splitsText ? bareSeparator : undefined, options.keepRows);
+  const width = header?.length ?? Math.max(1, widthOf(body, bareSeparator));
+  if (width > MAX_COLUMNS) throw new InputError(`it has more than the limit of ${counted(MAX_COLUMNS, "column")}.`);
+  // Rows that are too wide have their cells out of place, so they count only where there are few others.
+  const fitting = body.filter((cells) => isBlank(cells.slice(width)));
+  const judged = fitting.length * 4 >= body.length ? fitting : body;
+  const columns = Array.from({ length: width }, (_, position) => {
+    return new Column(
+      position,
+      header?.[position] ?? "",
+      judged.map((cells) => cells[position]?.trim() ?? ""),
+    );
+  });
+  const inSentiment140Layout = header === undefined && isSentiment140(body);
+  const notes: string[] = [];
+  const layout = layoutOf(columns, inSentiment140Layout, options, notes);
+  const mayBeGuarded = options.repair !== false && (inSentiment140Layout || OWN_HEADER.test(header?.join() ?? ""));
+  const { keepRows } = options;
+  const reader = new RowReader({ header, columns, layout, sample: body, bareSeparator, mayBeGuarded, keepRows });
   const lastSkipped = start.data === 0 ? 0 : (sound.at(start.data - 1)?.line ?? 0);
   async function* batches(): AsyncGenerator<Entry[]> {
     for await (const batch of rows) {
@@ -56,14 +76,60 @@ export function readTable({ format, sample, rows, bareSeparator }: TableSource, 
       yield (isPastStart ? batch : batch.filter((row) => row.line > lastSkipped)).map((row) => reader.read(row));
     }
   }
-  const inSentiment140Layout = isSentiment140(table);
   const description = [
     inSentiment140Layout ? `${format} in Sentiment140's layout` : format,
     ...(lastSkipped > 0 ? [`${header ? "header on" : "title rows up to"} line ${lastSkipped}`] : []),
-    ...(table.width > 1 || header ? [describeColumns(table, columns, options)] : []),
+    ...(width > 1 || header ? [describeLayout(layout, options.ignore)] : []),
   ];
-  const names = header ?? (inSentiment140Layout ? SENTIMENT140_HEADER : madeUpHeader(table.width, columns));
-  return { describe: () => description, header: names, inSentiment140Layout, notes: reader.notes, batches: batches() };
+  const names =
+    header ?? (inSentiment140Layout ? SENTIMENT140_HEADER : columns.map((column) => madeUpName(column, layout)));
+  return {
+    describe: () => description,
+    header: names,
+    inSentiment140Layout,
+    notes: () => [...notes, ...reader.notes()],
+    batches: batches(),
+  };
+}
+
+function layoutOf(columns: Column[], inSentiment140Layout: boolean, options: ReadOptions, notes: string[]): Layout {
+  const given: Layout = {};
+  for (const role of ROLES) given[role] = chosenColumn(columns, role, options.columns?.[role]);
+  for (const role of inSentiment140Layout ? ROLES : []) {
+    const usual = columns[SENTIMENT140[role] ?? -1] ?? null;
+    if (given[role] === undefined) given[role] = Object.values(given).includes(usual) ? null : usual;
+  }
+  if (options.ignore?.includes("label")) given.label ??= null;
+  // Plain lines are posts as they stand, unless they are a list of ids.
+  const isId = (value: string): boolean => looksLikeNumber(value) && value.length > 5;
+  if (columns.length === 1 && !columns[0].mostly(isId)) given.text ??= columns[0];
+  const layout = findLayout(columns, { given, byContent: true, notes });
+  if (layout.text) return layout;
+  throw new InputError(`no text was found in any column. Choose one with --text-column: ${listColumns(columns)}.`);
+}
+
+function chosenColumn(columns: Column[], role: Role, chosen: string | undefined): Column | null | undefined {
+  if (chosen === undefined) return undefined;
+  const named = columns.find(({ name }) => name === chosen) ?? columns.find(({ name }) => sameName(name, chosen));
+  if (named || chosen === NO_COLUMN) return named ?? null;
+  if (/^[1-9]\d*$/.test(chosen) && Number(chosen) <= columns.length) return columns[Number(chosen) - 1];
+  throw new InputError(`--${role}-column is ${quoted(chosen)}, but ${listColumns(columns)}.`);
+}
+
+function listColumns(columns: Column[]): string {
+  const names = columns.slice(0, 40).map(({ name }) => quoted(name));
+  return `its columns are ${columns.some(({ name }) => name) ? names.join(", ") : `1 to ${columns.length}`}`;
+}
+
+/** Six columns with no header: polarity, id, date, query, user and text. */
+function isSentiment140(rows: string[][]): boolean {
+  if (usualWidth(rows) < 6) return false;
+  const whole = rows.filter((cells) => cells.length >= 6 && isBlank(cells.slice(6)));
+  if (shareOf(whole, (cells) => cells[3].trim() === "NO_QUERY") >= 0.5) return true;
+  const fits = ([label, id, date]: string[]): boolean =>
+    looksLikeLabel(label) && /^\d*$/.test(id) && (date === "" || looksLikeDate(date));
+  const lengthOf = (column: number): number => valuesIn(whole, column).join("").length;
+  return shareOf(whole, fits) >= 0.8 && lengthOf(5) > Math.max(lengthOf(3), lengthOf(4));
 }
 
 /** Samples the rows of a sheet, and evens their widths: there a cell has its place, however many are empty. */
@@ -82,97 +148,26 @@ export async function sampleOf(source: AsyncIterable<Row[]>): Promise<Pick<Table
   return { sample, rows: rows() };
 }
 
-/** Where texts were split at their commas, the narrowest rows show the true width. */
+/** Where texts were split at their commas, the pieces of one text count as one cell. */
 function widthOf(rows: string[][], bareSeparator?: string): number {
   const usual = usualWidth(rows);
-  const unsplit = (cells: string[]): string[] => cells.filter((cell, column) => column === 0 || !cell.startsWith(" "));
-  const uneven = bareSeparator !== undefined && shareOf(rows, (cells) => cells.length === usual) < 0.9;
-  return uneven ? Math.max(2, usualWidth(rows.map(unsplit))) : usual;
+  if (bareSeparator === undefined) return usual;
+  const isEven = shareOf(rows, (cells) => cells.length === usual) >= 0.9;
+  // In scripts without spaces, none follows a comma.
+  const continues = (cell: string, before: string): boolean =>
+    isEven
+      ? cell.startsWith(" ") && countWords(before.trim()) > 1 && !looksLikeData(before.trim())
+      : cell.startsWith(" ") || (bareSeparator === "," && isPiece(before) && isPiece(cell));
+  const unsplit = rows.map((cells) => cells.filter((cell, at) => at === 0 || !continues(cell, cells[at - 1])));
+  const narrowest = Math.min(...rows.map(({ length }) => (length > 1 ? length : usual)));
+  return Math.max(isEven ? Math.min(2, usual) : narrowest, usualWidth(unsplit));
 }
 
-function describeColumns(table: TableSample, columns: Columns, { ignore = [] }: ReadOptions): string {
-  return ROLES.filter((role) => columns[role] >= 0 && !ignore.some((ignored) => ignored === role))
-    .map((role) => `${role} in ${describeColumn(table, columns[role])}`)
-    .join(", ");
+function isPiece(cell: string): boolean {
+  return /\p{L}/u.test(cell) && !looksLikeData(cell);
 }
 
-function madeUpHeader(width: number, columns: Columns): string[] {
-  return Array.from({ length: width }, (_, column) => {
-    const role = ROLES.find((each) => columns[each] === column);
-    return role === "label" ? "true_label" : (role ?? `column_${column + 1}`);
-  });
-}
-
-class RowReader {
-  readonly notes: string[] = [];
-  private readonly clockColumn: number;
-
-  constructor(
-    private readonly table: TableSample,
-    private readonly columns: Columns,
-    private readonly rejoinWith: string | undefined,
-    private readonly keepRows = false,
-  ) {
-    this.clockColumn = findClockColumn(table, columns);
-  }
-
-  read(row: Row): Entry {
-    const { columns, table } = this;
-    let { cells } = row;
-    if (cells.length > table.width && this.rejoinWith !== undefined) {
-      cells = [...cells.slice(0, columns.text), cells.slice(columns.text).join(this.rejoinWith)];
-    }
-    const fault = row.fault ?? this.faultOf(cells);
-    const entry: Entry =
-      fault !== undefined || this.repeatsHeader(cells)
-        ? emptyEntry(row.line, fault)
-        : {
-            id: this.idOf(valueAt(cells, columns.id)),
-            text: cells[columns.text] ?? "",
-            label: valueAt(cells, columns.label),
-            date: valueAt(cells, columns.date),
-            author: valueAt(cells, columns.author),
-            lang: valueAt(cells, columns.lang),
-            source: "file",
-            line: row.line,
-            fault: undefined,
-          };
-    if (cells.length <= columns.label) entry.labelFault = this.miscount(cells);
-    if (this.clockColumn >= 0 && entry.date !== "") entry.date += ` ${valueAt(cells, this.clockColumn)}`;
-    if (this.keepRows) entry.cells = cells;
-    return entry;
-  }
-
-  /** Empty cells may be added at the end of a row, or left off. Any other difference shifts the columns. */
-  private faultOf(cells: string[]): string | undefined {
-    const { width } = this.table;
-    if (cells.length === width || isBlank(cells)) return undefined;
-    const sound = cells.length > width ? isBlank(cells.slice(width)) : cells.length > this.columns.text;
-    return sound ? undefined : this.miscount(cells);
-  }
-
-  private miscount(cells: string[]): string {
-    return `${counted(cells.length, "field")} where ${this.table.width} were expected`;
-  }
-
-  /** As in files that were joined with `cat`. */
-  private repeatsHeader(cells: string[]): boolean {
-    const { header } = this.table;
-    return header !== undefined && header.length > 1 && header.every((name, column) => cells[column]?.trim() === name);
-  }
-
-  private idOf(id: string): string {
-    if (id.length < 3) return id;
-    // pandas writes whole numbers with ".0" once one of them is missing.
-    if (id.endsWith(".0") && /^\d+\.0$/.test(id)) return id.slice(0, -2);
-    if ((id[1] !== "." && id[1] !== ",") || !ROUNDED_ID.test(id)) return id;
-    this.notes[0] ??= `ids such as ${id} have lost digits, as in a spreadsheet, so those posts were given new ids`;
-    return "";
-  }
-}
-
-function valueAt(cells: string[], column: number): string {
-  if (column < 0 || column >= cells.length || cells[column] === "") return "";
-  const value = cells[column].trim();
-  return value.length > 1 && isMissing(value) ? "" : value;
+function madeUpName(column: Column, layout: Layout): string {
+  const role = ROLES.find((each) => layout[each] === column);
+  return role === "label" ? "true_label" : (role ?? `column_${column.position + 1}`);
 }

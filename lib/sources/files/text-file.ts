@@ -3,13 +3,23 @@ import { isUsualName } from "../fields/names";
 import type { Contents } from "./contents";
 import { TextReader } from "./decode";
 import { describeDialect, detectDialect } from "./dialect";
-import { looksLikeJson, readJson } from "./json-file";
+import { isJsonFile, readJson } from "./json-file";
+import { findLabelledLines } from "./labelled-lines";
 import type { ReadOptions } from "./options";
 import { peek, prepend, totalLength } from "./peek";
 import { parseRows, streamRows } from "./row-parser";
 import { readTable } from "./table";
 
 const SAMPLE_LENGTH = 200_000;
+/** Formats of text that would otherwise pass for tables or plain lines. */
+const UNREAD_FORMATS: [RegExp, string][] = [
+  [/^\s*<(!doctype html|html|\?xml)/i, "HTML or XML, which is not read. Save the data itself as CSV, xlsx or JSON"],
+  [/^(?:[ \t]*(?:%.*)?\n)*[ \t]*@relation\s[^]*?^\s*@attribute\s/imy, "Weka's ARFF, which is not read. Save it as CSV"],
+  [
+    /^\s*\u200e?(\[)?\d{1,4}[-/.] ?\d\d?[-/.] ?\d{1,4}\.?,? [^\n\]]{0,6}\d[:.]\d\d[^\n\]]{0,10}(\] | [-–] )[^]{0,2000}?\S: /,
+    "a WhatsApp chat export, which is not read. Make it a table of messages, or give --separator none to read its lines",
+  ],
+];
 
 /** Works out the encoding and format of a text from its start. A `live` one is not waited on for a full sample. */
 export async function readText(bytes: AsyncIterable<Buffer>, live: boolean, options: ReadOptions): Promise<Contents> {
@@ -17,7 +27,9 @@ export async function readText(bytes: AsyncIterable<Buffer>, live: boolean, opti
   const enough = (chunks: string[]): boolean => totalLength(chunks) >= SAMPLE_LENGTH;
   const { head, rest, ended } = await peek(reader.read(bytes), enough, live ? showsFormat : undefined);
   const start = head.join("");
-  const contents = looksLikeJson(start) ? readJson(start, rest, options) : readDelimited(start, rest, ended, options);
+  const contents = isJsonFile(start)
+    ? await readJson(start, rest, live, options)
+    : readDelimited(start, rest, ended, options);
   return { ...contents, describe: () => contents.describe().toSpliced(1, 0, reader.encoding) };
 }
 
@@ -29,18 +41,20 @@ function showsFormat(chunks: string[]): boolean {
 }
 
 function readDelimited(start: string, rest: AsyncIterable<string>, ended: boolean, options: ReadOptions): Contents {
-  if (/^\s*<(!doctype html|html|\?xml)/i.test(start)) {
-    throw new InputError("it is HTML or XML, which is not read. Save the data itself as CSV, xlsx or JSON.");
-  }
+  const unread = UNREAD_FORMATS.find(([pattern]) => start.search(pattern) === 0);
+  if (unread && options.separator === undefined) throw new InputError(`it is ${unread[1]}.`);
   const sample = ended ? start : start.slice(0, start.lastIndexOf("\n") + 1 || undefined);
   const dialect = detectDialect(sample, options);
+  const rows = parseRows(sample, dialect);
+  const labelled = options.separator === undefined ? findLabelledLines(sample, rows) : undefined;
+  if (labelled) return labelled(prepend(start, rest), options);
+  const isBare = dialect.separator !== "\n" && !sample.includes(`${dialect.separator}"`);
   return readTable(
     {
       format: describeDialect(dialect),
-      sample: parseRows(sample, dialect),
+      sample: rows,
       rows: streamRows(prepend(start, rest), dialect),
-      bareSeparator:
-        sample.includes(`${dialect.separator}"`) || dialect.separator === "\n" ? undefined : dialect.separator,
+      bareSeparator: isBare ? dialect.separator : undefined,
     },
     options,
   );

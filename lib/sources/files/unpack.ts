@@ -13,8 +13,10 @@ import { ScratchFile } from "./scratch-file";
 import { readText } from "./text-file";
 import type { Member } from "./zip";
 
+/** "PAR1", and the first byte of a page's header. */
+const PARQUET_START = "5041523115";
 /** A workbook in a zip is two. */
-const MOST_NESTED_ARCHIVES = 2;
+const MAX_NESTED_ARCHIVES = 2;
 
 /** Bytes that may be compressed, or an archive: an input, or a member of one. */
 interface Packet {
@@ -52,6 +54,7 @@ async function* partsOf(packet: Packet, own: Own, options: ReadOptions): AsyncGe
   const first = await unpack(packet, own);
   if (/^504b0(304|506)/.test(first.start.toString("hex", 0, 4)))
     return yield* archiveParts(packet, first, own, options);
+  if (first.start.toString("hex", 0, 5) === PARQUET_START) return yield* parquetParts(packet, first, options);
   const rereadable = packet.size !== undefined;
   let opened = false;
   yield {
@@ -78,13 +81,21 @@ async function unpack(packet: Packet, own: Own): Promise<Unpacked & { progress()
   return { ...unpacked, progress: () => used / (packet.size || Infinity) };
 }
 
-async function* archiveParts(packet: Packet, unpacked: Unpacked, own: Own, options: ReadOptions): AsyncGenerator<Part> {
-  if (packet.archivesAround === MOST_NESTED_ARCHIVES) {
-    throw new InputError(`it has archives nested deeper than the limit of ${MOST_NESTED_ARCHIVES}. Unpack it first.`);
+async function* parquetParts(packet: Packet, unpacked: Unpacked, options: ReadOptions): AsyncGenerator<Part> {
+  const file = await asFile(packet, unpacked);
+  try {
+    const { openParquet } = await import("./parquet");
+    yield { name: packet.name, note: packet.note, rereadable: true, open: () => openParquet(file, options) };
+  } finally {
+    await file.close();
   }
-  // A zip's directory is at its end, so one that is not a file on disk has to become one.
-  const file =
-    packet.path === undefined || unpacked.wasCompressed ? await spool(unpacked.bytes) : await open(packet.path);
+}
+
+async function* archiveParts(packet: Packet, unpacked: Unpacked, own: Own, options: ReadOptions): AsyncGenerator<Part> {
+  if (packet.archivesAround === MAX_NESTED_ARCHIVES) {
+    throw new InputError(`it has archives nested deeper than the limit of ${MAX_NESTED_ARCHIVES}. Unpack it first.`);
+  }
+  const file = await asFile(packet, unpacked);
   try {
     const members = await (await import("./zip")).listZip(file, own);
     if (members.some(({ name }) => name === "xl/workbook.xml")) {
@@ -132,7 +143,9 @@ function withProgress(part: Part, start: number, share: number): Part {
   };
 }
 
-async function spool(bytes: AsyncIterable<Buffer>): Promise<FileHandle> {
+/** Zip and Parquet have their directories at the end, so one that is not a file on disk has to become one. */
+async function asFile({ path }: Packet, { bytes, wasCompressed }: Unpacked): Promise<FileHandle> {
+  if (path !== undefined && !wasCompressed) return open(path);
   const file = await ScratchFile.create();
   try {
     for await (const chunk of bytes) await file.append(chunk);

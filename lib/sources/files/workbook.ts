@@ -1,7 +1,7 @@
 import { posix } from "node:path";
 import { InputError } from "../../errors";
 import { findNamedHeader } from "./header";
-import { checkExpansion, MOST_SHARED_TEXT } from "./limits";
+import { checkExpansion, MAX_SHARED_TEXT } from "./limits";
 import { describeOthers, named } from "./members";
 import type { ReadOptions } from "./options";
 import type { Part } from "./part";
@@ -78,9 +78,9 @@ async function listSheets(find: (path: string) => Member | undefined): Promise<{
 
 /** Cells refer to these in any order, so they are the one thing that must be held whole. */
 async function readSharedStrings(member: Member | undefined): Promise<string[]> {
-  if (member && member.size > MOST_SHARED_TEXT) {
+  if (member && member.size > MAX_SHARED_TEXT) {
     throw new InputError(
-      `its text is over the limit of ${MOST_SHARED_TEXT / 2 ** 20} MiB for a workbook. Save it as CSV.`,
+      `its text is over the limit of ${MAX_SHARED_TEXT / 2 ** 20} MiB for a workbook. Save it as CSV.`,
     );
   }
   const strings: string[] = [];

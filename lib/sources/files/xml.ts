@@ -1,7 +1,7 @@
 import { StringDecoder } from "node:string_decoder";
 import { SaxesParser } from "saxes";
 import { damaged } from "./decompress";
-import { MOST_ROW_LENGTH, rowTooLong } from "./limits";
+import { MAX_ROW_LENGTH, rowTooLong } from "./limits";
 import type { Member } from "./zip";
 
 export type Attributes = Record<string, string | undefined>;
@@ -28,7 +28,7 @@ export async function* streamXml(member: Member, handler: XmlHandler): AsyncGene
   const decoder = new StringDecoder();
   try {
     for await (const chunk of member.read()) {
-      if ((sinceTag += chunk.length) > MOST_ROW_LENGTH) throw rowTooLong(parser.line);
+      if ((sinceTag += chunk.length) > MAX_ROW_LENGTH) throw rowTooLong(parser.line);
       parser.write(decoder.write(chunk));
       yield;
     }

@@ -8,7 +8,7 @@ import { counted } from "../../format/numbers";
 import { quoted } from "../../format/printable";
 import { damaged } from "./decompress";
 import type { Own } from "./layer";
-import { MOST_MEMBERS } from "./limits";
+import { MAX_MEMBERS } from "./limits";
 
 export interface Member {
   name: string;
@@ -29,8 +29,8 @@ export async function listZip(file: FileHandle, own: Own): Promise<Member[]> {
       { autoClose: false, decodeStrings: false },
       (error, opened) => {
         if (error) return reject(error);
-        if (opened.entryCount > MOST_MEMBERS)
-          reject(new InputError(`it holds more than the limit of ${counted(MOST_MEMBERS, "file")}.`));
+        if (opened.entryCount > MAX_MEMBERS)
+          reject(new InputError(`it holds more than the limit of ${counted(MAX_MEMBERS, "file")}.`));
         opened
           .on("entry", (entry) => entries.push(entry))
           .on("end", () => resolve(opened))

@@ -7,7 +7,7 @@ import type { Layer, Own } from "./layer";
 const FRAME_MAGIC = 0xfd2fb528;
 const SKIPPABLE_MAGIC = 0x184d2a5;
 /** fzstd moves its whole window for every block, and cannot refer further back than this. */
-const MOST_WINDOW = 2 ** 25;
+const MAX_WINDOW = 2 ** 25;
 /** Four bytes can stand for a block of 128 KiB, so input is fed in slices that cannot expand past 32 MiB. */
 const SLICE = 1024;
 
@@ -25,7 +25,7 @@ export function unzstd(start: Buffer, packed: AsyncIterable<Buffer>, own: Own): 
       }
     }
   }
-  const bytes = windowOf(start) > MOST_WINDOW ? withZstdCommand(slices(), own) : inProcess(slices());
+  const bytes = windowOf(start) > MAX_WINDOW ? withZstdCommand(slices(), own) : inProcess(slices());
   return { format: "zstd", bytes, packedBytes: () => used };
 }
 

@@ -1,14 +1,15 @@
 import { InputError } from "../../errors";
 import type { Post } from "../../post";
 import { parseDate } from "../fields/dates";
-import { isMissing, type Draft } from "../fields/draft";
+import { isMissing, NO_COLUMN, ROLES, type ChosenColumns, type Draft } from "../fields/draft";
 import { isWholeNumber, labelKey, scaleOf, sentimentNamed } from "../fields/labels";
+import { isUsualName } from "../fields/names";
 import { stableId } from "../fields/stable-id";
-import { parseJson } from "./json";
+import { isObject, parseJson, type JsonObject } from "./json";
 import { itemsOf, recognise } from "./recognise";
-import { RecordReader } from "./record";
+import { fieldOf, FieldsByName, readFields, type Paths } from "./record";
 
-const RECORDS = new RecordReader({}, true);
+const USUAL_FIELDS = messageFields({});
 /** The only numbers that mean the same on every scale that has them. */
 const CERTAIN_NUMBERS = scaleOf(["-1", "4"]);
 
@@ -17,7 +18,22 @@ const CERTAIN_NUMBERS = scaleOf(["-1", "4"]);
  * an InputError. A post without an id takes `fallbackId`, such as its record's key, or else one made from its content.
  */
 export function postsFromJson(json: string, fallbackId?: string): Post[] {
-  const drafts = draftsOf(parseJson(json.replace(/^\uFEFF/, "")));
+  return postsFromValue(parseJson(json.replace(/^\uFEFF/, "")), fallbackId);
+}
+
+/** The fields of messages: those chosen, by name or dotted path, and else only the usual names, as no user sees a guess. */
+export function messageFields(chosen: ChosenColumns): FieldsByName {
+  const paths: Paths = {};
+  for (const role of ROLES) {
+    const name = chosen[role];
+    if (name !== undefined) paths[role] = name === NO_COLUMN ? [] : [[name], name.split(".")];
+  }
+  return new FieldsByName(isUsualName, paths, chosen);
+}
+
+/** `postsFromJson` for a value that is already parsed. */
+export function postsFromValue(value: unknown, fallbackId?: string, fields: FieldsByName = USUAL_FIELDS): Post[] {
+  const drafts = draftsOf(value, fields);
   return drafts.map((draft, index) => {
     const time = parseDate(draft.date);
     const given = fallbackId && (drafts.length === 1 ? fallbackId : `${fallbackId}-${index + 1}`);
@@ -33,10 +49,21 @@ export function postsFromJson(json: string, fallbackId?: string): Post[] {
   });
 }
 
-function draftsOf(value: unknown): Draft[] {
-  const drafts = recognise(value, RECORDS)?.drafts ?? itemsOf(value)?.flatMap(draftsOf);
+function draftsOf(value: unknown, fields: FieldsByName): Draft[] {
+  const drafts =
+    (isObject(value) ? draftsIn(value, fields) : undefined) ??
+    itemsOf(value)?.flatMap((item) => draftsOf(item, fields));
   if (drafts) return drafts;
   throw new InputError('JSON of no known shape: it needs a "text", or to come from X, Bluesky, Mastodon or Reddit');
+}
+
+function draftsIn(record: JsonObject, fields: FieldsByName): Draft[] | undefined {
+  const drafts = recognise(record)?.drafts;
+  if (drafts) return drafts.length === 1 ? [fields.override(drafts[0], record)] : drafts;
+  const paths = fields.pathsIn(record);
+  return typeof fieldOf(record, paths.text) === "string"
+    ? [{ ...readFields(record, paths), source: "json" }]
+    : undefined;
 }
 
 /** One message cannot show which scale a 0 or a 1 is on, so such a label is left unknown. */

@@ -2,8 +2,8 @@ import { UnreadableError } from "../fields/draft";
 
 export type JsonObject = Record<string, unknown>;
 
-export const MOST_JSON_DEPTH = 200;
-export const TOO_DEEP = `JSON nested deeper than the limit of ${MOST_JSON_DEPTH} levels`;
+export const MAX_JSON_DEPTH = 200;
+export const TOO_DEEP = `JSON nested deeper than the limit of ${MAX_JSON_DEPTH} levels`;
 
 const [QUOTE, BACKSLASH] = [0x22, 0x5c];
 const NUMBER = /-?\d+(\.\d+)?([eE][+-]?\d+)?/y;
@@ -28,7 +28,7 @@ function quoteLongNumbers(json: string): string {
       at = endOfString(json, at);
       if (at < 0) break;
     } else if (opens(code)) {
-      if (++depth > MOST_JSON_DEPTH) throw new UnreadableError(TOO_DEEP);
+      if (++depth > MAX_JSON_DEPTH) throw new UnreadableError(TOO_DEEP);
     } else if (closes(code)) depth--;
     else if (code === 0x2d || (code >= 0x30 && code <= 0x39)) {
       NUMBER.lastIndex = at;
@@ -78,7 +78,7 @@ export function objectsOf(value: unknown): JsonObject[] {
 /** The first of the values that is a number, a boolean or a string other than "", as a string. */
 export function stringOf(...values: unknown[]): string {
   for (const value of values) {
-    if (typeof value === "number" || typeof value === "boolean") return String(value);
+    if (typeof value === "number" || typeof value === "bigint" || typeof value === "boolean") return String(value);
     if (typeof value === "string" && value !== "") return value;
   }
   return "";

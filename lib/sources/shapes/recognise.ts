@@ -1,28 +1,26 @@
 import type { Draft } from "../fields/draft";
-import { JETSTREAM } from "./bluesky";
-import { isObject, type JsonObject } from "./json";
+import { BLUESKY_API, JETSTREAM } from "./bluesky";
+import { isObject, stringOf, type JsonObject } from "./json";
 import { MASTODON } from "./mastodon";
-import type { RecordReader } from "./record";
 import { REDDIT } from "./reddit";
 import { TWITTER_V1, X_V2 } from "./twitter";
 
-const SHAPES = [JETSTREAM, MASTODON, REDDIT, TWITTER_V1, X_V2];
+const SHAPES = [JETSTREAM, BLUESKY_API, MASTODON, REDDIT, TWITTER_V1, X_V2];
 
 export interface Recognised {
   shape: string;
   drafts: Draft[];
 }
 
-/** The posts in a JSON value, or undefined if it has no known shape. */
-export function recognise(value: unknown, records: RecordReader): Recognised | undefined {
-  if (!isObject(value)) return undefined;
+/** The posts in an object that one of the services wrote, with any label that someone put beside a single post. */
+export function recognise(value: JsonObject): Recognised | undefined {
   for (const shape of SHAPES) {
     const drafts = shape.read(value);
     if (drafts === undefined) continue;
-    return { shape: shape.name, drafts: drafts.length === 1 ? [records.amend(drafts[0], value)] : drafts };
+    if (drafts.length === 1) drafts[0].label = stringOf(value.label, value.sentiment);
+    return { shape: shape.name, drafts };
   }
-  const draft = records.read(value);
-  return draft && { shape: "records", drafts: [draft] };
+  return undefined;
 }
 
 /** The items of a list, or of a wrapper such as `{"statuses": […]}` or Reddit's `{"data": {"children": […]}}`. */

@@ -1,67 +1,96 @@
-import { NO_COLUMN, ROLES, type ChosenColumns, type Draft, type Role } from "../fields/draft";
-import { isUsualName, rankNames, sameName } from "../fields/names";
+import { joinDate, type Part } from "../fields/columns";
+import { ROLES, type ChosenColumns, type Draft, type Role } from "../fields/draft";
+import { oneLabel, unwrapLabel } from "../fields/labels";
+import { rankNames, sameName } from "../fields/names";
+import { withTitle } from "../fields/text-column";
 import { isObject, objectOf, stringOf, type JsonObject } from "./json";
 
-type RankedKeys = Record<Role, string[]>;
+/** The keys that lead to a field. */
+export type Path = string[];
+/** For each part of a post, the fields that may hold it. The first that a record fills is read. */
+export type Paths = Partial<Record<Part, Path[]>>;
 
-/** Reads records of no service's shape, such as `{"text": …}`, by the names that a table's columns would have. */
-export class RecordReader {
-  // Ranking names is slow, and a file's records mostly have the same ones.
-  private readonly ranked = new Map<string, RankedKeys>();
+/** The post in a record of no service's shape, such as `{"text": …}`. */
+export function readFields(record: JsonObject, paths: Paths): Draft {
+  const field = (part: Part): string => stringOf(fieldOf(record, paths[part])).trim();
+  const user = objectOf(fieldOf(record, paths.author));
+  return {
+    id: field("id"),
+    text: withTitle(field("title"), textOf(fieldOf(record, paths.text))),
+    label: labelOf(fieldOf(record, paths.label)),
+    date: joinDate(field("date"), field("clock"), field("zone")),
+    author: stringOf(user.screen_name, user.username, user.handle, user.name, field("author")),
+    lang: field("lang"),
+    source: "file",
+  };
+}
+
+/** Undefined if the record has none of the fields, and null if it leaves them empty. */
+export function fieldOf(record: JsonObject, paths: Path[] = []): unknown {
+  let found: unknown;
+  for (const path of paths) {
+    const value = path.reduce(inside, record);
+    if (value !== undefined && value !== null) return value;
+    if (value === null) found = null;
+  }
+  return found;
+}
+
+/** A key looks into every item of a list, so one path reaches all of Label Studio's annotations. */
+function inside(value: unknown, key: string): unknown {
+  if (isObject(value)) return Object.hasOwn(value, key) ? value[key] : undefined;
+  if (!Array.isArray(value)) return undefined;
+  return /^\d+$/.test(key) ? value[Number(key)] : value.flatMap((item) => inside(item, key) ?? []);
+}
+
+/** A text may come as a list of pieces: Telegram's carry their own spaces, and tokens or sentences do not. */
+export function textOf(value: unknown): string {
+  if (!Array.isArray(value)) return stringOf(value);
+  const pieces = value.map((piece) => stringOf(isObject(piece) ? piece.text : piece));
+  return pieces.join(value.some(isObject) || pieces.some((piece) => piece !== piece.trim()) ? "" : " ");
+}
+
+export function labelOf(value: unknown): string {
+  return Array.isArray(value) ? oneLabel(value.map((item) => stringOf(item))) : unwrapLabel(stringOf(value).trim());
+}
+
+/** Proposes a record's fields by their names alone. */
+export class FieldsByName {
+  // Ranking names is slow, and records mostly have the same ones.
+  private readonly ranked = new Map<string, Paths>();
 
   constructor(
-    readonly chosen: ChosenColumns = {},
-    /** Demands a string under one of the usual names, where no user is at hand to see what was guessed. */
-    private readonly strict = false,
+    private readonly accepts: (name: string, role: Role) => boolean,
+    /** Fields that come before any that a name proposes. */
+    private readonly first: Paths,
+    /** The roles whose field the user named. No other name stands in for it. */
+    private readonly chosen: ChosenColumns,
   ) {}
 
-  read(record: JsonObject): Draft | undefined {
-    const keys = this.keysOf(record);
-    const text = this.valueOf(record, "text", keys);
-    const isScalar = text === null || typeof text === "number";
-    if (typeof text !== "string" && (this.strict || !isScalar)) return undefined;
-    const field = (role: Role): string => stringOf(this.valueOf(record, role, keys)).trim();
-    const user = objectOf(this.valueOf(record, "author", keys));
-    const author = stringOf(user.screen_name, user.username, user.handle, user.name, field("author"));
-    const [id, label, date, lang] = [field("id"), field("label"), field("date"), field("lang")];
-    return { id, text: stringOf(text), label, date, author, lang, source: "json" };
-  }
-
-  /** Adds to a service's post the label that someone put beside it, and applies the user's choice of fields. */
-  amend(draft: Draft, record: JsonObject): Draft {
-    draft.label = stringOf(record.label, record.sentiment);
-    for (const role of ROLES) {
-      if (this.chosen[role] !== undefined) draft[role] = stringOf(this.valueOf(record, role, this.keysOf(record)));
-    }
+  /** Applies the user's choice of fields to a post that a service's shape has read. */
+  override(draft: Draft, record: JsonObject): Draft {
+    const roles = ROLES.filter((role) => this.chosen[role] !== undefined);
+    for (const role of roles) draft[role] = readFields(record, this.pathsIn(record))[role];
     return draft;
   }
 
-  private valueOf(record: JsonObject, role: Role, keys: RankedKeys): unknown {
-    const chosen = this.chosen[role];
-    if (chosen === NO_COLUMN) return undefined;
-    if (keys[role].length > 0) return record[keys[role].find((key) => record[key] !== null) ?? keys[role][0]];
-    const inside = (value: unknown, key: string): unknown =>
-      isObject(value) && Object.hasOwn(value, key) ? value[key] : undefined;
-    return chosen?.split(".").reduce(inside, record);
-  }
-
-  private keysOf(record: JsonObject): RankedKeys {
+  pathsIn(record: JsonObject): Paths {
     const names = Object.keys(record);
     const signature = names.join("\n");
-    let keys = this.ranked.get(signature);
-    if (keys === undefined) {
-      keys = Object.fromEntries(ROLES.map((role) => [role, this.rank(names, role)])) as RankedKeys;
+    let paths = this.ranked.get(signature);
+    if (paths === undefined) {
+      paths = { ...this.first };
+      for (const role of ROLES) {
+        const chosen = this.chosen[role];
+        const proposed =
+          chosen === undefined
+            ? rankNames(names, role).flatMap((position) => (this.accepts(names[position], role) ? names[position] : []))
+            : names.filter((name) => sameName(name, chosen));
+        paths[role] = [...(this.first[role] ?? []), ...proposed.map((name) => [name])];
+      }
       if (this.ranked.size >= 100) this.ranked.clear();
-      this.ranked.set(signature, keys);
+      this.ranked.set(signature, paths);
     }
-    return keys;
-  }
-
-  private rank(names: string[], role: Role): string[] {
-    const chosen = this.chosen[role];
-    if (chosen !== undefined) return names.filter((name) => sameName(name, chosen));
-    return rankNames(names, role)
-      .map((position) => names[position])
-      .filter((name) => !this.strict || isUsualName(name, role));
+    return paths;
   }
 }

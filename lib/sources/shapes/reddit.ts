@@ -1,3 +1,5 @@
+import { rankOf } from "../fields/names";
+import { withTitle } from "../fields/text-column";
 import { isObject, stringOf, type JsonObject } from "./json";
 import type { Shape } from "./shape";
 
@@ -13,8 +15,11 @@ export const REDDIT: Shape = {
   },
 };
 
-function textOf({ body, title, selftext }: JsonObject): string | undefined {
-  if (typeof body === "string") return body;
-  if (typeof title !== "string") return undefined;
-  return /^(\[removed\]|\[deleted\]|)$/.test(stringOf(selftext)) ? title : `${title}\n\n${stringOf(selftext)}`;
+function textOf(item: JsonObject): string | undefined {
+  const { body, title, selftext } = item;
+  if (typeof title !== "string") return typeof body === "string" ? body : undefined;
+  // A scraper's record has its own name for the body, and is read like any other record.
+  const holdsText = (key: string): boolean => typeof item[key] === "string" && rankOf(key, "text") >= 0;
+  if (selftext === undefined && Object.keys(item).some(holdsText)) return undefined;
+  return withTitle(title, stringOf(selftext));
 }

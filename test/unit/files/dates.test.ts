@@ -27,6 +27,14 @@ test.each([
   "4/23/20 3:04:00 pm",
   "23.04.2020 15:04",
   "1587654240",
+  '"2020-04-23T15:04:00Z"',
+  "b'2020-04-23 15:04:00'",
+  "2020-04-23 17:04:00 Europe/Paris",
+  "2020-04-23T17:04+02:00[Europe/Paris]",
+  "2020-04-23 11:04 (EDT)",
+  "2020-04-23 20:34:00 India Standard Time",
+  "Apr 23, 2020 8:04 AM Pacific Time",
+  "2020年4月23日 15:04",
   "1587654240.0",
   "1587654240000",
   "1587654240000000",
@@ -35,10 +43,17 @@ test.each([
   expect(parseDate(spelling)).toBe(Date.UTC(2020, 3, 23, 15, 4));
 });
 
-test.each(["", "soon", "12", "2020-02-30", "2020-13-01", "2020-04-23 25:00", "2020-04-23 15:04 IST", "03/04/2020"])(
-  "%j is not read as a date",
-  (spelling) => expect(parseDate(spelling)).toBeNaN(),
-);
+test.each([
+  "",
+  "soon",
+  "12",
+  "2020-02-30",
+  "2020-13-01",
+  "2020-04-23 25:00",
+  "2020-04-23 15:04 IST",
+  "03/04/2020",
+  "Apr 23, 2020 8:04 Narnia Time",
+])("%j is not read as a date", (spelling) => expect(parseDate(spelling)).toBeNaN());
 
 test("a run of times in one spelling is read back exactly", () => {
   const spellings: ((date: Date) => string)[] = [
@@ -70,6 +85,14 @@ describe("day and month", () => {
     await expect(read(fileOf("13/04/2020", "04/13/2020"))).rejects.toThrow(/different orders/);
     expect((await read(fileOf("03/04/2020"), { dateOrder: "mdy" })).posts[0].createdAt).toBe(Date.UTC(2020, 2, 4));
     expect((await read(fileOf("03/04/2020"), { ignore: ["date"] })).posts[0].createdAt).toBeNull();
+  });
+
+  test("with a year of two digits are asked for, unless the days vary more than the years", async () => {
+    const yearFirst = fileOf("15/08/25", "15/06/07", "14/12/03");
+    await expect(read(yearFirst)).rejects.toThrow(/--date-order dmy.*--date-order ymd/);
+    expect((await read(yearFirst, { dateOrder: "ymd" })).posts[0].createdAt).toBe(Date.UTC(2015, 7, 25));
+    expect((await read(fileOf("15.08.25", "98.06.07"))).posts[0].createdAt).toBe(Date.UTC(2015, 7, 25));
+    expect((await read(fileOf("15.08.21", "16.08.21"))).posts[0].createdAt).toBe(Date.UTC(2021, 7, 15));
   });
 
   test("a post with an unreadable date is kept and reported", async () => {

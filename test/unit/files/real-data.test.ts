@@ -1,4 +1,7 @@
+import { readdirSync } from "node:fs";
+import { join } from "node:path";
 import { readPosts } from "../../../lib/sources/files/read-posts";
+import type { FileReport } from "../../../lib/sources/files/report";
 import { describeWith, findData } from "../../support/needs";
 import { postsOf } from "../../support/reading";
 
@@ -16,5 +19,21 @@ describeWith({ "the public data": findData("wire") }, "public data sets", () => 
   ])("%s has %i posts and no unreadable row", async (path, count, labels) => {
     const posts = await postsOf(readPosts([findData(path)!], { strict: true }));
     expect([posts.length, [...new Set(posts.map((post) => post.label))].sort().join(" ")]).toEqual([count, labels]);
+  });
+
+  // Two of the Reddit comments have real damage. The 1.6 million tweets of Sentiment140 would take too long here.
+  test("no text of any corpus is altered by repair", async () => {
+    const folder = findData("")!;
+    const paths = readdirSync(folder, { recursive: true, encoding: "utf8" }).filter((path) =>
+      /\/.*\.(csv|tsv|txt|jsonl?)$/.test(path),
+    );
+    const repairs: string[] = [];
+    for (const path of paths) {
+      const onFinished = ({ notes }: FileReport) =>
+        repairs.push(...notes.filter((note) => note.startsWith("repaired")).map((note) => `${path}: ${note}`));
+      await postsOf(readPosts([join(folder, path)], { onFinished, ignore: ["id", "date", "label"] }));
+    }
+    expect(paths.length).toBeGreaterThan(20);
+    expect(repairs).toEqual([expect.stringMatching(/reddit-comments.jsonl: repaired UTF-8 .* in 2 texts/)]);
   });
 });

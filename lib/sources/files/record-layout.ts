@@ -1,0 +1,154 @@
+import { InputError } from "../../errors";
+import { quoted } from "../../format/printable";
+import { Column } from "../fields/column";
+import { describeLayout, findLayout, PARTS, type Layout } from "../fields/columns";
+import { NO_COLUMN, ROLES, type Draft, type Role } from "../fields/draft";
+import { isUsualName, rankOf, sameName } from "../fields/names";
+import { isObject, objectsOf, stringOf, type JsonObject } from "../shapes/json";
+import { fieldOf, FieldsByName, labelOf, readFields, textOf, type Path, type Paths } from "../shapes/record";
+import type { ReadOptions } from "./options";
+
+const MAX_DEPTH = 6;
+const MAX_FIELDS = 500;
+
+/** Which fields of a file's records hold the parts of a post. */
+export class RecordLayout {
+  readonly notes: string[] = [];
+  readonly description: string[] = [];
+  private readonly paths = new Map<string, Path>();
+  /** The fields that the user named, and those of them that no record has had yet. */
+  private readonly chosen: Paths = {};
+  private readonly unseen = new Set<Role>();
+  private readonly ofRecords: FieldsByName;
+  private readonly ofServices: Paths;
+
+  /** `text` is given for a record that one of the services wrote. */
+  constructor(
+    sample: { record: JsonObject; text?: string }[],
+    private readonly options: ReadOptions,
+  ) {
+    const records = sample.flatMap(({ record, text }) => (text === undefined && !isApiError(record) ? [record] : []));
+    const posts = sample.filter(({ text }) => text !== undefined);
+    for (const { record } of sample) this.addPaths(record, []);
+    for (const role of ROLES) this.choose(role, options.columns?.[role]);
+
+    const columns = this.columnsOf(records);
+    const layout = findLayout(columns, { given: this.given(columns), byContent: false, notes: this.notes });
+    if (layout.text) this.description.push(describeLayout(layout, options.ignore));
+    // A record that lacks a field may have it under another usual name, or under one that the sample did not have.
+    const standsIn = (name: string, role: Role): boolean => {
+      const column = columns.find((each) => each.name === name);
+      return (
+        !column?.values.length ||
+        (role !== "id" && role !== "label" && isUsualName(name, role) && name !== layout.title?.name)
+      );
+    };
+    this.ofRecords = new FieldsByName(standsIn, this.pathsOf(layout), options.columns ?? {});
+
+    // Someone may have put a label or an id beside a service's fields. Reddit's own `category` is no label.
+    const beside = this.columnsOf(posts.map(({ record }) => record)).filter(
+      ({ name, parent }) => parent === "" && name !== "category",
+    );
+    const text = new Column(
+      -1,
+      "",
+      posts.map((post) => post.text ?? ""),
+    );
+    const { label, id } = findLayout(beside, { given: { ...this.given(beside), text }, byContent: false, notes: [] });
+    this.ofServices = this.pathsOf({ label, id });
+  }
+
+  /** The post in a record of no service's shape, or undefined if it has no text. */
+  read(record: JsonObject): Draft[] | undefined {
+    const paths = this.ofRecords.pathsIn(record);
+    this.noteSeen(record);
+    const text = fieldOf(record, paths.text) ?? fieldOf(record, paths.title) ?? fieldOf(record, paths.text);
+    return text === undefined || isObject(text) ? undefined : [readFields(record, paths)];
+  }
+
+  /** Applies the user's choice of fields to a service's posts, and adds what the service's own fields lack. */
+  amend(drafts: Draft[], value: JsonObject): Draft[] {
+    const listed = objectsOf(value.data);
+    const records = listed.length === drafts.length ? listed : drafts.length === 1 ? [value] : [];
+    for (const [index, record] of records.entries()) {
+      this.noteSeen(record);
+      const [draft, beside] = [drafts[index], readFields(record, this.ofServices)];
+      draft.label ||= beside.label;
+      draft.id ||= beside.id;
+      this.ofRecords.override(draft, record);
+    }
+    return drafts;
+  }
+
+  /** Called when every record has been seen. */
+  checkChosen(): void {
+    for (const role of this.unseen) {
+      const names = [...this.paths.keys()].slice(0, 40).map(quoted).join(", ");
+      const chosen = quoted(this.options.columns?.[role] ?? "");
+      throw new InputError(`--${role}-column is ${chosen}, but its fields are ${names || "none"}.`);
+    }
+  }
+
+  private choose(role: Role, name: string | undefined): void {
+    if (name === undefined) return;
+    const paths = [...this.paths.values()].sort((one, other) => one.length - other.length);
+    const found =
+      this.paths.get(name) ??
+      paths.find((path) => sameName(path.join("."), name)) ??
+      paths.find((path) => sameName(path[path.length - 1], name));
+    // The last is for a page of posts, whose fields are named without the `data` around them.
+    const path = found ?? name.split(".");
+    this.chosen[role] = name === NO_COLUMN ? [] : [path, ...(path[0] === "data" ? [path.slice(1)] : [])];
+    if (name !== NO_COLUMN && !found) this.unseen.add(role);
+  }
+
+  private noteSeen(record: JsonObject): void {
+    for (const role of this.unseen) if (fieldOf(record, this.chosen[role]) !== undefined) this.unseen.delete(role);
+  }
+
+  private addPaths(value: unknown, path: Path): void {
+    if (path.length > 0 && this.paths.size < MAX_FIELDS) this.paths.set(path.join("."), path);
+    if (path.length === MAX_DEPTH) return;
+    for (const object of isObject(value) ? [value] : objectsOf(value).slice(0, 5)) {
+      for (const [key, field] of Object.entries(object)) this.addPaths(field, [...path, key]);
+    }
+  }
+
+  private columnsOf(records: JsonObject[]): Column[] {
+    return [...this.paths].flatMap(([name, path], position) => {
+      const fields = records.map((record) => fieldOf(record, [path]));
+      if (fields.every((field) => field === undefined)) return [];
+      // A list is one text only under a name for a text, and not when the path has gathered it from many objects.
+      const isText = rankOf(path[path.length - 1], "text") >= 0;
+      const cells = fields.map((field, row) => {
+        if (isObject(field)) return "{}";
+        if (!Array.isArray(field)) return stringOf(field).trim();
+        const isGathered = path.some((_, end) => end > 0 && Array.isArray(fieldOf(records[row], [path.slice(0, end)])));
+        return isText && !isGathered ? textOf(field).trim() : field.length > 0 ? `["${labelOf(field)}"]` : "";
+      });
+      return [new Column(position, name, cells, path.slice(0, -1).join("."))];
+    });
+  }
+
+  private given(columns: Column[]): Layout {
+    const given: Layout = this.options.ignore?.includes("label") ? { label: null } : {};
+    for (const role of ROLES.filter((each) => each in this.chosen)) {
+      given[role] = columns.find(({ name }) => name === this.chosen[role]?.at(0)?.join(".")) ?? null;
+    }
+    return given;
+  }
+
+  private pathsOf(layout: Layout): Paths {
+    const paths: Paths = {};
+    for (const part of PARTS) {
+      const path = layout[part] && this.paths.get(layout[part].name);
+      if (path) paths[part] = [path];
+    }
+    return { ...paths, ...this.chosen };
+  }
+}
+
+/** Its words must not be taken for a post's. */
+function isApiError(record: JsonObject): boolean {
+  return Boolean(record.error ?? (record.status && record.detail));
+}

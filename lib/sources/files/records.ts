@@ -1,0 +1,90 @@
+import { quoted } from "../../format/printable";
+import { isMissing, type Draft } from "../fields/draft";
+import { isObject, stringOf, type JsonObject } from "../shapes/json";
+import { recognise, type Recognised } from "../shapes/recognise";
+import { emptyEntry, type Contents, type Entry } from "./contents";
+import { SAMPLE_ROWS } from "./header";
+import type { ReadOptions } from "./options";
+import { peek, totalLength } from "./peek";
+import { RecordLayout } from "./record-layout";
+import { recordsIn } from "./unwrap";
+
+/** A parsed value of a JSON file, or a row of a Parquet file. With neither a value nor a fault, it is blank. */
+export interface Value {
+  line: number;
+  value?: unknown;
+  fault?: string;
+  cells?: string[];
+}
+
+interface Item extends Value {
+  /** Set for what one of the services wrote. */
+  known?: Recognised;
+}
+
+/** Reads values as posts. The fields are chosen from the first records, as a table's columns are from its first rows. */
+export async function readRecords(
+  format: string,
+  values: AsyncIterable<Value[]>,
+  live: boolean,
+  options: ReadOptions,
+): Promise<Contents> {
+  const shapes = new Set<string>();
+  const passedOver = new Set<string>();
+  const passOver = (key: string): unknown => passedOver.size < 5 && passedOver.add(quoted(key));
+  function itemsOf(item: Value): Item[] {
+    const known = isObject(item.value) ? recognise(item.value) : undefined;
+    if (known) return [{ ...item, known }];
+    const records = item.cells ? undefined : recordsIn(item.value, passOver);
+    return records?.flatMap((value) => itemsOf({ line: item.line, value })) ?? [item];
+  }
+  async function* items(): AsyncGenerator<Item[]> {
+    for await (const batch of values) yield batch.flatMap(itemsOf);
+  }
+  const hasAny = (batches: Item[][]): boolean => totalLength(batches) > 0;
+  const hasEnough = (batches: Item[][]): boolean => totalLength(batches) >= SAMPLE_ROWS;
+  const { head, rest, ended } = await peek(items(), hasEnough, live ? hasAny : undefined);
+  const sample = head.flat().filter(({ value }) => isObject(value));
+  const layout = new RecordLayout(
+    // Spread over a long list, since one that is already in memory may be sorted.
+    sample.filter((_, index) => index % Math.ceil(sample.length / (2 * SAMPLE_ROWS)) === 0).map(sampleOf),
+    options,
+  );
+  if (ended) layout.checkChosen();
+
+  function entriesOf({ value, known, line, fault, cells }: Item): Entry[] {
+    if (value === undefined) return [emptyEntry(line, fault)];
+    if (typeof value === "string") return [{ ...emptyEntry(line), text: value }];
+    if (!isObject(value)) return [emptyEntry(line, "not a JSON object")];
+    const drafts = known ? layout.amend(known.drafts, value) : layout.read(value);
+    if (drafts === undefined) return [{ ...emptyEntry(line, whyNoText(value)), cells }];
+    shapes.add(known?.shape ?? "records");
+    return drafts.map((draft) => entryOf(draft, line, cells));
+  }
+  async function* batches(): AsyncGenerator<Entry[]> {
+    yield head.splice(0).flat().flatMap(entriesOf);
+    for await (const batch of rest) yield batch.flatMap(entriesOf);
+    layout.checkChosen();
+  }
+  return {
+    describe: () => [[format, ...shapes].join(", "), ...layout.description],
+    notes: () => [
+      ...layout.notes,
+      ...(passedOver.size > 0 ? [`not read: the texts in ${[...passedOver].join(", ")}`] : []),
+    ],
+    batches: batches(),
+  };
+}
+
+function sampleOf({ value, known }: Item): { record: JsonObject; text?: string } {
+  return { record: value as JsonObject, text: known && stringOf(known.drafts.at(0)?.text) };
+}
+
+function entryOf({ id, text, label, date, author, lang, source }: Draft, line: number, cells?: string[]): Entry {
+  return { id, text, label: isMissing(label) ? "" : label, date, author, lang, source, line, fault: undefined, cells };
+}
+
+function whyNoText(record: JsonObject): string {
+  const keys = Object.keys(record).slice(0, 8).map(quoted).join(", ");
+  return `no text${keys && ` among ${keys}`}; --text-column names it`;
+}
