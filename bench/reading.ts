@@ -1,7 +1,9 @@
 // The file reader's time and memory: `node dist/bench/reading.js [MODE] [ROWS…]`, or `… file PATH`.
+// `… against DIST PATH` gives the ratio of this build's CPU time on a file to that of another build's dist folder.
 // Rows are made up on the fly and piped to a fresh process, whose own CPU time and peak memory are printed.
-import { spawn } from "node:child_process";
+import { execFileSync, spawn } from "node:child_process";
 import { once } from "node:events";
+import { resolve } from "node:path";
 import { pipeline } from "node:stream/promises";
 import { readPosts } from "../lib/sources/files/read-posts";
 import { sentiment140Row } from "../lib/sources/files/sentiment140-row";
@@ -41,9 +43,22 @@ async function measure(mode: string, path: string): Promise<void> {
   console.log(JSON.stringify({ mode, rows, ...figures, peakMegabytes: Math.round(maxRSS / 1024) }));
 }
 
+/** Takes turns, so that a change in the machine's load falls on both builds alike. */
+function compare(otherDist: string, path: string, rounds: number): void {
+  const cpuSecondsOf = (script: string): number => {
+    const output = execFileSync(process.execPath, [script, "file", path], { encoding: "utf8" });
+    return (JSON.parse(output) as { cpuSeconds: number }).cpuSeconds;
+  };
+  const other = resolve(otherDist, "bench/reading.js");
+  const ratios = Array.from({ length: rounds }, () => cpuSecondsOf(__filename) / cpuSecondsOf(other));
+  ratios.sort((one, next) => one - next);
+  console.log(JSON.stringify({ medianRatio: ratios[rounds >> 1], ratios }));
+}
+
 async function main([mode = "plain", ...rest]: string[]): Promise<void> {
   if (mode === "file") return measure(rest[1] ?? "plain", rest[0]);
-  if (!MODES.includes(mode)) throw new Error(`The mode must be one of ${MODES.join(", ")}, or file.`);
+  if (mode === "against") return compare(rest[0], rest[1], Number(rest[2] ?? 5));
+  if (!MODES.includes(mode)) throw new Error(`The mode must be one of ${MODES.join(", ")}, file or against.`);
   for (const count of rest.length > 0 ? rest.map(Number) : [1e6, 4e6, 16e6]) {
     const child = spawn(process.execPath, [__filename, "file", "-", mode], { stdio: ["pipe", "inherit", "inherit"] });
     await Promise.all([pipeline(madeUpRows(mode, count), child.stdin), once(child, "close")]);

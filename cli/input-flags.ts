@@ -1,6 +1,5 @@
 import type { Command } from "commander";
 import { InputError } from "../lib/errors";
-import { counted } from "../lib/format/numbers";
 import { CLEAR_LINE } from "../lib/runtime/progress";
 import { list, oneOf } from "../lib/settings/parsers";
 import { DATE_ORDERS, parseDate } from "../lib/sources/fields/dates";
@@ -8,7 +7,7 @@ import type { Role } from "../lib/sources/fields/draft";
 import { parseLabelMeanings } from "../lib/sources/fields/labels";
 import { readPosts, type FileBatch, type ReadOptions } from "../lib/sources/files/read-posts";
 import { describeTrouble } from "../lib/sources/files/report";
-import { filterPosts, type Filters } from "../lib/sources/filter";
+import { DropCounts, filterPosts, type Filters } from "../lib/sources/filter";
 import { parsedBy } from "./flags";
 
 type ReadFlags = Pick<
@@ -104,12 +103,12 @@ export async function* openInput(
       use.onFinished?.(report);
     },
   });
-  const dropped = new Map<string, number>();
-  yield* filterPosts(source, filters, (filter, lacking) => {
-    const cause = lacking ? `--${filter}, for having no ${filter === "lang" ? "language" : "date"}` : `--${filter}`;
-    dropped.set(cause, (dropped.get(cause) ?? 0) + 1);
-  });
-  for (const [cause, count] of dropped) say(`${counted(count, "post")} dropped by ${cause}`);
+  const drops = new DropCounts();
+  try {
+    yield* filterPosts(source, filters, drops.add);
+  } finally {
+    drops.describe().forEach(say);
+  }
 }
 
 function say(line: string): void {

@@ -38,6 +38,8 @@ function isDamage(run: string, before = ""): boolean {
   const decoded = sequences.map((sequence) => decodeSequence(sequence) ?? "").join("");
   if (decoded === "") return false;
   if (/[\x80-\x9f]/.test(run)) return true;
+  // Nobody wrote control characters, unless they are the bytes of a second layer.
+  if (/[\x80-\x9f]/.test(decoded) && !new RegExp(SEQUENCE).test(decoded)) return false;
   if (sequences.length > 1) return sequences.some((each) => !LETTER_AND_PUNCTUATION.test(each) || /^[ÂÃÐÑ]/.test(each));
   // Capitals after capitals, as in `AMANHÃ…`, are the only place for these two before punctuation.
   if (/^[ÂÃ]/.test(run)) return !(/\p{Lu}/u.test(before) && /^.[…‘’“”»«–—\xa0®™]$/.test(run));

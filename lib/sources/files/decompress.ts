@@ -79,6 +79,6 @@ async function* withinLimit({ format, bytes, packedBytes }: Layer, expansions: n
 
 /** A failure of the disk, or one that is already explained, stays as it is. */
 export function damaged(format: string, error: unknown): unknown {
-  if (error instanceof InputError || Object.hasOwn(Object(error), "syscall")) return error;
+  if (error instanceof InputError || Object.hasOwn(Object(error) as object, "syscall")) return error;
   return new InputError(`its ${format} data is damaged or cut short (${messageOf(error)}). Fetch or save it again.`);
 }

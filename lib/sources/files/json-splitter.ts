@@ -11,6 +11,7 @@ const WRAPPED_LIST = /"\s*:\s*\[(?=\s*\{)/;
 /**
  * Cuts a JSON document into its values without holding it whole: the items of a top-level list, or top-level objects
  * one after another. Each becomes a row of one cell, as a line of JSON Lines does.
+ * On Reddit comments, @streamparser/json took over twice the CPU time of this and `JSON.parse` together.
  */
 export class JsonSplitter {
   private text = "";

@@ -32,7 +32,7 @@ interface Packet {
 }
 
 /** The parts of an input that hold posts. Whatever they opened is closed when the iteration ends. */
-export async function* openParts({ path, name, size }: Input, options: ReadOptions): AsyncGenerator<Part> {
+export async function* openParts({ path, name, size }: Input, options: ReadOptions): AsyncGenerator<Part, void> {
   const streams: Readable[] = [];
   function own(stream: Readable): Readable {
     streams.push(stream.on("error", () => undefined));
@@ -50,7 +50,7 @@ export async function* openParts({ path, name, size }: Input, options: ReadOptio
   }
 }
 
-async function* partsOf(packet: Packet, own: Own, options: ReadOptions): AsyncGenerator<Part> {
+async function* partsOf(packet: Packet, own: Own, options: ReadOptions): AsyncGenerator<Part, void> {
   const first = await unpack(packet, own);
   if (/^504b0(304|506)/.test(first.start.toString("hex", 0, 4)))
     return yield* archiveParts(packet, first, own, options);
@@ -81,7 +81,7 @@ async function unpack(packet: Packet, own: Own): Promise<Unpacked & { progress()
   return { ...unpacked, progress: () => used / (packet.size || Infinity) };
 }
 
-async function* parquetParts(packet: Packet, unpacked: Unpacked, options: ReadOptions): AsyncGenerator<Part> {
+async function* parquetParts(packet: Packet, unpacked: Unpacked, options: ReadOptions): AsyncGenerator<Part, void> {
   const file = await asFile(packet, unpacked);
   try {
     const { openParquet } = await import("./parquet");
@@ -91,7 +91,7 @@ async function* parquetParts(packet: Packet, unpacked: Unpacked, options: ReadOp
   }
 }
 
-async function* archiveParts(packet: Packet, unpacked: Unpacked, own: Own, options: ReadOptions): AsyncGenerator<Part> {
+async function* archiveParts(packet: Packet, unpacked: Unpacked, own: Own, options: ReadOptions): AsyncGenerator<Part, void> {
   if (packet.archivesAround === MAX_NESTED_ARCHIVES) {
     throw new InputError(`it has archives nested deeper than the limit of ${MAX_NESTED_ARCHIVES}. Unpack it first.`);
   }
@@ -109,7 +109,7 @@ async function* archiveParts(packet: Packet, unpacked: Unpacked, own: Own, optio
   }
 }
 
-async function* memberParts(archive: Packet, members: Member[], own: Own, options: ReadOptions): AsyncGenerator<Part> {
+async function* memberParts(archive: Packet, members: Member[], own: Own, options: ReadOptions): AsyncGenerator<Part, void> {
   const chosen = chooseMembers(members, archive.archivesAround > 0 ? { ...options, member: undefined } : options);
   const total = chosen.reduce((sum, { size }) => sum + size, 0);
   const packed = Math.min(

@@ -19,7 +19,7 @@ interface Sheet {
 /** The number formats that ECMA-376 builds in for dates. Those for a time alone are left out. */
 const DATE_FORMATS = [14, 15, 16, 17, 22];
 
-/** The sheets of an xlsx file that should be read. */
+/** The sheets of an xlsx file that should be read. ExcelJS, which also streams, is 21 MB before its dependencies. */
 export async function* workbookParts(name: string, members: Member[], options: ReadOptions): AsyncGenerator<Part> {
   const find = (path: string): Member | undefined =>
     members.find((member) => member.name.toLowerCase() === path.toLowerCase());

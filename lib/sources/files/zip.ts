@@ -32,7 +32,7 @@ export async function listZip(file: FileHandle, own: Own): Promise<Member[]> {
         if (opened.entryCount > MAX_MEMBERS)
           reject(new InputError(`it holds more than the limit of ${counted(MAX_MEMBERS, "file")}.`));
         opened
-          .on("entry", (entry) => entries.push(entry))
+          .on("entry", (entry: Entry) => entries.push(entry))
           .on("end", () => resolve(opened))
           .on("error", reject);
       },

@@ -25,7 +25,7 @@ export function recognise(value: JsonObject): Recognised | undefined {
 
 /** The items of a list, or of a wrapper such as `{"statuses": […]}` or Reddit's `{"data": {"children": […]}}`. */
 export function itemsOf(value: unknown): unknown[] | undefined {
-  if (Array.isArray(value)) return value;
+  if (Array.isArray(value)) return value as unknown[];
   if (!isObject(value)) return undefined;
   if (isObject(value.data)) return itemsOf(value.data) ?? [value.data];
   const lists = Object.values(value).filter((each): each is JsonObject[] => Array.isArray(each) && isObject(each[0]));
