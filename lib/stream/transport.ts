@@ -70,8 +70,6 @@ export interface Assignment {
   committed: ReadonlyMap<number, Position>;
   /** Fires when the member is stopping or losing its partitions: the handler should then return early. */
   signal: AbortSignal;
-  /** @deprecated Use `signal`. */
-  interrupted(): boolean;
   /**
    * Runs one unit of work, and says whether it is done. If not, `signal` has fired and no later unit runs.
    * It never rejects: work that throws fails the member.

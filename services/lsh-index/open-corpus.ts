@@ -10,7 +10,7 @@ export class OpenCorpus {
   lastHeardAt: number;
   private readonly rows = new CorpusBuilder();
   /** Why the rows cannot make a corpus. It is told at the seal, as one failure and not one for each row. */
-  private fault: unknown;
+  private fault: Error | undefined;
   private readonly opened = new Set<number>();
   private readonly sealed = new Set<number>();
   /** Which rows have come, in pages, so that a wild index costs one page and not gigabytes. */
@@ -44,7 +44,7 @@ export class OpenCorpus {
     try {
       if (this.fault === undefined) this.rows.add(features, label, post.text);
     } catch (error) {
-      this.fault = error;
+      this.fault = error as Error;
     }
     return true;
   }

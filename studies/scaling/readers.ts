@@ -52,7 +52,7 @@ export async function startPrometheus(signal: AbortSignal): Promise<Prometheus> 
   const { failed, fail } = createFailure();
   const closed = new Promise((resolve) => server.on("error", fail).on("close", resolve));
   let stopping = false;
-  void closed.then((status) => stopping || fail(new Error(`Prometheus ended with status ${status}`)));
+  void closed.then((status) => stopping || fail(new Error(`Prometheus ended with status ${String(status)}`)));
 
   async function query(expression: string): Promise<QueryAnswer["data"]["result"]> {
     const response = await fetch(`http://${address}/api/v1/query?query=${encodeURIComponent(expression)}`, { signal });

@@ -108,7 +108,9 @@ function tableRow({ name, fault }: Scenario, results: Result[]): (string | numbe
     const runs = own.filter((result) => result.mode === mode);
     if (runs.length === 0) return ["–", "–", "–"];
     const recoveries = runs.flatMap((result) => result.recoveries ?? []);
-    const counts = (["lost", "repeated"] as const).map((count) => sum(runs.map((result) => result[count] ?? NaN)));
+    const counts = (["lost", "repeated"] as const).map((count) =>
+      runs.some((result) => result[count] === undefined) ? "?" : sum(runs.map((result) => result[count]!)),
+    );
     return [...counts, recoveries.length === 0 ? "–" : `${Math.max(...recoveries).toFixed(1)} s`];
   });
   const hasFailed = own.some(({ failure }) => failure !== undefined);

@@ -82,7 +82,6 @@ export class MemoryGroup {
     const handler = await member.handler.onAssigned({
       committed: new Map(partitions.map((partition) => [partition, this.committed[partition]])),
       signal,
-      interrupted: () => signal.aborted,
       transact: (work) => this.transact(member, work),
     });
     await Promise.all(partitions.map((partition) => this.deliver(handler, partition, signal).catch(member.fail)));

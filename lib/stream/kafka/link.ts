@@ -44,8 +44,9 @@ export class Link {
   async close(): Promise<void> {
     const connections = this.current;
     this.current = undefined;
-    await Promise.allSettled(connections?.inUse ?? []);
-    await connections?.cluster.disconnect().catch(() => undefined);
+    if (connections === undefined) return;
+    await Promise.allSettled(connections.inUse);
+    await connections.cluster.disconnect().catch(() => undefined);
   }
 }
 

@@ -9,6 +9,9 @@ const MAX_PAUSE_MS = 500;
 const LASTING_TYPES =
   /AUTHORIZATION_FAILED|SASL|UNSUPPORTED|INVALID_(TOPIC|TRANSACTION_TIMEOUT|RECORD|REQUIRED_ACKS|SESSION|TIMESTAMP)/;
 
+/** Answers which say that another producer or member has taken over, or that the transaction timed out. */
+const LOST = /INVALID_(PRODUCER_EPOCH|PRODUCER_ID_MAPPING|TXN_STATE)|ILLEGAL_GENERATION|UNKNOWN_MEMBER_ID|REBALANCE_IN/;
+
 /** An error that is not worth another try. */
 export class LastingError extends Error {}
 
@@ -24,6 +27,11 @@ export function rootCause(error: unknown): Error & { type?: string; code?: strin
 /** The name of the Kafka error code behind an error, or "" when no broker gave one. */
 export function errorType(error: unknown): string {
   return rootCause(error).type ?? "";
+}
+
+/** Throws a broker's answer to a transaction, as a `TransactionLostError` where that is what it means. */
+export function rethrowLost(error: unknown): never {
+  throw LOST.test(errorType(error)) ? new TransactionLostError(rootCause(error).message) : error;
 }
 
 function isLasting(error: unknown): boolean {

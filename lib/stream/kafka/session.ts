@@ -80,7 +80,6 @@ export class Session {
       const assigned = await handler.onAssigned({
         committed,
         signal,
-        interrupted: () => signal.aborted,
         transact: (work) => this.transact(units, work),
       });
       this.isReading = true;

@@ -5,7 +5,7 @@ import type { Client } from "./client";
 import { whenNotBusy } from "./coordinator";
 import { anyBroker, createErrorFromCode, findBroker } from "./internals";
 import { byLeader, Link } from "./link";
-import { errorType, TransactionLostError } from "./outage";
+import { errorType, rethrowLost, TransactionLostError } from "./outage";
 import { encodeRecordBatch, recordSize, type ProducerIdentity, type Sequence } from "./record-batch";
 import { produce } from "./requests";
 
@@ -21,8 +21,6 @@ export interface Transaction {
   identity: ProducerIdentity;
   /** Must precede a transaction's first write to each partition. */
   addPartitions(topic: string, partitions: number[]): Promise<void>;
-  /** Throws a broker's error, as a `TransactionLostError` where that is what it means. */
-  rethrow(error: unknown): never;
 }
 
 /** One call of `send`. */
@@ -149,7 +147,7 @@ export class TopicProducer {
     const errorCodes = await produce(broker, this.transaction?.identity.transactionalId ?? null, this.topic, batches);
     const errors = queues.flatMap((queue) => this.takeAnswer(queue, errorCodes.get(queue.partition)) ?? []);
     if (errors.length === 0) return;
-    this.transaction?.rethrow(errors[0]);
+    if (this.transaction !== undefined) rethrowLost(errors[0]);
     throw errors[0];
   }
 

@@ -7,14 +7,12 @@ import type { Client } from "./client";
 import { Coordinator } from "./coordinator";
 import type { Group } from "./group";
 import { supports, type CoordinatorBroker } from "./internals";
-import { errorType, LastingError, rootCause, TransactionLostError } from "./outage";
+import { errorType, LastingError, rethrowLost, rootCause, TransactionLostError } from "./outage";
 import { Producer } from "./producer";
 import type { ProducerIdentity } from "./record-batch";
 import { TXN_OFFSET_COMMIT } from "./requests";
 import type { Transaction } from "./topic-producer";
 
-/** Answers which say that another producer or member has taken over, or that the transaction timed out. */
-const LOST = /INVALID_(PRODUCER_EPOCH|PRODUCER_ID_MAPPING|TXN_STATE)|ILLEGAL_GENERATION|UNKNOWN_MEMBER_ID|REBALANCE_IN/;
 const END_TIMEOUT_MS = 3000;
 const CHECK_TIMEOUT_MS = 15_000;
 
@@ -80,12 +78,8 @@ export class Transactions implements Transaction {
     const partitions = wanted.filter((partition) => !this.added.has(`${topic}/${partition}`));
     if (partitions.length === 0) return;
     const request = { ...this.identity, topics: [{ topic, partitions }] };
-    await this.coordinator.call((broker) => broker.addPartitionsToTxn(request)).catch(this.rethrow);
+    await this.coordinator.call((broker) => broker.addPartitionsToTxn(request)).catch(rethrowLost);
     for (const partition of partitions) this.added.add(`${topic}/${partition}`);
-  }
-
-  rethrow(this: void, error: unknown): never {
-    throw LOST.test(errorType(error)) ? new TransactionLostError(rootCause(error).message) : error;
   }
 
   async close(): Promise<void> {
@@ -138,7 +132,7 @@ export class Transactions implements Transaction {
       );
       await group.commitInTransaction(identity, positions);
     };
-    await this.client.outage("commit offsets").outlast(() => attempt().catch(this.rethrow));
+    await this.client.outage("commit offsets").outlast(() => attempt().catch(rethrowLost));
   }
 
   /** Never sent twice: a late first copy could end the next transaction halfway. */
