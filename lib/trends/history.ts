@@ -17,11 +17,11 @@ export class History {
   add(watches: readonly string[], label: string, time: number): void {
     const minute = Math.floor(time / MINUTE);
     let byWatch = this.pending.get(minute);
-    if (byWatch === undefined) this.pending.set(minute, (byWatch = new Map()));
+    if (byWatch === undefined) this.pending.set(minute, (byWatch = new Map<string, Map<string, number>>()));
     for (const watch of watches) {
       let byLabel = byWatch.get(watch);
       if (byLabel === undefined) {
-        byWatch.set(watch, (byLabel = new Map()));
+        byWatch.set(watch, (byLabel = new Map<string, number>()));
         this.pendingWindows++;
       }
       byLabel.set(label, (byLabel.get(label) ?? 0) + 1);

@@ -104,7 +104,7 @@ export class WindowTable {
 
   private columnOf(watch: string, label: string): number {
     let columns = this.columns.get(watch);
-    if (columns === undefined) this.columns.set(watch, (columns = new Map()));
+    if (columns === undefined) this.columns.set(watch, (columns = new Map<string, number>()));
     let column = columns.get(label);
     if (column === undefined) columns.set(label, (column = this.freeColumns.pop() ?? this.columnCount++));
     return column;
