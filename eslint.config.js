@@ -37,6 +37,23 @@ module.exports = typescript.config(
       "@typescript-eslint/no-unused-vars": ["error", { argsIgnorePattern: "^_", ignoreRestSiblings: true }],
     },
   },
+  {
+    files: ["**/*.ts"],
+    ignores: ["test/**"],
+    extends: [typescript.configs.recommendedTypeCheckedOnly],
+    languageOptions: { parserOptions: { projectService: true, tsconfigRootDir: __dirname } },
+    rules: {
+      // Interfaces here are mostly objects of closures, whose methods have no `this` to lose.
+      "@typescript-eslint/unbound-method": "off",
+      // `async` is also how a synchronous implementation meets an asynchronous interface.
+      "@typescript-eslint/require-await": "off",
+      // What was caught may be passed on as it is.
+      "@typescript-eslint/prefer-promise-reject-errors": [
+        "error",
+        { allowThrowingAny: true, allowThrowingUnknown: true },
+      ],
+    },
+  },
   forbid(["lib/**"], ABOVE_LIB),
   PURE_FOLDERS.map((folder, place) =>
     forbid([`lib/${folder}/**`], [...ABOVE_LIB, ...IMPURE_FOLDERS, ...PURE_FOLDERS.slice(place + 1)], IMPURE_PACKAGES),
@@ -59,7 +76,9 @@ module.exports = typescript.config(
   ),
   {
     files: ["test/**", "**/*.js"],
-    languageOptions: { globals: { require: "readonly", module: "writable", process: "readonly" } },
+    languageOptions: {
+      globals: { require: "readonly", module: "writable", process: "readonly", __dirname: "readonly" },
+    },
     rules: {
       "@typescript-eslint/explicit-module-boundary-types": "off",
       "@typescript-eslint/no-non-null-assertion": "off",

@@ -2,7 +2,9 @@ import { spawnSync } from "node:child_process";
 import { packagePath } from "../../lib/package-path";
 
 const LINT_EACH = `
-  const eslint = new (require("eslint").ESLint)();
+  // These files do not exist, so they have no types.
+  const overrideConfig = require("typescript-eslint").configs.disableTypeChecked;
+  const eslint = new (require("eslint").ESLint)({ overrideConfig });
   const lint = async ([filePath, target]) => (await eslint.lintText('import "' + target + '";', { filePath }))[0].errorCount;
   Promise.all(JSON.parse(process.argv[1]).map(lint)).then((counts) => console.log(JSON.stringify(counts)));`;
 

@@ -30,13 +30,13 @@ export class Connection {
     let first = true;
     this.source = new EventSource(`/api/live?${query}`);
     this.source.addEventListener("error", () => this.lose());
-    this.source.addEventListener("snapshot", ({ data }) => {
+    this.source.addEventListener("snapshot", ({ data }: MessageEvent<string>) => {
       this.expectMore();
       showState("live", "Live", null);
-      this.handlers.onSnapshot(JSON.parse(data));
+      this.handlers.onSnapshot(JSON.parse(data) as Snapshot);
     });
-    this.source.addEventListener("posts", ({ data }) => {
-      this.handlers.onPosts(JSON.parse(data), first);
+    this.source.addEventListener("posts", ({ data }: MessageEvent<string>) => {
+      this.handlers.onPosts(JSON.parse(data) as FeedPost[], first);
       first = false;
     });
     this.expectMore();
