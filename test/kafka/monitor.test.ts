@@ -4,7 +4,7 @@ import type { Snapshot } from "../../web/browser/messages";
 import { startCli } from "../support/cli";
 import { eventually } from "../support/eventually";
 import { clusterEnv, testCluster } from "../support/kafka";
-import { followEvents, postJson } from "../support/monitor";
+import { call, followEvents, postJson } from "../support/monitor";
 import { describeWith } from "../support/needs";
 
 /** Runs a demo that stays up, and holds what its monitor says against the stream and against the demo's result. */
@@ -33,7 +33,16 @@ async function checkMonitorOfDemo(transport: string, flags: string[], env = {}) 
 
     const { text, label, model } = predictions.events[0].data;
     expect(snapshot.model!.id).toBe(model);
-    expect((await postJson(url, "/api/classify", { text })).json).toMatchObject({ label, model });
+    const { json } = await postJson(url, "/api/classify", { text, explain: true });
+    expect(json).toMatchObject({ label, model });
+    expect(json.explanation.neighbours).not.toHaveLength(0);
+
+    const watch = { name: "common", words: ["the", "a", "my", "is"] };
+    expect((await postJson(url, "/api/watches", watch)).status).toBe(200);
+    await eventually(async () => {
+      const windows = JSON.parse((await call(url, "/api/watches/common/windows?size=minute")).text);
+      expect(windows).not.toHaveLength(0);
+    }, 60_000);
   } finally {
     demo.child.kill("SIGINT");
     await demo.exited;
