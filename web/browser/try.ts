@@ -18,23 +18,28 @@ const TYPING_PAUSE_MS = 150;
 const RETRY_MS = 3000;
 const input = byId<HTMLTextAreaElement>("text");
 let timer: number | undefined;
+let asking = false;
 
 function classifyIn(milliseconds: number): void {
   clearTimeout(timer);
-  timer = setTimeout(classify, milliseconds);
+  timer = setTimeout(() => void classify(), milliseconds);
 }
 
+/** One request at a time, because a transformer explains more slowly than people type. */
 async function classify(): Promise<void> {
   const text = input.value;
   if (text.trim() === "") return render(null, null);
+  if (asking) return;
+  asking = true;
   try {
     const answer = await callApi<Answer>("/api/classify", { text, explain: true });
     if (text === input.value) render(answer, null);
   } catch (error) {
-    if (text !== input.value) return;
-    render(null, (error as Error).message);
+    if (text === input.value) render(null, (error as Error).message);
     classifyIn(RETRY_MS);
   }
+  asking = false;
+  if (text !== input.value) classifyIn(0);
 }
 
 function render(answer: Answer | null, problem: string | null): void {
