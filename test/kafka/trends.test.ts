@@ -78,7 +78,9 @@ describeWith({ Kafka: testCluster() }, "trends on Kafka", () => {
       await new SchemaRegistry({ host }).register(schema, { subject: `${prefix}${topic}-value` });
     }
 
-    const { output } = await pipeline.run("all", "--port", "0");
+    const { child, output, exited } = startCli(["run", "all", "--port", "0"], { env: pipeline.env });
+    pipeline.own({ stop: async () => void (child.kill(), await exited) });
+    await eventually(() => expect(output.stderr).toContain('"started"'));
     expect(output.stderr).toMatch(/trends is not running.*undertone setup/);
     await cli(["models", "publish"]);
     await cli(["ingest", "-"], asJsonLines(generatedPosts(5)));

@@ -25,13 +25,19 @@ export async function followTrends(transport: Transport): Promise<TrendsView> {
   const tables = tablesBySize();
   const alerts = new Map<string, Alert>();
 
+  function setWatches(latest: Watch[]): void {
+    const removed = watches.filter((watch) => !latest.some(({ name }) => name === watch.name));
+    for (const { name } of removed) for (const table of Object.values(tables)) table.deleteWatch(name);
+    watches = latest;
+  }
+
   function addAlerts(changes: Change<Alert>[]): void {
     for (const { value } of changes) if (value !== null) alerts.set(value.id, value);
     for (const id of alerts.keys()) if (alerts.size > MAX_ALERTS) alerts.delete(id);
   }
 
   const parts = [
-    await followWatches(transport, (latest) => (watches = latest)),
+    await followWatches(transport, setWatches),
     await followTable(transport, "trends", (changes) => applyWindows(changes, tables)),
     await followTable(transport, "alerts", addAlerts),
   ];
