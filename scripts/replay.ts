@@ -28,8 +28,8 @@ async function requireServices(): Promise<void> {
   const groups = await withCluster(requireCluster(), "replay", ({ transport }) =>
     Promise.all(HOPS.map((hop) => transport.describeGroup(hop))),
   );
-  // A classifier joins its group only once it has a model, which this replay may be about to give it.
-  const idle = HOPS.filter(({ stage }, index) => stage !== "classify" && groups[index].members === 0);
+  // A classifier joins its group only once it has a model, which this replay may be about to give it. `trends` is optional.
+  const idle = HOPS.filter(({ stage }, index) => !["classify", "trends"].includes(stage) && groups[index].members === 0);
   if (idle.length === 0) return;
   const stages = [...new Set(idle.map(({ stage }) => stage))].join(", ");
   throw new Error(`nothing is running ${stages}. Start the services with \`undertone run all\` or \`make up\`.`);
@@ -39,7 +39,7 @@ async function ingest(args: string[], signal: AbortSignal): Promise<void> {
   signal.throwIfAborted();
   const child = spawn(process.execPath, [packagePath("bin", "undertone.js"), "ingest", ...args], { stdio: "inherit" });
   signal.addEventListener("abort", () => child.kill());
-  const [status] = await once(child, "exit");
+  const [status] = (await once(child, "exit")) as [number | null];
   // It has said what went wrong.
   if (status !== 0) process.exit(status ?? 1);
 }

@@ -1,6 +1,6 @@
 import { seededRandom } from "../../lib/arrays/random";
-import { handicapsOf, MinHasher } from "../../lib/models/lsh/minhash";
-import { plainTrack, simdTrack } from "../../lib/models/lsh/race";
+import { inverseWeightsOf, MinHasher } from "../../lib/models/lsh/minhash";
+import { plainKernel, simdKernel } from "../../lib/models/lsh/kernel";
 import { secondsSince, type Bench } from "./bench";
 
 // As in the default index of Sentiment140.
@@ -12,13 +12,13 @@ const POSTS = 200_000;
 /** MinHash in WebAssembly against its plain twin, on random posts. */
 export function benchSignatures(bench: Bench): void {
   const random = seededRandom(1);
-  const handicaps = handicapsOf(new Float32Array(COLUMNS).map(random));
+  const inverseWeights = inverseWeightsOf(new Float32Array(COLUMNS).map(random));
   const columns = new Int32Array(POSTS * COLUMNS_PER_POST).map(() => COLUMNS ** random() - 1);
   const signature = new Int32Array(HASHES);
-  const tracks = Object.entries({ WebAssembly: simdTrack(), plain: plainTrack() });
+  const kernels = Object.entries({ WebAssembly: simdKernel(), plain: plainKernel() });
   for (let run = 0; run < bench.repeats; run++) {
-    for (const [name, track] of tracks.filter(([, own]) => own !== undefined)) {
-      const hasher = new MinHasher(handicaps, HASHES, 1, track);
+    for (const [name, kernel] of kernels.filter(([, own]) => own !== undefined)) {
+      const hasher = new MinHasher(inverseWeights, HASHES, 1, kernel);
       const startedAt = performance.now();
       for (let start = 0; start < columns.length; start += COLUMNS_PER_POST) {
         hasher.sign(columns, start, start + COLUMNS_PER_POST, 0, signature);

@@ -31,7 +31,7 @@ export function resolveSettings<Group extends SettingGroup>(
   env: NodeJS.ProcessEnv = process.env,
 ): Resolved<Group> {
   const entries = Object.entries(group).map(([key, setting]) => {
-    const flag: unknown = Reflect.get(flags, key);
+    const flag = Reflect.get(flags, key) as string | number | boolean | undefined;
     const text = flag === undefined ? (fromEnvironment(setting, env) ?? setting.fallback) : String(flag);
     try {
       return [key, text === undefined ? undefined : setting.parse(text)];

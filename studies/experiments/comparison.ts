@@ -137,7 +137,7 @@ function gridTable(id: string, preset: string, models: Scored[]): Block[] {
   if (first === undefined || setUp === undefined) return [];
   const rows = models.flatMap(({ name, search }) =>
     (search?.candidates ?? []).map(({ options, mean: score, deviation }, at) => {
-      const flags = Object.entries(options).map(([option, value]) => `${flagName(option).slice(2)} ${value}`);
+      const flags = Object.entries(options).map(([option, value]) => `${flagName(option).slice(2)} ${String(value)}`);
       return [name, flags.join(", "), score, deviation, at === search?.best ? "chosen" : ""];
     }),
   );

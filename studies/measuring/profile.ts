@@ -32,7 +32,7 @@ export async function profileOf(source: PostSource, onProgress: (fraction: numbe
   let total = 0;
   for await (const { posts, progress = 0 } of source) {
     for (const { text, label, createdAt } of posts) {
-      const counts = classes.get(label) ?? { posts: 0, terms: new Map(), hours: new Map() };
+      const counts: ClassCounts = classes.get(label) ?? { posts: 0, terms: new Map(), hours: new Map() };
       classes.set(label, counts);
       const { tokens, kinds } = tokenize(text);
       const words = tokens.split(" ").filter((_, at) => WORD_KINDS.has(kinds[at]));

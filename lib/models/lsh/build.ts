@@ -6,7 +6,7 @@ import { keptTextSections } from "../kept-texts";
 import type { FitInput } from "../kind";
 import { classWeightsOf, labelLeans } from "../label-lean";
 import { BucketsBuilder } from "./buckets";
-import { bandKey, handicapsOf, MinHasher } from "./minhash";
+import { bandKey, inverseWeightsOf, MinHasher } from "./minhash";
 import type { LshSettings } from "./settings";
 
 const SMOOTHING = 5;
@@ -21,8 +21,8 @@ export function buildIndex({ corpus, settings: given, vectorize, onProgress }: F
   const vectorized = vectorize();
   const { matrix, sections } = vectorized;
   const weights = labelLeans(vectorized, corpus, SMOOTHING).map((lean) => lean ** labelPower + LEAST_WEIGHT);
-  const handicaps = handicapsOf(weights);
-  const hasher = new MinHasher(handicaps, bands * rows, seed);
+  const inverseWeights = inverseWeightsOf(weights);
+  const hasher = new MinHasher(inverseWeights, bands * rows, seed);
   const members = rowsByLabel(corpus, matrix);
   const buckets = new BucketsBuilder(members, corpus.rowCount, settings);
   const keys = Array.from({ length: Math.min(bands, BANDS_AT_ONCE) }, () => new Int32Array(members.length));
@@ -41,7 +41,7 @@ export function buildIndex({ corpus, settings: given, vectorize, onProgress }: F
   return {
     ...sections,
     ...buckets.finish(),
-    "lsh.handicaps": handicaps,
+    "lsh.handicaps": inverseWeights,
     "lsh.labels": corpus.labelOf,
     "lsh.classWeights": Float64Array.from(classWeightsOf(labelCounts(corpus), settings.classWeights)),
     ...(settings.rank === "jaccard" && { "lsh.rowStart": matrix.rowStart, "lsh.columns": matrix.columns }),

@@ -21,7 +21,7 @@ export interface Neighbour {
 
 export class LshIndex implements Scorer {
   readonly vectorizer: Vectorizer;
-  private readonly handicaps: Int32Array;
+  private readonly inverseWeights: Int32Array;
   private readonly settings: LshSettings;
   private readonly labels: readonly string[];
   private readonly labelOf: Uint16Array;
@@ -41,11 +41,11 @@ export class LshIndex implements Scorer {
     this.labels = labels;
     this.vectorizer = new Vectorizer(settings, sections);
     const { columnCount } = this.vectorizer;
-    this.handicaps = sections.get("lsh.handicaps", "i32", columnCount);
+    this.inverseWeights = sections.get("lsh.handicaps", "i32", columnCount);
     this.labelOf = sections.indexes("lsh.labels", "u16", labels.length);
     const classWeights = sections.get("lsh.classWeights", "f64", labels.length);
     this.ballot = new Ballot(new PackedLabels(this.labelOf, labels.length), classWeights, bands);
-    this.hasher = new MinHasher(this.handicaps, bands * rows, seed);
+    this.hasher = new MinHasher(this.inverseWeights, bands * rows, seed);
     this.buckets = new Buckets(sections, bands, this.labelOf.length);
     this.minima = new Int32Array(bands * rows);
     this.keys = new Int32Array(bands);
@@ -59,7 +59,7 @@ export class LshIndex implements Scorer {
 
   /** Each column's weight. */
   get weights(): Float32Array {
-    return Float32Array.from(this.handicaps, weightOf);
+    return Float32Array.from(this.inverseWeights, weightOf);
   }
 
   /** The post's `bands × rows` MinHash values. Null when it has no known feature. */
@@ -147,8 +147,8 @@ export class LshIndex implements Scorer {
   private weightedJaccard(first: Set<number>, second: Set<number>): number {
     let [shared, all] = [0, 0];
     for (const column of new Set([...first, ...second])) {
-      all += weightOf(this.handicaps[column]);
-      if (first.has(column) && second.has(column)) shared += weightOf(this.handicaps[column]);
+      all += weightOf(this.inverseWeights[column]);
+      if (first.has(column) && second.has(column)) shared += weightOf(this.inverseWeights[column]);
     }
     return shared / all;
   }

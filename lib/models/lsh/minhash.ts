@@ -1,66 +1,66 @@
 import { combine, mix } from "../../arrays/mix";
-import { MOST_HASHES, MOST_RUNNERS, NEVER, plainTrack, simdTrack, UNIT, type Track } from "./race";
+import { MAX_HASHES, MAX_FEATURES, NO_MINIMUM, plainKernel, simdKernel, UNIT, type Kernel } from "./kernel";
 
-// Weighted MinHash is a race. For each hash, every column draws a time -ln(u) / weight, and the earliest wins, so two
-// sets have the same winner with the chance weight(intersection) / weight(union). Times are kept as logarithms, in
-// fixed point: a draw is then a table entry plus the column's handicap, and the minimum needs no branch. A winning
-// time all but identifies its column, so it is the MinHash value itself.
+// Weighted MinHash: for each hash, every column draws the value -ln(u) / weight, and the least is kept. Two sets then have
+// the same minimum with the chance weight(intersection) / weight(union). Values are kept as logarithms, in fixed point: a
+// draw is a table entry plus the column's inverse weight, and the minimum needs no branch. A minimum all but identifies
+// its column, so it is the MinHash value itself.
 
-const LARGEST_HANDICAP = 10;
-/** Noise of up to 0.4% of a weight, which keeps apart the times of columns with equal weights. */
+const MAX_INVERSE_WEIGHT = 10;
+/** Noise of up to 0.4% of a weight, which keeps apart the draws of columns with equal weights. */
 const NOISE_MASK = (1 << 18) - 1;
 
-let sharedTrack: Track | undefined;
+let sharedKernel: Kernel | undefined;
 
-/** The columns' weights, in the form that `MinHasher` takes. */
-export function handicapsOf(weights: Float32Array): Int32Array {
-  const handicaps = new Int32Array(weights.length);
+/** Each column's ln(1 / weight) in fixed point, which is the form that `MinHasher` takes. */
+export function inverseWeightsOf(weights: Float32Array): Int32Array {
+  const inverseWeights = new Int32Array(weights.length);
   for (let column = 0; column < weights.length; column++) {
-    const handicap = Math.max(-LARGEST_HANDICAP + 1, Math.min(LARGEST_HANDICAP, -Math.log(weights[column])));
-    handicaps[column] = Math.round(UNIT * handicap) + (mix(~column) & NOISE_MASK);
+    const inverseWeight = Math.max(-MAX_INVERSE_WEIGHT + 1, Math.min(MAX_INVERSE_WEIGHT, -Math.log(weights[column])));
+    inverseWeights[column] = Math.round(UNIT * inverseWeight) + (mix(~column) & NOISE_MASK);
   }
-  return handicaps;
+  return inverseWeights;
 }
 
-export function weightOf(handicap: number): number {
-  return Math.exp(-handicap / UNIT);
+export function weightOf(inverseWeight: number): number {
+  return Math.exp(-inverseWeight / UNIT);
 }
 
 export class MinHasher {
   private readonly multipliers: Int32Array;
 
   constructor(
-    private readonly handicaps: Int32Array,
+    private readonly inverseWeights: Int32Array,
     hashCount: number,
     seed: number,
-    private readonly track = (sharedTrack ??= simdTrack() ?? plainTrack()),
+    private readonly kernel = (sharedKernel ??= simdKernel() ?? plainKernel()),
   ) {
     this.multipliers = Int32Array.from({ length: hashCount }, (_, hash) => mix(combine(mix(seed), hash + 1)) | 1);
   }
 
   /** Fills `signature` with the MinHash values of the columns from `start` up to `end`, for the hashes from `firstHash` on. */
   sign(columns: Int32Array, start: number, end: number, firstHash: number, signature: Int32Array): void {
-    const { multipliers, winners } = this.track;
-    for (let done = 0; done < signature.length; done += MOST_HASHES) {
-      const hashCount = Math.min(signature.length - done, MOST_HASHES);
+    const { multipliers, minima } = this.kernel;
+    for (let done = 0; done < signature.length; done += MAX_HASHES) {
+      const hashCount = Math.min(signature.length - done, MAX_HASHES);
       for (let hash = 0; hash < hashCount; hash++) {
         multipliers[hash] = this.multipliers[firstHash + done + hash];
-        winners[hash] = NEVER;
+        minima[hash] = NO_MINIMUM;
       }
-      for (let first = start; first < end; first += MOST_RUNNERS) {
-        this.runHeat(columns, first, Math.min(end - first, MOST_RUNNERS), hashCount);
+      for (let first = start; first < end; first += MAX_FEATURES) {
+        this.hashBlock(columns, first, Math.min(end - first, MAX_FEATURES), hashCount);
       }
-      for (let hash = 0; hash < hashCount; hash++) signature[done + hash] = winners[hash];
+      for (let hash = 0; hash < hashCount; hash++) signature[done + hash] = minima[hash];
     }
   }
 
-  private runHeat(columns: Int32Array, first: number, count: number, hashCount: number): void {
-    const { handicaps, track } = this;
-    const { runners } = track;
-    // Fetched in a loop of their own, the handicaps' cache misses overlap.
-    for (let at = 0; at < count; at++) runners[2 * at + 1] = handicaps[columns[first + at]];
-    for (let at = 0; at < count; at++) runners[2 * at] = mix(columns[first + at] + 1);
-    track.race(count, hashCount);
+  private hashBlock(columns: Int32Array, first: number, count: number, hashCount: number): void {
+    const { inverseWeights, kernel } = this;
+    const { features } = kernel;
+    // Fetched in a loop of their own, the weights' cache misses overlap.
+    for (let at = 0; at < count; at++) features[2 * at + 1] = inverseWeights[columns[first + at]];
+    for (let at = 0; at < count; at++) features[2 * at] = mix(columns[first + at] + 1);
+    kernel.lowerMinima(count, hashCount);
   }
 }
 

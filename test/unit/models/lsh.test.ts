@@ -6,9 +6,9 @@ import { featuresOf } from "../../../lib/features/featurize";
 import { loadModel, readStoredModel } from "../../../lib/models/load";
 import { Buckets, BucketsBuilder } from "../../../lib/models/lsh/buckets";
 import { LshIndex } from "../../../lib/models/lsh/lsh-index";
-import { bandKey, handicapsOf, MinHasher } from "../../../lib/models/lsh/minhash";
+import { bandKey, inverseWeightsOf, MinHasher } from "../../../lib/models/lsh/minhash";
 import { PackedLabels } from "../../../lib/models/lsh/packed-labels";
-import { plainTrack, simdTrack } from "../../../lib/models/lsh/race";
+import { plainKernel, simdKernel } from "../../../lib/models/lsh/kernel";
 import { trainModel } from "../../../lib/models/train";
 import { corpusOf, madeUpPosts } from "../../support/corpora";
 
@@ -23,15 +23,15 @@ describe("weighted MinHash", () => {
 
   function signatureOf(weights: Float32Array, columns: Int32Array) {
     const signature = new Int32Array(HASHES);
-    new MinHasher(handicapsOf(weights), HASHES, 1).sign(columns, 0, columns.length, 0, signature);
+    new MinHasher(inverseWeightsOf(weights), HASHES, 1).sign(columns, 0, columns.length, 0, signature);
     return signature;
   }
 
   test("WebAssembly and its plain twin give the same signatures, at any size", () => {
-    const tracks = [simdTrack(), plainTrack()];
-    expect(tracks[0]).toBeDefined();
+    const kernels = [simdKernel(), plainKernel()];
+    expect(kernels[0]).toBeDefined();
     // From far below the least weight that counts to far above the most.
-    const handicaps = handicapsOf(new Float32Array(3000).map(() => Math.exp(30 * random() - 15)));
+    const inverseWeights = inverseWeightsOf(new Float32Array(3000).map(() => Math.exp(30 * random() - 15)));
     const size = fc.oneof(
       { weight: 9, arbitrary: fc.integer({ min: 0, max: 40 }) },
       fc.integer({ min: 1020, max: 2060 }),
@@ -43,9 +43,9 @@ describe("weighted MinHash", () => {
       fc.nat(9),
       fc.integer(),
       (count, hashes, start, skip, seed) => {
-        const [fast, plain] = tracks.map((track) => {
+        const [fast, plain] = kernels.map((kernel) => {
           const signature = new Int32Array(hashes);
-          new MinHasher(handicaps, skip + hashes, seed, track).sign(
+          new MinHasher(inverseWeights, skip + hashes, seed, kernel).sign(
             sequence(3000),
             start,
             start + count,
