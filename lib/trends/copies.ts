@@ -1,5 +1,5 @@
 import { combine } from "../arrays/mix";
-import { bandKey, handicapsOf, MinHasher } from "../models/lsh/minhash";
+import { bandKey, inverseWeightsOf, MinHasher } from "../models/lsh/minhash";
 import { TokenKind } from "../text/tokens";
 import type { HashedTokens } from "./terms";
 
@@ -20,7 +20,7 @@ let sharedHasher: MinHasher | undefined;
 /** Puts near-copies of a text in one group, by the MinHash of its word pairs, in fixed memory. */
 export class CopyGroups {
   private readonly hasher = (sharedHasher ??= new MinHasher(
-    handicapsOf(new Float32Array(COLUMNS).fill(1)),
+    inverseWeightsOf(new Float32Array(COLUMNS).fill(1)),
     HASHES,
     SEED,
   ));
