@@ -1,10 +1,12 @@
 import { createHash } from "node:crypto";
-import { existsSync, mkdtempSync, readdirSync, readFileSync, renameSync, rmSync } from "node:fs";
+import { existsSync, mkdtempSync, readdirSync, readFileSync, renameSync, rmSync, writeFileSync } from "node:fs";
+import { homedir } from "node:os";
 import { dirname, join } from "node:path";
 import { messageOf } from "../errors";
 import { packagePath } from "../package-path";
 import { homePath } from "../settings/home";
 import { withLock, type Attendance } from "./lock";
+import { mavenProxySettings } from "./maven-proxy";
 import { MAVEN, runTool } from "./tools";
 
 const POM = packagePath("infra", "local", "pom.xml");
@@ -47,12 +49,21 @@ async function runMaven(destination: string, { offline, signal, report }: FetchO
   // Without --update-snapshots, Maven remembers a failed download for a day.
   const mode = offline ? "--offline" : "--update-snapshots";
   const args = ["--batch-mode", "--quiet", mode, "--file", POM, `-Ddestination=${destination}`, "validate"];
+  // These would replace the user's own settings, which may name mirrors. In a file, a password stays off the command line.
+  const proxies = existsSync(join(homedir(), ".m2", "settings.xml")) ? undefined : mavenProxySettings();
+  const settings = join(destination, "settings.xml");
+  if (proxies !== undefined) {
+    writeFileSync(settings, proxies, { mode: 0o600 });
+    args.unshift("--settings", settings);
+  }
   try {
     await runTool(MAVEN, args, destination, signal);
   } catch (error) {
     signal?.throwIfAborted();
-    const advice = "Check the network and Maven's proxy settings (~/.m2/settings.xml), then try again";
+    const advice = "Check the network and the proxy (HTTPS_PROXY, or ~/.m2/settings.xml if it exists), then try again";
     throw new Error(`Maven could not fetch Kafka and the registry. ${advice}.\n${messageOf(error)}`, { cause: error });
+  } finally {
+    remove(settings);
   }
 }
 
