@@ -22,6 +22,11 @@ function topicName(value: string): string {
   throw new Error("may hold only letters, digits, dots, dashes and underscores");
 }
 
+function saslExtensions(value: string): string[] {
+  if (list(value).every((pair) => /^[A-Za-z]+=[ -~]+$/.test(pair))) return list(value);
+  throw new Error("must be name=value, or several with commas between them");
+}
+
 export const CLUSTER_SETTINGS = {
   brokers: {
     env: "KAFKA_BROKERS",
@@ -63,19 +68,34 @@ export const CLUSTER_SETTINGS = {
 } satisfies SettingGroup;
 
 export const SECURITY_SETTINGS = {
-  tls: { env: "KAFKA_SSL", description: "Use TLS; implied by any certificate setting", fallback: "0", parse: onOff },
+  tls: { env: "KAFKA_SSL", description: "Use TLS; implied by any certificate setting, and by aws-iam", fallback: "0", parse: onOff },
   tlsAuthority: { env: "KAFKA_SSL_CA", description: "PEM file of the authority that signed the brokers", parse: text },
   tlsCertificate: { env: "KAFKA_SSL_CERT", description: "PEM file of this client, for mutual TLS", parse: text },
   tlsKey: { env: "KAFKA_SSL_KEY", description: "PEM file of this client's private key", parse: text },
   tlsKeyPassword: { env: "KAFKA_SSL_KEY_PASSWORD", description: "Unlocks that key", secret: true, parse: text },
   saslMechanism: {
     env: "KAFKA_SASL_MECHANISM",
-    description: "plain, scram-sha-256 or scram-sha-512",
+    description: "plain, scram-sha-256, scram-sha-512, oauthbearer or aws-iam",
     fallback: "plain",
-    parse: oneOf(["plain", "scram-sha-256", "scram-sha-512"]),
+    parse: oneOf(["plain", "scram-sha-256", "scram-sha-512", "oauthbearer", "aws-iam"]),
   },
   saslUsername: { env: "KAFKA_SASL_USERNAME", description: "Turns SASL on", secret: true, parse: text },
   saslPassword: { env: "KAFKA_SASL_PASSWORD", description: "That user's password", secret: true, parse: text },
+  oauthTokenUrl: {
+    env: "KAFKA_OAUTH_TOKEN_URL",
+    description: "Where to get tokens by OAuth's client credentials grant; turns oauthbearer on",
+    secret: true,
+    parse: url("http", "https"),
+  },
+  oauthClientId: { env: "KAFKA_OAUTH_CLIENT_ID", description: "The OAuth client", secret: true, parse: text },
+  oauthClientSecret: { env: "KAFKA_OAUTH_CLIENT_SECRET", description: "That client's secret", secret: true, parse: text },
+  oauthScope: { env: "KAFKA_OAUTH_SCOPE", description: "The scope to ask for", parse: text },
+  oauthExtensions: {
+    env: "KAFKA_OAUTH_EXTENSIONS",
+    description: "SASL extensions, such as logicalCluster=lkc-123,identityPoolId=pool-456",
+    parse: saslExtensions,
+  },
+  awsRegion: { env: "AWS_REGION", description: "For aws-iam, where the brokers' names do not show it", parse: text },
   registryUsername: {
     env: "SCHEMA_REGISTRY_USERNAME",
     description: "For the registry's basic authentication",

@@ -1,12 +1,14 @@
 import { readFileSync } from "node:fs";
 import { createSecureContext, type ConnectionOptions } from "node:tls";
-import { Kafka, logLevel, type SASLOptions } from "kafkajs";
+import { Kafka, logLevel } from "kafkajs";
 import { InputError, messageOf } from "../../errors";
 import type { Logger } from "../../runtime/log";
 import { withDeadline } from "../../runtime/waiting";
 import type { ClusterSettings } from "../../settings/cluster";
 import { CLIENT_ID, openSocket } from "./internals";
 import { Outage, rootCause } from "./outage";
+import { credentialSettings, saslOptions } from "./sasl";
+import { TokenError } from "./tokens";
 
 const CONNECTION_TIMEOUT_MS = 5000;
 /** Above the longest request that can succeed: a produce, which waits for replicas. */
@@ -51,9 +53,10 @@ export async function connectClient(settings: ClusterSettings, log: Logger): Pro
 
 function explainRefusal(error: unknown, settings: ClusterSettings): string {
   const { name, message } = rootCause(error);
+  if (isTokenError(error)) return message;
   const where = `Kafka at ${settings.brokers.join(",")}`;
   if (/SASL/.test(name + message)) {
-    return `${where} refused the credentials (${message}). Check KAFKA_SASL_MECHANISM, KAFKA_SASL_USERNAME and KAFKA_SASL_PASSWORD.`;
+    return `${where} refused the credentials (${message}). Check KAFKA_SASL_MECHANISM, ${credentialSettings(settings)}.`;
   }
   if (/certificate|SSL|TLS/i.test(message)) {
     return `the TLS handshake with ${where} failed (${message.trim()}). Check KAFKA_SSL, KAFKA_SSL_CA, KAFKA_SSL_CERT and KAFKA_SSL_KEY.`;
@@ -64,7 +67,12 @@ function explainRefusal(error: unknown, settings: ClusterSettings): string {
   return `${where} did not accept the connection (${message}). Check KAFKA_BROKERS, and whether it needs TLS (KAFKA_SSL) or SASL (KAFKA_SASL_USERNAME).`;
 }
 
+function isTokenError(error: unknown): boolean {
+  return error instanceof TokenError || (error instanceof Error && isTokenError(error.cause));
+}
+
 function tlsOptions({
+  saslMechanism,
   tls,
   tlsAuthority,
   tlsCertificate,
@@ -74,7 +82,8 @@ function tlsOptions({
   if ((tlsCertificate === undefined) !== (tlsKey === undefined)) {
     throw new InputError("mutual TLS needs both KAFKA_SSL_CERT and KAFKA_SSL_KEY");
   }
-  if (!tls && tlsAuthority === undefined && tlsCertificate === undefined) return undefined;
+  const isImplied = tlsAuthority !== undefined || tlsCertificate !== undefined || saslMechanism === "aws-iam";
+  if (!tls && !isImplied) return undefined;
   const options = {
     ca: readPem("KAFKA_SSL_CA", tlsAuthority),
     cert: readPem("KAFKA_SSL_CERT", tlsCertificate),
@@ -86,14 +95,6 @@ function tlsOptions({
   } catch (error) {
     throw new InputError(`KAFKA_SSL_CERT, KAFKA_SSL_KEY and KAFKA_SSL_KEY_PASSWORD do not fit: ${messageOf(error)}`);
   }
-}
-
-function saslOptions({ saslMechanism, saslUsername, saslPassword }: ClusterSettings): SASLOptions | undefined {
-  if ((saslUsername === undefined) !== (saslPassword === undefined)) {
-    throw new InputError("SASL needs both KAFKA_SASL_USERNAME and KAFKA_SASL_PASSWORD");
-  }
-  if (saslUsername === undefined) return undefined;
-  return { mechanism: saslMechanism, username: saslUsername, password: saslPassword } as SASLOptions;
 }
 
 /** A setting may hold the PEM text itself, which must then stay out of any message. */
