@@ -158,6 +158,51 @@ tests:
     alert_rule_test:
       - { eval_time: 15m, alertname: UndertoneDeadLettersRising, exp_alerts: [] }
 
+  - name: records lost to retention fire, also where the first scrape already has them, and then clear
+    interval: 1m
+    input_series:
+      - series: undertone_expired_records_total{job="u", instance="a", stage="clean", lane="live"}
+        values: _x40 500x50
+      - series: undertone_expired_records_total{job="u", instance="b", stage="classify", lane="live"}
+        values: 0x40 7x50
+      - series: undertone_expired_records_total{job="u", instance="c", stage="featurize", lane="live"}
+        values: 0x90
+    alert_rule_test:
+      - { eval_time: 35m, alertname: UndertoneRecordsExpired, exp_alerts: [] }
+      - eval_time: 45m
+        alertname: UndertoneRecordsExpired
+        exp_alerts:
+          - exp_labels: { severity: critical, job: u, stage: clean, lane: live }
+            exp_annotations:
+              summary: Retention removed live records before clean had read them
+              runbook: docs/operations.md#undertonerecordsexpired
+          - exp_labels: { severity: critical, job: u, stage: classify, lane: live }
+            exp_annotations:
+              summary: Retention removed live records before classify had read them
+              runbook: docs/operations.md#undertonerecordsexpired
+      - { eval_time: 80m, alertname: UndertoneRecordsExpired, exp_alerts: [] }
+
+  - name: trends is stalled only where it has run
+    interval: 1m
+    input_series:
+      - series: undertone_consumer_lag{job="never", stage="trends", lane="trends"}
+        values: 1000+1000x20
+      - series: undertone_group_members{job="never", stage="trends", lane="trends"}
+        values: 0x20
+      - series: undertone_consumer_lag{job="u", stage="trends", lane="trends"}
+        values: 5x20
+      - series: undertone_group_members{job="u", stage="trends", lane="trends"}
+        values: 1x9 0x10
+    alert_rule_test:
+      - { eval_time: 9m, alertname: UndertoneStageStalled, exp_alerts: [] }
+      - eval_time: 18m
+        alertname: UndertoneStageStalled
+        exp_alerts:
+          - exp_labels: { severity: critical, job: u, stage: trends, lane: trends }
+            exp_annotations:
+              summary: trends has trends posts waiting and is processing none
+              runbook: docs/operations.md#undertonestagestalled
+
   - name: silence from every service fires
     interval: 1m
     input_series:

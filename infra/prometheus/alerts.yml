@@ -18,18 +18,36 @@ groups:
           runbook: docs/operations.md#undertonelaggrowing
 
       # lsh-index commits only once it has published, so it has lag at rest: it is stalled only when nobody runs it.
+      # trends is optional, so it is stalled only when it has lost its members.
       - alert: UndertoneStageStalled
         expr: |
           (
-            stage:undertone_consumer_lag:max{stage!="lsh-index"} > 0
+            stage:undertone_consumer_lag:max{stage!~"lsh-index|trends"} > 0
             unless sum by (job, stage, lane) (rate(undertone_records_total[2m])) > 0
           )
           or (stage:undertone_consumer_lag:max{stage="lsh-index"} > 0 and stage:undertone_group_members:max == 0)
+          or (
+            stage:undertone_consumer_lag:max{stage="trends"} > 0
+            and stage:undertone_group_members:max == 0
+            and max_over_time(stage:undertone_group_members:max[1d]) > 0
+          )
         for: 5m
         labels: { severity: critical }
         annotations:
           summary: "{{ $labels.stage }} has {{ $labels.lane }} posts waiting and is processing none"
           runbook: docs/operations.md#undertonestagestalled
+
+      # A stage finds the gap as it starts, often before its counter is first scraped, and increase() cannot see that.
+      - alert: UndertoneRecordsExpired
+        expr: |
+          sum by (job, stage, lane) (
+            increase(undertone_expired_records_total[30m]) > 0
+            or (undertone_expired_records_total > 0 unless last_over_time(undertone_expired_records_total[5m] offset 25m))
+          )
+        labels: { severity: critical }
+        annotations:
+          summary: "Retention removed {{ $labels.lane }} records before {{ $labels.stage }} had read them"
+          runbook: docs/operations.md#undertonerecordsexpired
 
       - alert: UndertoneNoModel
         expr: min by (job, instance) (undertone_model_loaded) == 0
