@@ -19,15 +19,22 @@ async function status(flags: { json?: boolean }): Promise<void> {
   console.log(flags.json ? JSON.stringify({ brokers, prefix, ...found, activeModel }) : describe(brokers, found));
 }
 
-function describe(brokers: string[], { topics, groups, activeModel, classifiers }: PipelineStatus): string {
-  const topicRows = topics.map(({ name, partitions, records }) => [name, partitions, records]);
+function describe(brokers: string[], status: PipelineStatus): string {
+  const { topics, groups, activeModel, classifiers, notes } = status;
+  const topicRows = topics.map(({ name, partitions, records, counted }) => [
+    name,
+    partitions,
+    records,
+    counted ? "" : "or fewer",
+  ]);
   const groupRows = groups.map(({ name, members, lag, topic }) => [name, members, lag, topic]);
   const classifierRows = classifiers.map(({ member, model }) => [member, model ?? "none yet"]);
   return [
     `Kafka at ${brokers.join(",")}`,
-    listTable(["Topic", "Partitions", "Records"], topicRows),
+    listTable(["Topic", "Partitions", "Records", ""], topicRows),
     listTable(["Group", "Members", "Lag", "Reads"], groupRows),
     `Active model: ${activeModel ? describeModel(activeModel) : "none. `undertone models publish` sends the starter."}`,
     ...(classifiers.length > 0 ? [listTable(["Classifier", "Model"], classifierRows)] : []),
+    ...notes,
   ].join("\n\n");
 }

@@ -1,5 +1,5 @@
 import { existsSync, renameSync, rmSync, writeFileSync } from "node:fs";
-import { join } from "node:path";
+import { delimiter, join } from "node:path";
 import { jarsFolder } from "./jars";
 import { javaArguments, javaServer, type LocalServer } from "./java-server";
 import { LOOPBACK } from "./ports";
@@ -18,6 +18,8 @@ export interface BrokerOptions {
   listeners?: Record<string, "PLAINTEXT" | "SSL" | "SASL_PLAINTEXT" | "SASL_SSL">;
   /** For Kafka's storage tool, such as `--add-scram`. */
   formatArguments?: string[];
+  /** Folders or jars with plug-ins, such as a topic policy. */
+  classPath?: string[];
 }
 
 /** One node's ports by listener: PLAINTEXT, CONTROLLER and any that `BrokerOptions` adds. */
@@ -33,7 +35,7 @@ export function createBroker(stack: string, nodes: NodePorts[], index: number, o
     "-Dorg.slf4j.simpleLogger.log.kafka.server.KafkaRaftServer=info",
     "-Dorg.slf4j.simpleLogger.showDateTime=true",
     "-Dorg.slf4j.simpleLogger.dateTimeFormat=yyyy-MM-dd'T'HH:mm:ss",
-    ...["-cp", join(jarsFolder(), "kafka", "*")],
+    ...["-cp", [join(jarsFolder(), "kafka", "*"), ...(options.classPath ?? [])].join(delimiter)],
   ];
   const properties = { ...topology(nodes, index, options), ...LAPTOP_PROPERTIES, ...options.properties };
 

@@ -1,16 +1,19 @@
 import type { StageReport } from "../../schemas/records";
+import { messageOf } from "../errors";
 import { withDeadline } from "../runtime/waiting";
 import { AvroCodec } from "./codecs/avro";
 import { createFailure } from "./failure";
 import { followTopic, readTopic } from "./reading";
 import type { ServiceContext } from "./service";
-import { hopsOf, STAGES, type StageName } from "./topology";
+import { pipelineHops } from "./source-topic";
+import { STAGES, type StageName } from "./topology";
 import type { Subscription, Transport } from "./transport";
 
 const REPORT_INTERVAL_MS = 1000;
 /** A member with nothing new to say still reports this often. */
 const IDLE_INTERVAL_MS = 10_000;
 const FORGOTTEN_AFTER_MS = 25_000;
+const FIRST_REPORT_MS = 5000;
 const RATE_WINDOW_MS = 3000;
 const RECENT_REPORTS = 500;
 
@@ -29,7 +32,7 @@ type ReportDetails = Partial<Pick<StageReport, "model" | "buildProgress">>;
 
 /** Tells the `activity` topic what this member has done, which is how `monitor` and `status` know without Prometheus. */
 export async function reportActivity(
-  { transport, metrics }: ServiceContext,
+  { transport, metrics, log }: ServiceContext,
   stage: StageName,
   details: () => ReportDetails = () => ({}),
 ): Promise<Subscription> {
@@ -37,6 +40,7 @@ export async function reportActivity(
   const member = `${stage}@${metrics.instance}`;
   let last = { news: "", at: 0 };
   let sending: Promise<void> | undefined;
+  let failedAt: number | undefined;
 
   async function report(running: boolean): Promise<void> {
     const state = { running, model: null, buildProgress: null, ...details(), ...(await metrics.totals(stage)) };
@@ -50,12 +54,26 @@ export async function reportActivity(
       peakMemory: process.resourceUsage().maxRSS * 1024,
       ...state,
     });
-    // Nothing depends on a report, so one that fails is only missed.
-    await transport.send("activity", [{ partition: 0, key: member, value }]).catch(() => undefined);
+    try {
+      await transport.send("activity", [{ partition: 0, key: member, value }]);
+      failedAt = undefined;
+    } catch (error) {
+      // Nothing depends on a report, so one that fails is only missed.
+      const cause = messageOf(error);
+      if (failedAt === undefined) log.warn({ cause }, "`status` and the monitor will not show this member's work");
+      failedAt = now.at;
+    }
   }
 
-  await report(true);
-  const timer = setInterval(() => (sending ??= report(true).finally(() => (sending = undefined))), REPORT_INTERVAL_MS);
+  function reportInTurn(): Promise<void> {
+    return (sending ??= report(true).finally(() => (sending = undefined)));
+  }
+
+  // A stage must not wait long for a topic that it can work without.
+  await withDeadline(reportInTurn(), FIRST_REPORT_MS, "no answer").catch(() => undefined);
+  const timer = setInterval(() => {
+    if (failedAt === undefined || Date.now() - failedAt > IDLE_INTERVAL_MS) void reportInTurn();
+  }, REPORT_INTERVAL_MS);
   return {
     failed: createFailure().failed,
     async stop() {
@@ -121,7 +139,8 @@ export async function watchStages(
         ({ report, seenAt }) => report.stage === stage && Date.now() - seenAt < milliseconds,
       );
     const running = seenWithin(FORGOTTEN_AFTER_MS).filter(({ report }) => report.running);
-    const groups = await Promise.all(hopsOf(stage).map((hop) => transport.describeGroup(hop)));
+    const hops = pipelineHops(transport).filter((hop) => hop.stage === stage);
+    const groups = await Promise.all(hops.map((hop) => transport.describeGroup(hop)));
     return {
       stage,
       postsPerSecond: seenWithin(RATE_WINDOW_MS).reduce((sum, sighting) => sum + sighting.postsPerSecond, 0),

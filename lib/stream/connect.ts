@@ -7,11 +7,15 @@ import { resolveSettings } from "../settings/setting";
 import { connectKafka } from "./kafka/transport";
 import { Metrics } from "./metrics";
 import type { ServiceContext } from "./service";
+import { TOPIC_NAMES } from "./topology";
 
 /** The cluster that flags or the environment name, else that of `undertone local up`, else none. */
 export function findCluster(flags: object = {}): ClusterSettings | undefined {
   const settings = resolveSettings({ ...CLUSTER_SETTINGS, ...SECURITY_SETTINGS }, flags);
-  const { brokers, registry } = settings;
+  const { brokers, registry, prefix, sourceTopic } = settings;
+  if (TOPIC_NAMES.some((topic) => prefix + topic === sourceTopic)) {
+    throw new InputError(`UNDERTONE_SOURCE_TOPIC is ${sourceTopic}, one of the pipeline's own topics. Name another.`);
+  }
   if (brokers !== undefined && registry !== undefined) return { ...settings, brokers, registry };
   if (brokers === undefined && registry === undefined) {
     const local = findLocalStack();

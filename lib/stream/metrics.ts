@@ -2,7 +2,8 @@ import { randomBytes } from "node:crypto";
 import { hostname } from "node:os";
 import { collectDefaultMetrics, Counter, Gauge, Histogram, Registry } from "prom-client";
 import { withDeadline } from "../runtime/waiting";
-import { HOPS, type Lane, type StageName } from "./topology";
+import { pipelineHops } from "./source-topic";
+import type { Lane, StageName } from "./topology";
 import type { Transport } from "./transport";
 
 const GROUP_QUERY_TIMEOUT_MS = 2000;
@@ -109,7 +110,7 @@ export class Metrics {
     const lag = this.gauge("consumer_lag", "Records not yet committed; on inner topics, batches", ...labels);
     const members = this.gauge("group_members", "Members of a consumer group", ...labels);
     return async () => {
-      const queries = HOPS.map(async (hop) => {
+      const queries = pipelineHops(transport).map(async (hop) => {
         const series = { group: hop.group, stage: hop.stage, lane: hop.lane };
         const status = await withDeadline(transport.describeGroup(hop), GROUP_QUERY_TIMEOUT_MS, "no answer");
         lag.set(series, status.lag);
@@ -122,12 +123,12 @@ export class Metrics {
   }
 }
 
-/** Passes label values through until it has seen `most` different ones, and calls the rest `other`. */
-export function boundedLabel(most: number): (value: string) => string {
+/** Passes label values through until it has seen `max` different ones, and calls the rest `other`. */
+export function boundedLabel(max: number): (value: string) => string {
   const seen = new Set<string>();
   return (value) => {
     if (seen.has(value)) return value;
-    if (seen.size === most || value.length > 64) return "other";
+    if (seen.size === max || value.length > 64) return "other";
     seen.add(value);
     return value;
   };

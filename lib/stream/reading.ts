@@ -3,15 +3,15 @@ import type { Topic } from "./topology";
 import type { OffsetRange, RecordBatch, Subscription, Transport } from "./transport";
 
 export interface FollowOptions {
-  /** The oldest record, the next one to be written, or an offset for each partition. */
+  /** The oldest record, the next one to be committed, or an offset for each partition. */
   from: "start" | "end" | number[];
   /** For displays: jump to the newest records instead of falling ever further behind. */
   skipWhenBehind?: boolean;
 }
 
-const MOST_RECORDS_BEHIND = 100_000;
+const MAX_RECORDS_BEHIND = 100_000;
 
-/** Reads a range of each partition, by default all that the topic holds now. */
+/** Reads a range of each partition, by default all that is committed now. */
 export async function* readTopic(
   transport: Transport,
   topic: Topic,
@@ -52,7 +52,7 @@ export async function followTopic(
       const partitions = await transport.partitionCount(topic);
       while (positions.size < partitions) positions.set(positions.size, 0);
       for (const batch of await reader.fetch(positions)) {
-        const skip = skipWhenBehind && batch.endOffset - batch.nextOffset > MOST_RECORDS_BEHIND;
+        const skip = skipWhenBehind && batch.endOffset - batch.nextOffset > MAX_RECORDS_BEHIND;
         positions.set(batch.partition, skip ? batch.endOffset : batch.nextOffset);
         if (!stopped) await onBatch(batch);
       }

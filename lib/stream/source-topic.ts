@@ -1,7 +1,7 @@
 import { HOP, HOPS, type Hop } from "./topology";
 
 /** How `clean` reads a topic of the user's own. It has its own group, since a group here reads one topic. */
-export function sourceHop(source: string): Hop {
+function sourceHop(source: string): Hop {
   return { ...HOP.clean, group: `${HOP.clean.group}.source`, source };
 }
 

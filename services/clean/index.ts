@@ -1,12 +1,14 @@
 import type { Post } from "../../lib/post";
+import { SOURCE_SETTINGS, type SourceSettings } from "../../lib/settings/cluster";
+import { resolveSettings } from "../../lib/settings/setting";
 import { reportActivity } from "../../lib/stream/activity";
 import { openCleanCodec } from "../../lib/stream/codecs/batches";
 import type { CleanPost } from "../../lib/stream/codecs/lane";
-import { openPostsInlet, openTrainingInlet } from "../../lib/stream/codecs/posts";
+import { openPostsDecoder, openTrainingDecoder } from "../../lib/stream/codecs/posts";
 import { runStage } from "../../lib/stream/runner";
 import { combine, type Service, type ServiceContext } from "../../lib/stream/service";
+import { pipelineHops } from "../../lib/stream/source-topic";
 import { drop, ok, type Outcome } from "../../lib/stream/stage";
-import { HOP } from "../../lib/stream/topology";
 import { tokenize } from "../../lib/text/tokenize";
 
 /** Gives a post its tokens. One that has none holds nothing to classify. */
@@ -15,13 +17,24 @@ function clean(post: Post): Outcome<CleanPost> {
   return tokens.kinds.length > 0 ? ok({ post, tokens }) : drop("no-text");
 }
 
-export async function startClean(context: ServiceContext): Promise<Service> {
-  const { registry } = context.transport;
-  const lanes = [
-    { hop: HOP.clean, inlet: await openPostsInlet(registry) },
-    { hop: HOP.cleanTraining, inlet: await openTrainingInlet(registry) },
-  ].map(async ({ hop, inlet }) =>
-    runStage(context, { hop, inlet, outlet: await openCleanCodec(registry, hop.to), stage: () => clean }),
-  );
-  return combine(await Promise.all(lanes), await reportActivity(context, "clean"));
+export async function startClean(
+  context: ServiceContext,
+  settings: SourceSettings = resolveSettings(SOURCE_SETTINGS),
+): Promise<Service> {
+  const { transport } = context;
+  const { registry } = transport;
+  const hops = pipelineHops(transport).filter(({ stage }) => stage === "clean");
+  const wirings = hops.map(async (hop) => {
+    const isLive = hop.lane === "live";
+    return {
+      hop,
+      decoder: await (isLive
+        ? openPostsDecoder(registry, { ...settings, source: hop.source })
+        : openTrainingDecoder(registry)),
+      encoder: await openCleanCodec(registry, isLive ? "posts.clean" : "training.clean"),
+      stage: () => clean,
+    };
+  });
+  const members = (await Promise.all(wirings)).map((wiring) => runStage(context, wiring));
+  return combine(await Promise.all(members), await reportActivity(context, "clean"));
 }

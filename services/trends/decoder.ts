@@ -1,14 +1,14 @@
 import type { Prediction } from "../../schemas/records";
-import { AvroCodec, isAvro, typeOfSchema } from "../../lib/stream/codecs/avro";
+import { AvroCodec, typeOfSchema } from "../../lib/stream/codecs/avro";
 import { Cursor } from "../../lib/stream/codecs/avro-bounds";
 import { BadRecordError } from "../../lib/stream/codecs/bad-record";
+import { PREFIX_BYTES, schemaIdIn } from "../../lib/stream/codecs/framing";
 import type { Decoder } from "../../lib/stream/codecs/lane";
 import type { SchemaRegistry } from "../../lib/stream/transport";
 
 /** What `trends` reads of a prediction. */
 export type Labelled = Omit<Prediction, "confidence" | "scores" | "trueLabel">;
 
-const HEADER_BYTES = 5;
 const DOUBLE_BYTES = 8;
 
 /** Reads this release's predictions field by field, in a fraction of avsc's time, and leaves any others to avsc. */
@@ -18,7 +18,7 @@ export async function openPredictionsDecoder(registry: SchemaRegistry): Promise<
   const ownId = (await registry.typeOf(id))?.equals(typeOfSchema("prediction")) ? id : undefined;
   const readOwn = createReader();
   const isOwn = (value: Buffer | null): value is Buffer =>
-    value !== null && isAvro(value) && value.readInt32BE(1) === ownId;
+    value !== null && ownId !== undefined && schemaIdIn(value) === ownId;
   return {
     prepare: (records) => avro.prepare(records),
     idOf: (prediction) => prediction.id,
@@ -33,7 +33,7 @@ export async function openPredictionsDecoder(registry: SchemaRegistry): Promise<
 function createReader(): (bytes: Buffer) => Labelled {
   const [readSource, readLabel, readModel, readLang] = Array.from({ length: 4 }, repeatedStrings);
   return (bytes) => {
-    const cursor = new Cursor(bytes, HEADER_BYTES);
+    const cursor = new Cursor(bytes, PREFIX_BYTES);
     const id = readString(cursor);
     const text = readString(cursor);
     const createdAt = isPresent(cursor) ? cursor.long() : null;

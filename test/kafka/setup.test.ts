@@ -1,5 +1,4 @@
 import { readFileSync } from "node:fs";
-import pino from "pino";
 import { packagePath } from "../../lib/package-path";
 import { TOPIC_SETTINGS, type ClusterSettings } from "../../lib/settings/cluster";
 import { resolveSettings } from "../../lib/settings/setting";
@@ -10,6 +9,7 @@ import { RemoteRegistry } from "../../lib/stream/kafka/registry";
 import { setUp, tearDown } from "../../lib/stream/kafka/setup";
 import { TOPIC_NAMES } from "../../lib/stream/topology";
 import { callRegistry, startRegistryFront, type Override } from "../support/cluster/registry-front";
+import { warningsInto } from "../support/cluster/warnings";
 import { eventually } from "../support/eventually";
 import { closeServers } from "../support/feed-servers";
 import { testCluster, uniquePrefix } from "../support/kafka";
@@ -85,7 +85,7 @@ describeWith({ Kafka: testCluster() }, "setup and the registry", () => {
     const path = `/subjects/${cluster.prefix}dead-letters-value/versions`;
     const { id } = (await call("POST", path, { schema: released("dead-letter") })) as { id: number };
     const lines: string[] = [];
-    const registry = await openRegistry(cluster, pino({}, { write: (line) => void lines.push(line) }));
+    const registry = await openRegistry(cluster, warningsInto(lines));
     const avro = await AvroCodec.open(registry, "dead-letters");
     const place = { topic: "posts", partition: 0, offset: 1, key: null, value: null, truncated: false, failedAt: 2 };
     const letter = { id: "a", stage: "clean", reason: "r", detail: "d", ...place };

@@ -2,41 +2,46 @@ import { Type, type Schema } from "avsc";
 import type { RecordBySchema } from "../../../schemas/records";
 import { messageOf } from "../../errors";
 import { TOPICS, type Topic } from "../topology";
-import type { IncomingRecord, SchemaRegistry } from "../transport";
+import type { IncomingRecord, RecordHeader, SchemaRegistry } from "../transport";
 import { boundsCheck } from "./avro-bounds";
+import { hasOtherTimeUnits, plainReader } from "./avro-plain";
 import { BadRecordError } from "./bad-record";
+import { frameOf, MAGIC_BYTE, PREFIX_BYTES, type Frame } from "./framing";
 import { readSchema, type SchemaName } from "./schema-files";
 
-/** Confluent's wire format: a zero byte, the schema's id as four bytes, then the Avro value. */
-const MAGIC_BYTE = 0;
-const HEADER_BYTES = 5;
 const SLAB_BYTES = 64 * 1024;
 
 export type RecordOf<T extends Topic> = RecordBySchema[(typeof TOPICS)[T]["schema"]];
+
+type Read<Value> = (bytes: Buffer, start: number) => Value;
+
+/** The ways to read what one schema wrote. `check` comes before either of the others. */
+interface Readers<Value> {
+  check: Read<void>;
+  /** As the topic's own schema. */
+  resolved: Read<Value>;
+  /** As it was written. */
+  plain: Read<unknown>;
+}
 
 export function typeOfSchema(name: SchemaName): Type {
   return Type.forSchema(JSON.parse(readSchema(name)) as Schema, { omitRecordMethods: true });
 }
 
-export function isAvro(bytes: Buffer): boolean {
-  return bytes.length >= HEADER_BYTES && bytes[0] === MAGIC_BYTE;
-}
-
 /** Writes a topic's values with this release's schema, and reads those of any compatible one. */
 export class AvroCodec<Value> {
-  /** By schema id: how to read it, or why it cannot be read. */
-  private readonly readers = new Map<number, ((bytes: Buffer) => Value) | BadRecordError>();
+  private readonly readers = new Map<Frame["schemaId"], Readers<Value>>();
   private slab = Buffer.alloc(0);
   private used = 0;
 
   private constructor(
     private readonly registry: SchemaRegistry,
     private readonly type: Type,
-    private readonly id: number,
+    readonly id: number,
     /** The schema that `id` names. An earlier release's leaves out the fields that were added since. */
     private readonly writer: Type,
   ) {
-    this.readers.set(id, this.readerFor(writer));
+    this.readers.set(id, readersFor(writer, type));
   }
 
   static async open<T extends Topic>(registry: SchemaRegistry, topic: T): Promise<AvroCodec<RecordOf<T>>> {
@@ -47,12 +52,12 @@ export class AvroCodec<Value> {
 
   /** Values are written side by side into a slab, which spares an allocation and a copy for each. */
   encode(value: Value): Buffer {
-    let end = this.writer.encode(value, this.slab, this.used + HEADER_BYTES);
+    let end = this.writer.encode(value, this.slab, this.used + PREFIX_BYTES);
     if (end < 0) {
       const length = this.slab.length - end - this.used;
       this.slab = Buffer.allocUnsafe(Math.max(SLAB_BYTES, length * 4));
       this.used = 0;
-      end = this.writer.encode(value, this.slab, HEADER_BYTES);
+      end = this.writer.encode(value, this.slab, PREFIX_BYTES);
     }
     const bytes = this.slab.subarray(this.used, end);
     bytes[0] = MAGIC_BYTE;
@@ -63,28 +68,29 @@ export class AvroCodec<Value> {
 
   /** Fetches the schemas that these records name, so that `decode` need not wait. Unknown ids are asked for each time. */
   async prepare(records: IncomingRecord[]): Promise<void> {
-    const missing = new Set<number>();
-    for (const { value } of records) {
-      if (value !== null && isAvro(value) && !this.readers.has(value.readInt32BE(1))) missing.add(value.readInt32BE(1));
+    const missing = new Set<Frame["schemaId"]>();
+    for (const { value, headers } of records) {
+      const frame = value === null ? undefined : frameOf(value, headers);
+      if (frame !== undefined && !this.knows(frame)) missing.add(frame.schemaId);
     }
     for (const id of missing) {
-      const writer = id > 0 ? await this.registry.typeOf(id) : undefined;
-      if (writer !== undefined) this.readers.set(id, this.readerFor(writer));
+      const writer = typeof id === "string" || id > 0 ? await this.registry.typeOf(id) : undefined;
+      if (writer !== undefined) this.readers.set(id, readersFor(writer, this.type));
     }
   }
 
-  decode(bytes: Buffer | null): Value {
-    if (bytes === null) throw new BadRecordError("null-value", "the record has no value");
-    if (!isAvro(bytes)) throw new BadRecordError("unknown-format", "the record is not in Confluent's Avro format");
-    const id = bytes.readInt32BE(1);
-    const read = this.readers.get(id);
-    if (read === undefined) throw new BadRecordError("unknown-schema", `the registry has no Avro schema with id ${id}`);
-    if (read instanceof BadRecordError) throw read;
-    try {
-      return read(bytes);
-    } catch (error) {
-      throw error instanceof BadRecordError ? error : new BadRecordError("invalid-avro", messageOf(error));
-    }
+  /** Whether `prepare` found an Avro schema for it. */
+  knows({ schemaId }: Frame): boolean {
+    return this.readers.has(schemaId);
+  }
+
+  decode(bytes: Buffer | null, headers?: RecordHeader[]): Value {
+    return this.read("resolved", bytes, headers) as Value;
+  }
+
+  /** The value in its writer's own shape, whatever that is. */
+  decodePlain(bytes: Buffer | null, headers?: RecordHeader[]): unknown {
+    return this.read("plain", bytes, headers);
   }
 
   /** For those who only watch a topic: the records that can be read, each with its value. */
@@ -93,7 +99,7 @@ export class AvroCodec<Value> {
     const readable = [];
     for (const record of records) {
       try {
-        readable.push({ record, value: this.decode(record.value) });
+        readable.push({ record, value: this.decode(record.value, record.headers) });
       } catch (error) {
         if (!(error instanceof BadRecordError)) throw error;
       }
@@ -101,16 +107,52 @@ export class AvroCodec<Value> {
     return readable;
   }
 
-  private readerFor(writer: Type): ((bytes: Buffer) => Value) | BadRecordError {
+  private read(way: "resolved" | "plain", bytes: Buffer | null, headers?: RecordHeader[]): unknown {
+    if (bytes === null) throw new BadRecordError("null-value", "the record has no value");
+    const frame = frameOf(bytes, headers);
+    if (frame === undefined) throw new BadRecordError("unknown-format", "the record is not in Confluent's Avro format");
+    const readers = this.readers.get(frame.schemaId);
+    if (readers === undefined) {
+      throw new BadRecordError("unknown-schema", `the registry has no Avro schema with id ${frame.schemaId}`);
+    }
     try {
-      const resolver = writer === this.type ? undefined : this.type.createResolver(writer, { ignoreNamespaces: true });
-      const check = boundsCheck(writer);
-      return (bytes) => {
-        check(bytes, HEADER_BYTES);
-        return this.type.decode(bytes, HEADER_BYTES, resolver).value as Value;
-      };
+      readers.check(bytes, frame.start);
+      return readers[way](bytes, frame.start);
     } catch (error) {
-      return new BadRecordError("incompatible-schema", `its schema is no ${this.type.name}: ${messageOf(error)}`);
+      throw error instanceof BadRecordError ? error : new BadRecordError("invalid-avro", messageOf(error));
     }
   }
+}
+
+function readersFor<Value>(writer: Type, own: Type): Readers<Value> {
+  const plain = plainReader(writer);
+  return { check: boundsCheck(writer), plain, resolved: bySchema(writer, own) ?? byValue(writer, own, plain) };
+}
+
+/** Avro's own resolution, where it applies. It would take microseconds for milliseconds. */
+function bySchema<Value>(writer: Type, own: Type): Read<Value> | undefined {
+  if (hasOtherTimeUnits(writer)) return undefined;
+  try {
+    const resolver = writer === own ? undefined : own.createResolver(writer, { ignoreNamespaces: true });
+    return (bytes, start) => own.decode(bytes, start, resolver).value as Value;
+  } catch {
+    return undefined;
+  }
+}
+
+/** Takes each value that fits, though its schema allows others that would not, such as a null for a text. */
+function byValue<Value>(writer: Type, own: Type, plain: Read<unknown>): Read<Value> {
+  const refusal = (why: string): BadRecordError =>
+    new BadRecordError("incompatible-schema", `its schema is no ${own.name}: ${why}`);
+  const shortName = (type: Type): string | undefined => type.name?.split(".").pop();
+  const misnamed = shortName(writer) === shortName(own) ? undefined : refusal(`it is ${writer.name ?? writer.typeName}`);
+  return (bytes, start) => {
+    if (misnamed !== undefined) throw misnamed;
+    const value = plain(bytes, start);
+    try {
+      return own.clone(value, {}) as Value;
+    } catch (error) {
+      throw refusal(messageOf(error));
+    }
+  };
 }

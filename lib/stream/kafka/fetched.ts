@@ -9,17 +9,10 @@ const Attribute = { compression: 0x07, logAppendTime: 0x08, transactional: 0x10,
 const MARKER_TYPE_POSITION = 2;
 const ABORT_MARKER = 0;
 
-/**
- * A whole record batch, still encoded, in the shape of one kafkajs message. kafkajs then tracks offsets and skips
- * aborted transactions batch by batch, instead of spending 7 µs on each record.
- */
+/** A whole record batch, still encoded. */
 export interface FetchedBatch {
-  /** Of its last record. */
-  offset: string;
-  /** Only a control batch has one: it tells an abort from a commit. */
-  key: Buffer | null;
-  isControlRecord: boolean;
-  batchContext: { producerId: string; inTransaction: boolean };
+  lastOffset: number;
+  attributes: number;
   bytes: Buffer;
 }
 
@@ -33,18 +26,8 @@ export function splitBatches(share: Buffer): FetchedBatch[] {
       throw new Error("the topic holds a message format from before Kafka 0.11");
     }
     const bytes = rest.subarray(0, size);
-    const attributes = bytes.readInt16BE(BatchField.attributes);
-    const isControlRecord = (attributes & Attribute.control) !== 0;
-    batches.push({
-      offset: String(int64(bytes, BatchField.baseOffset) + bytes.readInt32BE(BatchField.lastOffsetDelta)),
-      key: isControlRecord ? (readRecords(bytes, bytes.subarray(BatchField.records))[0]?.key ?? null) : null,
-      isControlRecord,
-      batchContext: {
-        producerId: String(bytes.readBigInt64BE(BatchField.producerId)),
-        inTransaction: (attributes & Attribute.transactional) !== 0,
-      },
-      bytes,
-    });
+    const lastOffset = int64(bytes, BatchField.baseOffset) + bytes.readInt32BE(BatchField.lastOffsetDelta);
+    batches.push({ lastOffset, attributes: bytes.readInt16BE(BatchField.attributes), bytes });
     rest = rest.subarray(size);
   }
   return batches;
@@ -61,21 +44,30 @@ export function committedBatches(batches: FetchedBatch[], aborted: AbortedTransa
   // The broker lists transactions in the order in which they ended. The one that began first goes last, to be popped.
   const ahead = aborted.toSorted((one, other) => Number(other.firstOffset) - Number(one.firstOffset));
   const aborting = new Set<string>();
-  return batches.filter(({ offset, key, isControlRecord, batchContext: { producerId, inTransaction } }) => {
-    while (ahead.length > 0 && Number(ahead[ahead.length - 1].firstOffset) <= Number(offset)) {
+  return batches.filter(({ lastOffset, attributes, bytes }) => {
+    while (ahead.length > 0 && Number(ahead[ahead.length - 1].firstOffset) <= lastOffset) {
       aborting.add(ahead[ahead.length - 1].producerId);
       ahead.pop();
     }
-    if (!isControlRecord) return !(inTransaction && aborting.has(producerId));
-    if (key?.readInt16BE(MARKER_TYPE_POSITION) === ABORT_MARKER) aborting.delete(producerId);
-    return false;
+    const producerId = String(bytes.readBigInt64BE(BatchField.producerId));
+    if (attributes & Attribute.control) {
+      if (isAbortMarker(bytes)) aborting.delete(producerId);
+      return false;
+    }
+    return !(attributes & Attribute.transactional && aborting.has(producerId));
   });
+}
+
+/** Compaction can leave a control batch with no record. */
+function isAbortMarker(bytes: Buffer): boolean {
+  const marker = readRecords(bytes, bytes.subarray(BatchField.records)).at(0);
+  return marker?.key?.readInt16BE(MARKER_TYPE_POSITION) === ABORT_MARKER;
 }
 
 /** How many records lie at or after `position`, by the batches' headers alone. */
 export function countRecords(batches: FetchedBatch[], position: number): number {
-  const countOf = ({ bytes, offset }: FetchedBatch): number =>
-    Math.min(bytes.readInt32BE(BatchField.recordCount), Number(offset) + 1 - position);
+  const countOf = ({ bytes, lastOffset }: FetchedBatch): number =>
+    Math.min(bytes.readInt32BE(BatchField.recordCount), lastOffset + 1 - position);
   return batches.reduce((sum, batch) => sum + countOf(batch), 0);
 }
 
@@ -83,20 +75,19 @@ export function countRecords(batches: FetchedBatch[], position: number): number 
 export async function recordsOf(batches: FetchedBatch[], position: number): Promise<IncomingRecord[]> {
   const records: IncomingRecord[] = [];
   for (const batch of batches) {
-    if (batch.isControlRecord) continue;
     for (const record of await decode(batch)) if (record.offset >= position) records.push(record);
   }
   return records;
 }
 
 /** A batch that cannot be read stands as one faulty record, so that it becomes a dead letter and blocks nothing. */
-async function decode({ bytes, offset }: FetchedBatch): Promise<IncomingRecord[]> {
-  const compression = COMPRESSIONS[bytes.readInt16BE(BatchField.attributes) & Attribute.compression];
+async function decode({ bytes, lastOffset, attributes }: FetchedBatch): Promise<IncomingRecord[]> {
+  const compression = COMPRESSIONS[attributes & Attribute.compression];
   const body = bytes.subarray(BatchField.records);
   try {
     return readRecords(bytes, compression === undefined ? body : await decompressBatch(compression, body));
   } catch (error) {
-    return [{ offset: Number(offset), timestamp: Date.now(), key: null, value: bytes, fault: messageOf(error) }];
+    return [{ offset: lastOffset, timestamp: Date.now(), key: null, value: bytes, fault: messageOf(error) }];
   }
 }
 

@@ -1,23 +1,15 @@
 import type { Cluster } from "kafkajs";
 import type { GroupStatus, OffsetRange } from "../transport";
 import { countRecords } from "./fetched";
+import type { CoordinatorBroker } from "./internals";
 import { fetchCommitted, fetchOffsets } from "./reader";
 
 /** Lag of at most this many offsets is counted record by record, in a group with members and in one without. */
 const MAX_COUNTED_LAG = { active: 1, empty: 10_000 };
 const COUNTED_BYTES = 64 * 1024;
 
-/** A kafkajs broker's group calls, which its own types leave out or get wrong. */
-interface Coordinator {
-  describeGroups(request: { groupIds: string[] }): Promise<{ groups: { members: unknown[] }[] }>;
-  offsetFetch(request: {
-    groupId: string;
-    topics: { topic: string; partitions: { partition: number }[] }[];
-  }): Promise<{ responses: { partitions: { partition: number; offset: string }[] }[] }>;
-}
-
 export async function describeGroup(cluster: Cluster, groupId: string, topic: string): Promise<GroupStatus> {
-  const coordinator = (await cluster.findGroupCoordinator({ groupId })) as unknown as Coordinator;
+  const coordinator = (await cluster.findGroupCoordinator({ groupId })) as unknown as CoordinatorBroker;
   const partitions = cluster.findTopicPartitionMetadata(topic).map(({ partitionId }) => ({ partition: partitionId }));
   const { responses } = await coordinator.offsetFetch({ groupId, topics: [{ topic, partitions }] });
   const { groups } = await coordinator.describeGroups({ groupIds: [groupId] });
@@ -49,7 +41,7 @@ async function countEmptyOffsets(
   const spans = await fetchCommitted(cluster, topic, positions, { maxBytes: COUNTED_BYTES, waitMs: 0 }).catch(() => []);
   return spans.reduce((sum, { partition, position, nextOffset, batches }) => {
     const end = Math.min(nextOffset, ranges[partition].end);
-    const before = batches.filter(({ offset }) => Number(offset) < end);
+    const before = batches.filter(({ lastOffset }) => lastOffset < end);
     return sum + end - position - countRecords(before, position);
   }, 0);
 }

@@ -120,7 +120,7 @@ function spanOf(fetched: FetchedPartition | undefined, position: number): Commit
   const last = fetched?.messages.at(-1);
   if (fetched === undefined || last === undefined) return [];
   const { partition, messages, abortedTransactions, lastStableOffset } = fetched;
-  const nextOffset = Math.max(Number(last.offset), position) + 1;
+  const nextOffset = Math.max(last.lastOffset, position) + 1;
   const batches = committedBatches(messages, abortedTransactions);
   return [{ partition, position, batches, nextOffset, endOffset: Number(lastStableOffset) }];
 }

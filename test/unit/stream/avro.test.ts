@@ -6,7 +6,7 @@ import { packagePath } from "../../../lib/package-path";
 import { AvroCodec, typeOfSchema } from "../../../lib/stream/codecs/avro";
 import { BadRecordError } from "../../../lib/stream/codecs/bad-record";
 import { openCleanCodec, openFeatureCodec } from "../../../lib/stream/codecs/batches";
-import { openPostsInlet, openTrainingInlet, wellFormed } from "../../../lib/stream/codecs/posts";
+import { openPostsDecoder, openTrainingDecoder, wellFormed } from "../../../lib/stream/codecs/posts";
 import { readSchema, SCHEMA_NAMES } from "../../../lib/stream/codecs/schema-files";
 import { createInProcessTransport } from "../../../lib/stream/in-process/transport";
 import { TOPIC_NAMES, TOPICS } from "../../../lib/stream/topology";
@@ -48,13 +48,13 @@ test("batches give back each post with its tokens, features and row, in order", 
   ];
   fc.assert(
     fc.property(fc.array(posts, { maxLength: 30 }), (written) => {
-      const parcels = <T>(itemOf: (post: (typeof written)[number]) => T) =>
+      const envelopes = <T>(itemOf: (post: (typeof written)[number]) => T) =>
         written.map((post, index) => ({ item: itemOf(post), enteredAt: index, row: { run: "r", index } }));
-      const cleaned = parcels((post) => ({ post, tokens: tokenize(post.text) }));
-      const withFeatures = parcels((post) => ({ post, features: featuresOf(post.text) }));
+      const cleaned = envelopes((post) => ({ post, tokens: tokenize(post.text) }));
+      const withFeatures = envelopes((post) => ({ post, features: featuresOf(post.text) }));
       const back = [
-        clean.pack(cleaned).flatMap(({ value }) => clean.unpack(incoming(value), 0).parcels),
-        featured.pack(withFeatures).flatMap(({ value }) => featured.unpack(incoming(value), 0).parcels),
+        clean.pack(cleaned).flatMap(({ value }) => clean.unpack(incoming(value), 0).envelopes),
+        featured.pack(withFeatures).flatMap(({ value }) => featured.unpack(incoming(value), 0).envelopes),
       ];
       expect(plain(back)).toEqual(plain([cleaned, withFeatures]));
     }),
@@ -67,8 +67,8 @@ test("a batch from another tokenizer is tokenized afresh", async () => {
   const entries = [{ post, enteredAt: 1, row: null, tokens: "stale", tokenCount: 1 }];
   const none = Buffer.alloc(0);
   const value = avro.encode({ tokenizerVersion: 999, marker: null, entries, kinds: none, hashes: none, surface: none });
-  const { parcels } = (await openFeatureCodec(registry, "posts.features")).unpack(incoming(value), 0);
-  expect(parcels[0].item.features.tokens).toBe("good day");
+  const { envelopes } = (await openFeatureCodec(registry, "posts.features")).unpack(incoming(value), 0);
+  expect(envelopes[0].item.features.tokens).toBe("good day");
 });
 
 test.each([
@@ -82,9 +82,9 @@ test.each([
 });
 
 test("damaged records of every topic either decode or are refused as bad", async () => {
-  const inlets = {
-    posts: await openPostsInlet(registry),
-    training: await openTrainingInlet(registry),
+  const decoders = {
+    posts: await openPostsDecoder(registry),
+    training: await openTrainingDecoder(registry),
     "posts.clean": await openCleanCodec(registry, "posts.clean"),
     "posts.features": await openFeatureCodec(registry, "posts.features"),
   };
@@ -92,28 +92,28 @@ test("damaged records of every topic either decode or are refused as bad", async
     maxLength: 6,
   });
   const [post] = fc.sample(posts, 1).map((sample) => ({ ...sample, text: "a fine day" }));
-  const parcel = {
+  const envelope = {
     item: { post, tokens: tokenize(post.text), features: featuresOf(post.text) },
     enteredAt: 1,
     row: null,
   };
   const samples: Record<string, Buffer> = {
     posts: Buffer.from('{"data": {"id": "1", "text": "a fine day", "created_at": "2020-01-01T00:00:00Z"}}'),
-    "posts.clean": inlets["posts.clean"].isolate(parcel),
-    "posts.features": inlets["posts.features"].isolate(parcel),
+    "posts.clean": decoders["posts.clean"].isolate(envelope),
+    "posts.features": decoders["posts.features"].isolate(envelope),
   };
   let refused = 0;
   for (const topic of TOPIC_NAMES) {
     const avro = await AvroCodec.open(registry, topic);
     const header = Buffer.from([0, 0, 0, 0, await registry.idOf(topic)]);
-    const inlet = inlets[topic as keyof typeof inlets];
+    const decoder = decoders[topic as keyof typeof decoders];
     const random = fc.uint8Array({ maxLength: 60 }).map((body) => Buffer.concat([header, body]));
     const bases = topic in samples ? fc.oneof(random, fc.constant(samples[topic])) : random;
     const property = fc.property(bases, damage, (base, changes) => {
       const bytes = Buffer.from(base);
       for (const [position, byte] of changes) bytes[position % bytes.length] = byte;
       try {
-        if (inlet) inlet.unpack(incoming(bytes), 0);
+        if (decoder) decoder.unpack(incoming(bytes), 0);
         else avro.decode(bytes);
       } catch (error) {
         if (!(error instanceof BadRecordError)) throw error;
