@@ -1,14 +1,16 @@
 import { Argument, type Command } from "commander";
 import { interruptSignal } from "../../lib/runtime/interrupt";
-import { readModelBytes } from "../../lib/runtime/model-files";
+import { MODEL_NAMES } from "../../lib/runtime/model-files";
 import { untilAborted } from "../../lib/runtime/waiting";
 import { CLUSTER_SETTINGS } from "../../lib/settings/cluster";
 import { MONITOR_SETTINGS } from "../../lib/settings/monitor";
 import { wholeNumber } from "../../lib/settings/parsers";
 import { BROADCAST_SETTINGS } from "../../lib/settings/service";
 import { resolveSettings } from "../../lib/settings/setting";
+import { watchBacklog } from "../../lib/stream/backlog";
 import { publishModel } from "../../lib/stream/broadcast/publish";
 import { configuredLogger } from "../../lib/stream/connect";
+import { HOP } from "../../lib/stream/topology";
 import { followTable } from "../../lib/stream/trends/table";
 import { addWatch } from "../../lib/stream/trends/watches";
 import { ingest } from "../../services/ingest";
@@ -17,6 +19,7 @@ import { startMonitor } from "../../services/monitor";
 import { addFeedFlags, openFeed, STREAM_NAMES, type FeedFlags } from "../feed-flags";
 import { addExamples, addSettingFlags, parsedBy } from "../flags";
 import { addFilterFlags } from "../input-flags";
+import { liveModel, sayOutrun } from "../live-model";
 import { printPredictions, type PrintOptions } from "../print-predictions";
 import { alertAsText } from "../trends-summary";
 import { addWatchFlag, watchesFrom, type WatchFlag } from "../watch-flag";
@@ -31,7 +34,7 @@ export function define(command: Command): void {
   command
     .description("Classify a live feed from now on, on a pipeline of its own, until Ctrl-C.")
     .addArgument(new Argument("[feed]", "the feed to follow").choices(STREAM_NAMES).default("bluesky"))
-    .option("--model <file>", "the model to use; by default the starter model")
+    .option("--model <model>", `${MODEL_NAMES}; by default multilingual, or the starter if that cannot be had`)
     .option("--in-process", "run without Kafka")
     .option("--json", "print JSON Lines")
     .option("--limit <count>", "stop after this many predictions", parsedBy(wholeNumber(1)))
@@ -50,10 +53,10 @@ async function live(feed: string, flags: LiveFlags): Promise<void> {
   const signal = interruptSignal();
   const monitorSettings = resolveSettings(MONITOR_SETTINGS, flags);
   const watches = watchesFrom(flags);
-  const model = await readModelBytes(flags.model);
   const reading = new AbortController();
   const run = { signal: reading.signal, log: configuredLogger(), cursorScope: "live" };
   const source = openFeed(feed, { ...flags, fresh: true }, run);
+  const model = await liveModel(flags.model, signal);
   await withTemporaryPipeline(
     {
       name: "live",
@@ -76,6 +79,7 @@ async function live(feed: string, flags: LiveFlags): Promise<void> {
       );
       await publishModel(pipeline.transport, model, resolveSettings(BROADCAST_SETTINGS));
       const printing = pipeline.own(await printPredictions(pipeline.transport, flags));
+      pipeline.own(watchBacklog(pipeline.transport, HOP.classify, sayOutrun));
       const ingesting = ingest(pipeline, source, { signal: pipeline.signal });
       // A feed that has reached its limit of posts leaves the last predictions to print, and the page to read.
       await Promise.race([printing.finished, ingesting.then(() => untilAborted(pipeline.signal))]);

@@ -48,7 +48,7 @@ describeWith({ openssl: findTool("openssl") }, "with TLS, behind a proxy that wa
   });
 
   test("`live` fails over from a host with the wrong certificate, and reports what it dropped", async () => {
-    const args = ["live", "--in-process", "--json", "--limit", "1", "--lang", "en"];
+    const args = ["live", "--model", "starter", "--in-process", "--json", "--limit", "1", "--lang", "en"];
     const hosts = ["--bluesky-url", "wss://wrong.test,wss://feed.test:8443"];
     const { stdout, stderr } = await runCli([...args, ...hosts], { env });
     expect(jsonLines(stdout)).toMatchObject([{ text: "I love this" }]);

@@ -80,13 +80,14 @@ describeWith({ Kafka: testCluster() }, "live feeds from local servers", () => {
       events.push(jetstreamPost(2, "I hate this"));
       socket.close();
     });
-    const options = { env: { ...env, UNDERTONE_BLUESKY_URL: server.url } };
+    const options = { env: { ...env, UNDERTONE_BLUESKY_URL: server.url, HF_HUB_OFFLINE: "1" } };
     const { child, exited } = startCli(["live", "--json", "--limit", "2", ...args], options);
-    const { status, stdout } = await withDeadline(exited, 55_000, "live did not exit").finally(() =>
+    const { status, stdout, stderr } = await withDeadline(exited, 55_000, "live did not exit").finally(() =>
       child.kill("SIGKILL"),
     );
     const answers = jsonLines(stdout).map(({ text, label }) => `${text}: ${label}`);
     expect([status, ...answers.sort()]).toEqual([0, "I hate this: negative", "I love this: positive"]);
+    expect(stderr).toMatch(/HF_HUB_OFFLINE.*\nUsing the starter model/);
     expect(cursorsOf(server.urls)).toEqual([null, `${FIRST_TIME_US + 1}`]);
   });
 });

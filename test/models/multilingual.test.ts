@@ -1,6 +1,8 @@
 import { load, readPosts, type Classifier } from "../../index";
 import { multilingualLessons } from "../../scripts/multilingual/lessons";
 import { lessons } from "../../scripts/starter/lessons";
+import { jsonLines, runCli } from "../support/cli";
+import { closeServers, jetstreamPost, replaying, startJetstream } from "../support/feed-servers";
 import { findData, describeWith } from "../support/needs";
 
 // Model-written and model-labelled. Italian, Dutch, Turkish, Russian, Japanese, Hindi and
@@ -42,6 +44,13 @@ test.each(Object.entries(PROBES))("it reads %s", async (_, group) => {
     wrong.push(...(await model.classifyMany(texts)).filter(({ label }) => !isRight(label)).map(({ text, label }) => `${text}: ${label}`));
   }
   expect(wrong).toEqual([]);
+});
+
+test("`live` uses it by default", async () => {
+  const server = await startJetstream(replaying([jetstreamPost(1, "ich hasse diesen Regen", "de")]));
+  const env = { UNDERTONE_BLUESKY_URL: server.url, UNDERTONE_PORT: "0" };
+  const { stdout } = await runCli(["live", "--in-process", "--json", "--limit", "1"], { env }).finally(closeServers);
+  expect(jsonLines(stdout)).toMatchObject([{ label: "negative", model: model.id }]);
 });
 
 const german = findData("umsab/german.val.jsonl");
