@@ -1,5 +1,6 @@
 import type { Command } from "commander";
 import { InputError } from "../../lib/errors";
+import { counted } from "../../lib/format/numbers";
 import { CLUSTER_SETTINGS, TOPIC_SETTINGS } from "../../lib/settings/cluster";
 import { resolveSettings } from "../../lib/settings/setting";
 import { configuredLogger, requireCluster } from "../../lib/stream/connect";
@@ -33,7 +34,7 @@ async function setup(flags: { alter?: boolean; json?: boolean }): Promise<void> 
 function describe({ created, registered, differences, notes = [] }: SetupReport): string {
   const lines = [
     ...created.map((topic) => `Created ${topic}`),
-    ...(registered.length > 0 ? [`Registered ${registered.length} schemas`] : []),
+    ...(registered.length > 0 ? [`Registered ${counted(registered.length, "schema")}`] : []),
     ...differences.map(describeDifference),
     ...notes,
   ];

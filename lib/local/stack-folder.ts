@@ -11,6 +11,8 @@ export interface StackAddress {
   registry: string;
 }
 
+type StoredAddress = Partial<StackAddress> & { version?: number };
+
 /** The data folder of the stack that `undertone local` manages. */
 export function standingFolder(): string {
   return homePath("local", "stack");
@@ -46,7 +48,7 @@ export function writeAddress(folder: string, { brokers, registry }: StackAddress
 
 export function readAddress(folder: string): StackAddress | undefined {
   try {
-    const { version, brokers, registry } = JSON.parse(readFileSync(statePath(folder), "utf8"));
+    const { version, brokers, registry } = JSON.parse(readFileSync(statePath(folder), "utf8")) as StoredAddress;
     const valid = version === STATE_VERSION && Array.isArray(brokers) && typeof registry === "string";
     return valid ? { brokers, registry } : undefined;
   } catch {

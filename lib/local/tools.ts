@@ -25,7 +25,8 @@ export async function runTool(command: string, args: string[], cwd: string, sign
   for (const stream of [child.stdout, child.stderr]) stream.on("data", (text) => (output += text));
   const kill = (): boolean => child.kill("SIGKILL");
   signal?.addEventListener("abort", kill);
-  const [status] = await once(child, "close").finally(() => signal?.removeEventListener("abort", kill));
+  await once(child, "close").finally(() => signal?.removeEventListener("abort", kill));
+  const status = child.exitCode;
   signal?.throwIfAborted();
   if (status !== 0) throw new Error(complaintIn(output) || `${command} ended with status ${status}`);
 }

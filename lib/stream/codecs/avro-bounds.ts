@@ -32,6 +32,12 @@ export class Cursor {
     return this.position - length;
   }
 
+  string(): string {
+    const start = this.advance(this.long());
+    return this.bytes.toString("utf8", start, this.position);
+  }
+
+  /** Moves past a string, and checks that it is UTF-8. */
   text(): void {
     const start = this.advance(this.long());
     const { bytes, position } = this;

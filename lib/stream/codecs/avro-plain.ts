@@ -68,13 +68,13 @@ function readerFor(type: Type, records: Map<Type, Read>): Read {
   }
   if (type instanceof types.MapType) {
     const value = readerFor(type.valuesType as Type, records);
-    return (cursor) => Object.fromEntries(readBlocks(cursor, () => [readString(cursor), value(cursor)]));
+    return (cursor) => Object.fromEntries(readBlocks(cursor, () => [cursor.string(), value(cursor)]));
   }
   const unit = timeUnits.get(type);
   if (unit !== undefined) return (cursor) => Number((readLong(cursor) * unit) / NANOSECONDS_PER_MILLISECOND);
   if (type.typeName === "long") return (cursor) => exactly(readLong(cursor));
   return (cursor) => {
-    const { value, offset } = type.decode(cursor.bytes, cursor.position);
+    const { value, offset } = type.decode(cursor.bytes, cursor.position) as { value: unknown; offset: number };
     cursor.position = offset;
     return value;
   };
@@ -96,11 +96,6 @@ function readBlocks<Item>(cursor: Cursor, readItem: () => Item): Item[] {
     for (let left = Math.abs(count); left > 0; left--) items.push(readItem());
   }
   return items;
-}
-
-function readString(cursor: Cursor): string {
-  const start = cursor.advance(cursor.long());
-  return cursor.bytes.toString("utf8", start, cursor.position);
 }
 
 function readLong(cursor: Cursor): bigint {

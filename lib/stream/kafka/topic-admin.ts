@@ -82,7 +82,8 @@ function withoutErrorChecks(broker: Broker): AdminCalls {
   const parse = async (decoded: unknown): Promise<unknown> => decoded;
   const send: typeof connectionPool.send = (call) =>
     connectionPool.send({ ...call, response: { ...call.response, parse } });
-  return Object.create(broker, { connectionPool: { value: Object.create(connectionPool, { send: { value: send } }) } });
+  const pool: unknown = Object.create(connectionPool, { send: { value: send } });
+  return Object.create(broker, { connectionPool: { value: pool } }) as AdminCalls;
 }
 
 function accepted<Answer extends Result>([answer]: Answer[]): Answer {
