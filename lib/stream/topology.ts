@@ -62,10 +62,6 @@ export const HOP = {
 
 export const HOPS: readonly Hop[] = Object.values(HOP);
 
-export function hopsOf(stage: StageName): Hop[] {
-  return HOPS.filter((hop) => hop.stage === stage);
-}
-
 /** Kafka's default limit, and twice that for dead letters, which wrap a record that may itself be at the limit. */
 export function maxRecordBytes(topic: Topic): number {
   return (topic === "dead-letters" ? 2 : 1) * 1024 * 1024;
