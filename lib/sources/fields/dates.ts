@@ -55,7 +55,9 @@ function parseTime(text: string, zones: string[], order?: DateOrder): number {
   if (/^\d+(\.\d+)?$/.test(text)) return fromCount(Number(text));
   const clock = CLOCK.exec(text);
   if (!clock) return parseDay(text, order);
-  const day = `${text.slice(0, clock.index)} ${text.slice(clock.index + clock[0].length)}`;
+  const [before, after] = [text.slice(0, clock.index), text.slice(clock.index + clock[0].length)];
+  // Beside a column of zones, words after the time name the same zone in some language.
+  const day = zones.length > 0 && !/\d/.test(after) ? before : `${before} ${after}`;
   const time = parseDay(day.replace(/^[\s,·-]+|[\s,·-]+$/g, "").replace(QUOTED, ""), order) + parseClock(clock);
   return toUtc(time, clock[6], zones);
 }

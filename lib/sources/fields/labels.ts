@@ -13,9 +13,9 @@ const SENTIMENT_WORDS = wordsFor({
 });
 /** Words that lean one way, but may name a class of their own, and so are only suggested as sentiments. */
 const LEANING_WORDS = wordsFor({
-  [NEGATIVE]: "bad bearish sad unhappy unfavorable dislike",
+  [NEGATIVE]: "n bad bearish sad unhappy unfavorable dislike",
   [NEUTRAL]: "objective none",
-  [POSITIVE]: "good bullish happy favorable like",
+  [POSITIVE]: "p good bullish happy favorable like",
 });
 
 function wordsFor(lists: Record<string, string>): Map<string, string> {

@@ -16,7 +16,7 @@ const MAX_LAYERS = 3;
 /** Undoes the reading of UTF-8 as Latin-1 or Windows-1252. A text with no certain sign of that is left as it is. */
 export function repairMojibake(original: string): string {
   let text = original;
-  for (let layer = 0; layer < MAX_LAYERS; layer++) {
+  for (let layer = 0; layer < MAX_LAYERS && text.search(RUNS) >= 0; layer++) {
     const runs = [...text.matchAll(RUNS)];
     const certain = new Set(runs.filter((run) => isDamage(run[0], text[run.index - 1])).map((run) => run.index));
     if (certain.size === 0) break;

@@ -1,8 +1,8 @@
 import { restoreEmoji } from "./emoji-names";
 import { decodeEscapedBytes, repairMojibake } from "./mojibake";
 
-/** Every kind of damage holds one of these. Most texts hold none, and cost only this one test. */
-const SUSPECT = /[<\\\xc2-\xf4]|:[\w+-]{2}/;
+/** Damage that a file has not shown at its start holds one of these. Most texts hold none, and cost only this one test. */
+const SUSPECT = /[<\\\xc2-\xf4]|_[\w-]{1,60}:/;
 const BYTES_LITERAL = /^\s*b(?:'((?:[ -&(-[\]-~]|\\[ -~])*)'|"((?:[ !#-[\]-~]|\\[ -~])*)")\s*$/;
 const SAMPLE_TEXTS = 200;
 const ESCAPED_CONTROLS: Record<string, string> = { n: "\n", r: "\r", t: "\t" };
@@ -30,7 +30,7 @@ export class TextRepair {
   }
 
   repair(original: string): string {
-    if (!this.holdsLiterals && !SUSPECT.test(original)) return original;
+    if (!this.holdsLiterals && !this.holdsCodes && !SUSPECT.test(original)) return original;
     let text = original;
     for (const [kind, undo] of this.steps) {
       const repaired = undo(text);

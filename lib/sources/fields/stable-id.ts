@@ -2,6 +2,7 @@
 const PIECE = 4096;
 const words = new Int32Array(PIECE / 2 + 1);
 const bytes = Buffer.from(words.buffer);
+const HYPHEN = 0x2d;
 const HEX = Buffer.from("0123456789abcdef");
 /** The two halves of the latest hash. */
 const halves = new Int32Array(2);
@@ -34,11 +35,18 @@ export function hashText(text: string): number {
   return (halves[1] >>> 11) * 2 ** 32 + (halves[0] >>> 0);
 }
 
-const digits = Array<number>(12).fill(0);
+function digit(half: number, shift: number): number {
+  return HEX[(halves[half] >>> shift) & 15];
+}
 
 /** An id for a post that has none: a hash of its text, and its place among the posts of its file, from 1. */
 export function stableId(text: string, place: number): string {
   hash(text);
-  for (let index = 0; index < 12; index++) digits[index] = HEX[(halves[index & 1] >>> ((index >> 1) * 4)) & 15];
-  return `${String.fromCharCode(...digits)}-${place}`;
+  // The digits alternate between the two halves, from their lowest bits up. Spreading an array of them is slower.
+  // prettier-ignore
+  const digits = String.fromCharCode(
+    digit(0, 0), digit(1, 0), digit(0, 4), digit(1, 4), digit(0, 8), digit(1, 8),
+    digit(0, 12), digit(1, 12), digit(0, 16), digit(1, 16), digit(0, 20), digit(1, 20), HYPHEN,
+  );
+  return digits + place;
 }

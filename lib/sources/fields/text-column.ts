@@ -41,11 +41,12 @@ function findBody(columns: Column[], hasTitle: boolean): Column | undefined {
   // Short answers are texts too, under a name that says so; names and topics repeat.
   const short = named.filter((column) => !column.mostly((value) => looksLikeNumber(value) || looksLikeJson(value)));
   const answers = short.find((column) => isUsualName(column.key) && column.distinctShare > 0.5 && !holdsLinks(column));
-  const unnamed = writing.filter(({ name }) => !isAboutOther(name));
+  const unnamed = writing.filter(({ name, distinctShare }) => !isAboutOther(name) && (!hasTitle || distinctShare > 0.8));
   if (answers && (answers.parent === "" || unnamed.length === 0)) return answers;
   if (unnamed.length > 0) return clearBest(unnamed, false);
   const filled = short.find(({ values }) => values.length > 0);
-  if (filled || hasTitle) return filled ?? short.at(0);
+  if (hasTitle) return short.find(({ key }) => isUsualName(key));
+  if (filled) return filled;
   const phrases = columns.filter((column) => !isAboutOther(column.parent) && holdsPhrases(column, columns.length));
   return clearBest(phrases, false) ?? short.at(0);
 }

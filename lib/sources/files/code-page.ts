@@ -8,7 +8,7 @@ const SEQUENCES_OR_STRAY =
 const WESTERN_PAGES = ["windows-1252", "macintosh", "cp850"];
 const USUAL_IN_WESTERN_TEXT = /[áéíóúñüçàèêâôãõöäßåøæÁÉÍÓÚÑÄÖÜ¿¡‘’“”–—…€£°ºª«»™©®·•]/g;
 
-const COMMON_PAGES = ["GB18030", "EUC-KR", "windows-1251", "windows-1256", "windows-874"];
+const COMMON_PAGES = ["GB18030", "EUC-KR", "Big5", "windows-1251", "windows-1256"];
 const NOT_OTHER_SCRIPTS = /^(utf|iso-8859-[129]$|windows-125[0247])/i;
 
 /** Decodes bytes that are held as a Latin-1 string. */
@@ -59,7 +59,7 @@ async function pageOfOtherScript(
   const isWestern = hasWesternWords(latin, decode);
   const isAmple = evidence >= 1000 && best >= 20 && !isWestern;
   if (best * 0.8 >= second && (isAmple || (evidence >= 30 && best >= 90))) return guesses[0].name;
-  const candidates = [...new Set([...guesses.map(({ name }) => name), ...COMMON_PAGES.filter(fits)])];
+  const candidates = [...new Set([...COMMON_PAGES.filter(fits), ...guesses.map(({ name }) => name)])];
   const commonWords = await loadCommonWords();
   const readsAsLanguage = (page: string): boolean => {
     const distinct = [...new Set(decode(words.join(" "), page).match(/\p{L}{2,}/gu))];
@@ -67,7 +67,7 @@ async function pageOfOtherScript(
   };
   const confirmed = candidates.find(readsAsLanguage);
   if (confirmed !== undefined || isWestern) return confirmed;
-  const readings = [...candidates.slice(0, 6), WESTERN_PAGES[0]].map(
+  const readings = [...candidates.slice(0, 8), WESTERN_PAGES[0]].map(
     (page) => `${page} (${quoted(decode(words.join(" ").slice(0, 12), page))})`,
   );
   throw new InputError(`it is not UTF-8, and too little shows what it is. Give --encoding: ${readings.join(", ")}.`);

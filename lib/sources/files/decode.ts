@@ -1,4 +1,4 @@
-import { isUtf8 } from "node:buffer";
+import { isAscii, isUtf8, transcode } from "node:buffer";
 import { InputError } from "../../errors";
 import { quoted } from "../../format/printable";
 import { chooseCodePage, type CodePage } from "./code-page";
@@ -42,7 +42,8 @@ export class TextReader {
     let amidUtf8 = false;
     for await (const chunk of inWholeCharacters(bytes)) {
       if (isUtf8(chunk)) {
-        const text = chunk.toString();
+        // Beyond ASCII, `toString` alone takes over twice the CPU time.
+        const text = isAscii(chunk) ? chunk.toString() : transcode(chunk, "utf8", "utf16le").toString("utf16le");
         amidUtf8 ||= text.length < chunk.length;
         yield text;
         continue;

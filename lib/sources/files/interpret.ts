@@ -12,6 +12,9 @@ import type { ReadOptions } from "./options";
 import type { FileReport } from "./report";
 import { ScratchFile } from "./scratch-file";
 
+/** A link starts with it, and few posts do. */
+const LETTER_H = 0x68;
+
 /** Turns the entries of one file into posts, once it is known what their labels and dates mean. */
 export class Interpreter {
   readonly labels?: LabelReading;
@@ -84,7 +87,7 @@ export class Interpreter {
     }
     const createdAt = this.timeOf(entry);
     this.report.posts++;
-    if ((text[0] === "h" || text[0] === "w") && isOnlyLinks(text)) this.onlyLinks++;
+    if (text.charCodeAt(0) === LETTER_H && isOnlyLinks(text)) this.onlyLinks++;
     return {
       // From the text as written, so that a repair changes no id.
       id: entry.id || (this.makesIds ? stableId(text, this.place) : ""),

@@ -1,5 +1,6 @@
 import { looksLikeLabel, shareOf, usualWidth } from "../fields/cell-kinds";
 import { sentimentNamed } from "../fields/labels";
+import { isUsualName } from "../fields/names";
 import type { Contents } from "./contents";
 import { SAMPLE_ROWS } from "./header";
 import type { ReadOptions } from "./options";
@@ -31,7 +32,9 @@ export function findLabelledLines(sample: string, asTable: Row[]): Reader | unde
     cells.length === width && cells.some((cell) => looksLikeLabel(cell.trim()) || /^\s*__label__\S+\s*$/.test(cell));
   if (width > 1 && shareOf(rows.slice(1), hasLabelCell) === 1 && !/^__label__\S+ ,/.test(sample)) return undefined;
   const lines = sample.split("\n", SAMPLE_ROWS).filter((line) => line.trim() !== "" && line.length < 100_000);
-  const pattern = PATTERNS.find((each) => findsLabels(each, lines));
+  const hasHeader = (pattern: RegExp): boolean =>
+    isUsualName(pattern.exec(lines[0] ?? "")?.groups?.label.replace("__label__", "tag") ?? "", "label");
+  const pattern = PATTERNS.find((each) => findsLabels(each, lines.slice(hasHeader(each) ? 1 : 0)));
   if (pattern === undefined) return undefined;
   const split = ({ cells: [whole], line }: Row): Row => {
     const match = pattern.exec(whole);
@@ -44,19 +47,17 @@ export function findLabelledLines(sample: string, asTable: Row[]): Reader | unde
     }
     const source = { format: "lines with a label at one end", sample: parseRows(sample, WHOLE_LINES).map(split) };
     const columns = { ...options.columns, label: options.columns?.label ?? "1", text: options.columns?.text ?? "2" };
-    return readTable({ ...source, rows: splitRows() }, { ...options, header: false, columns });
+    return readTable({ ...source, rows: splitRows() }, { ...options, header: options.header ?? hasHeader(pattern), columns });
   };
 }
 
-/** Posts may all end in `#positive` or start with a digit, so a label with no tag must show more than one value. */
+/** Posts may all end in `#positive` or start with a digit, so a plain mark needs labels that vary, and numbers repeat. */
 function findsLabels(pattern: RegExp, lines: string[]): boolean {
   const found = lines.map((line) => pattern.exec(line)?.groups).filter((groups) => groups !== undefined);
-  const labels = found.filter(({ label, mark = "" }) => {
-    const isPlainMark = /^[\s/#-]*$|^:$/.test(mark) && mark.trim().length < 2;
-    return label.startsWith("__label__") || (isPlainMark ? sentimentNamed(label) !== undefined : looksLikeLabel(label));
-  });
-  if (labels.length === 0 || labels.length < lines.length * 0.9) return false;
-  const varies = new Set(labels.map(({ label }) => label.toLowerCase())).size > 1;
-  const isMarked = labels.every(({ mark }) => /^(@|\W{2,}\S)$/.test(mark ?? "@"));
-  return isMarked || (varies && labels.length >= 3);
+  const labelled = found.filter(({ label }) => label.startsWith("__label__") || looksLikeLabel(label));
+  if (labelled.length === 0 || labelled.length < lines.length * 0.9) return false;
+  if (labelled.every(({ mark = "@" }) => /^(@|\W{2,}\S)$/.test(mark))) return true;
+  const classes = new Set(labelled.map(({ label }) => label.toLowerCase()));
+  const areWords = [...classes].every((label) => sentimentNamed(label) !== undefined);
+  return classes.size > 1 && labelled.length >= (areWords ? 3 : classes.size * 2);
 }

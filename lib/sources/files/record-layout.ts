@@ -38,10 +38,10 @@ export class RecordLayout {
     // A record that lacks a field may have it under another usual name, or under one that the sample did not have.
     const standsIn = (name: string, role: Role): boolean => {
       const column = columns.find((each) => each.name === name);
-      return (
-        !column?.values.length ||
-        (role !== "id" && role !== "label" && isUsualName(name, role) && name !== layout.title?.name)
-      );
+      if (!column?.values.length) return true;
+      // A second id or label is another thing, unless no record has both.
+      const isAlternative = layout[role]?.cells.every((cell, row) => cell === "" || column.cells[row] === "") ?? false;
+      return isUsualName(name, role) && (isAlternative || (role !== "id" && role !== "label"));
     };
     this.ofRecords = new FieldsByName(standsIn, this.pathsOf(layout), options.columns ?? {});
 

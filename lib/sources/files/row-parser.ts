@@ -76,7 +76,7 @@ export class RowParser {
     for (let at = start, end = start - 1; end < lineEnd; at = end + 1) {
       if (padded && at > start) while (text.charCodeAt(at) === SPACE) at++;
       if (quoting !== "none" && text.charCodeAt(at) === QUOTE) {
-        end = text.indexOf('"', at + 1) + 1;
+        end = text.charCodeAt(at + 1) === QUOTE ? at + 2 : text.indexOf('"', at + 1) + 1;
         const after = text.charCodeAt(end);
         if (end > 0 && end <= lineEnd && (after === separatorCode || after === NEWLINE) && quoting === "full") {
           cells.push(text.slice(at + 1, end - 1));

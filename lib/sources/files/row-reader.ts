@@ -54,20 +54,22 @@ export class RowReader {
     if (cells.length > this.width && this.rejoins) cells = this.rejoin(cells);
     if (this.guarded) cells = this.unguard(cells);
     const fault = row.fault ?? this.faultOf(cells);
-    const entry: Entry =
-      fault !== undefined || this.repeatsHeader(cells)
+    const isPost = fault === undefined && !this.repeatsHeader(cells);
+    const entry: Entry = !isPost
         ? emptyEntry(row.line, fault)
         : {
             id: this.idOf(valueAt(cells, at.id)),
-            text: withTitle(valueAt(cells, at.title), cells[at.text] ?? ""),
+            text: cells[at.text] ?? "",
             label: unwrapLabel(valueAt(cells, at.label)),
-            date: joinDate(valueAt(cells, at.date), valueAt(cells, at.clock), valueAt(cells, at.zone)),
+            date: valueAt(cells, at.date),
             author: valueAt(cells, at.author),
             lang: valueAt(cells, at.lang),
             source: "file",
             line: row.line,
             fault: undefined,
           };
+    if (at.title >= 0 && isPost) entry.text = withTitle(valueAt(cells, at.title), entry.text);
+    if (at.clock >= 0 || at.zone >= 0) entry.date = joinDate(entry.date, valueAt(cells, at.clock), valueAt(cells, at.zone));
     if (cells.length <= at.label) entry.labelFault = this.miscount(cells);
     if (this.table.keepRows) entry.cells = cells;
     return entry;

@@ -157,14 +157,14 @@ function widthOf(rows: string[][], bareSeparator?: string): number {
   const continues = (cell: string, before: string): boolean =>
     isEven
       ? cell.startsWith(" ") && countWords(before.trim()) > 1 && !looksLikeData(before.trim())
-      : cell.startsWith(" ") || (bareSeparator === "," && isPiece(before) && isPiece(cell));
+      : cell.startsWith(" ") || (bareSeparator === "," && isUnspaced(before) && isUnspaced(cell));
   const unsplit = rows.map((cells) => cells.filter((cell, at) => at === 0 || !continues(cell, cells[at - 1])));
   const narrowest = Math.min(...rows.map(({ length }) => (length > 1 ? length : usual)));
   return Math.max(isEven ? Math.min(2, usual) : narrowest, usualWidth(unsplit));
 }
 
-function isPiece(cell: string): boolean {
-  return /\p{L}/u.test(cell) && !looksLikeData(cell);
+function isUnspaced(cell: string): boolean {
+  return /[\p{sc=Han}\p{sc=Hira}\p{sc=Kana}\p{sc=Hang}\p{sc=Thai}]/u.test(cell) && !looksLikeData(cell);
 }
 
 function madeUpName(column: Column, layout: Layout): string {

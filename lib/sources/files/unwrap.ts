@@ -64,7 +64,7 @@ function listsOfPosts(value: JsonObject, prefix = ""): { key: string; items: unk
 
 /** Lists that describe one post, in the exports of labelling tools, Telegram and Twitter. */
 const NOT_POSTS =
-  /annotation|completion|prediction|draft|entities|spans|tokens|options|tags|urls|mentions|media|errors/i;
+  /annotation|completion|prediction|draft|entities|spans|tokens|options|tags|urls|mentions|media|embeds|errors/i;
 
 function holdsText(value: unknown, depth: number): boolean {
   if (typeof value === "string") return looksLikeWriting(value);

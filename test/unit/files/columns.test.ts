@@ -46,6 +46,7 @@ describe.each<[string, (columns: Columns) => string]>([
     ["the title that they answer", { title: same(OTHERS[0]), body: TEXTS }],
     ["a cleaned copy", { raw_text: TEXTS, clean_text: TEXTS.map((text) => text.toLowerCase()) }],
     ["a profile", { user_description: OTHERS, said: TEXTS }],
+    ["the flair of a title", { title: TEXTS, flair: ["news of the town", "help me out", "help me out", "just for fun"] }],
     ["an empty body", { title: TEXTS, selftext: ["", "[removed]", "", ""] }],
   ])("the texts are found beside %s", async (_, columns) => {
     expect((await read(write({ id: IDS, ...columns }))).texts).toEqual(TEXTS);
@@ -100,6 +101,7 @@ describe.each<[string, (columns: Columns) => string]>([
   test.each([
     ["2022-03-01 02:00:00 IST", "+0530"],
     ["2022-03-01 02:00:00", "530"],
+    ["2022-02-28 21:30:00 Hora estándar romance", "+0100"],
     ["2022-03-01 04:30:00 CST", "+0800"],
     ["2022-03-01 02:00", "Asia/Kolkata"],
     ["2022-02-28 15:30:00", "EST"],
@@ -146,6 +148,17 @@ test.each<[string, unknown]>([
   ["a list deep in a reply", { hits: { hits: recordsOf({ text: TEXTS, label: LABELS }) } }],
 ])("JSON of %s gives texts and labels", async (_, value) => {
   expect(await read(JSON.stringify(value), { strict: true })).toMatchObject({ texts: TEXTS, labels: LABELS });
+});
+
+test("a header above labelled lines is no post, and a repeated number before a space is a label", async () => {
+  const headed = `sentence@label\n${linesOf((text, label) => `${text}@${label}`)}`;
+  expect(await read(headed)).toMatchObject({ texts: TEXTS, labels: LABELS });
+  expect((await read(linesOf((text, _, row) => `${row % 2} ${text}`))).texts).toEqual(TEXTS);
+});
+
+test("records that differ in their names for a field are all read", async () => {
+  const { posts } = await read('{"text":"one a b","id":1}\n{"tweet":"two c d","tweet_id":7}\n');
+  expect(posts).toMatchObject([{ id: "1", text: "one a b" }, { id: "7", text: "two c d" }]);
 });
 
 test("a list of posts that is not read is named", async () => {
