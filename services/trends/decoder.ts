@@ -34,8 +34,8 @@ function createReader(): (bytes: Buffer) => Labelled {
   const [readSource, readLabel, readModel, readLang] = Array.from({ length: 4 }, repeatedStrings);
   return (bytes) => {
     const cursor = new Cursor(bytes, PREFIX_BYTES);
-    const id = readString(cursor);
-    const text = readString(cursor);
+    const id = cursor.string();
+    const text = cursor.string();
     const createdAt = isPresent(cursor) ? cursor.long() : null;
     const source = readSource(cursor);
     const label = readLabel(cursor);
@@ -45,7 +45,7 @@ function createReader(): (bytes: Buffer) => Labelled {
     if (isPresent(cursor)) cursor.advance(cursor.long());
     const classifiedAt = cursor.long();
     const lang = isPresent(cursor) ? readLang(cursor) : null;
-    const author = isPresent(cursor) ? readString(cursor) : null;
+    const author = isPresent(cursor) ? cursor.string() : null;
     if (cursor.position < bytes.length) throw new BadRecordError("invalid-avro", "bytes are left over after it");
     return { id, text, createdAt, source, label, model, classifiedAt, lang, author };
   };
@@ -56,11 +56,6 @@ function isPresent(cursor: Cursor): boolean {
   const branch = cursor.long();
   if (branch !== 0 && branch !== 1) throw new BadRecordError("invalid-avro", `a union has no branch ${branch}`);
   return branch === 1;
-}
-
-function readString(cursor: Cursor): string {
-  const start = cursor.advance(cursor.long());
-  return cursor.bytes.toString("utf8", start, cursor.position);
 }
 
 /** A map is blocks of entries. A negative count is followed by its block's size. */

@@ -1,7 +1,9 @@
 import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { seededRandom } from "../../lib/arrays/random";
-import { runCli, scratchFolder } from "../support/cli";
+import { runCli, scratchFolder, startCli } from "../support/cli";
+import { eventually } from "../support/eventually";
+import { closeServers, jetstreamPost, replaying, startJetstream } from "../support/feed-servers";
 import { describeWith, findData } from "../support/needs";
 import { totalOf } from "../support/trends";
 import { madeUpText } from "../unit/trends/pool";
@@ -51,6 +53,21 @@ test("it will not write the report over its input", async () => {
     status: 2,
     stderr: expect.stringContaining("holds the posts"),
   });
+});
+
+test("live --watch counts a feed's matching posts for the Watches page", async () => {
+  const server = await startJetstream(replaying([jetstreamPost(1, "I love tea"), jetstreamPost(2, "I hate rain")]));
+  const args = ["live", "--in-process", "--model", "starter", "--port", "0", "--watch", "drinks=tea,coffee"];
+  const { child, output, exited } = startCli(args, { env: { UNDERTONE_BLUESKY_URL: server.url, UNDERTONE_HOME: folder } });
+  try {
+    const page = await eventually(() => /Watches: (\S+)/.exec(output.stderr)![1]);
+    expect((await fetch(page)).status).toBe(200);
+    const windows = async () => (await fetch(new URL("/api/watches/drinks/windows", page))).text();
+    await eventually(async () => expect(await windows()).toContain('"counts":{"positive":1}'));
+  } finally {
+    child.kill("SIGINT");
+    await exited.finally(closeServers);
+  }
 });
 
 const sample = findData("sentiment140/dated-sample.csv.gz");
