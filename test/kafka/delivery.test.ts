@@ -131,6 +131,20 @@ describeWith({ Kafka: testCluster() }, "delivery on Kafka", () => {
     expect(partitions).toEqual([{ partition: 0, offset: "0", metadata: "undertone:1 posts=7" }]);
   });
 
+  test("a member shares its group with a kafkajs consumer, as in a rolling upgrade from the first release", async () => {
+    const { transport, cluster } = pipeline;
+    const hop = HOP.featurizeTraining;
+    const earlier = kafka.consumer({ groupId: cluster.prefix + hop.group, heartbeatInterval: 200, maxWaitTimeInMs: 200 });
+    await earlier.subscribe({ topics: [cluster.prefix + hop.from] });
+    await earlier.run({ autoCommit: false, eachBatch: async () => undefined });
+    const member = join(transport, hop, async ({ commit }, next) => commit(0, next));
+    await eventually(() => expect(member.assignments).toBeGreaterThan(0));
+    expect((await transport.describeGroup(hop)).members).toBe(2);
+    await earlier.disconnect();
+    await transport.send(hop.from, [record("after")]);
+    await eventually(() => expect(member.units).toEqual([true]));
+  });
+
   test("a cluster that refuses the transactions says so at start-up", async () => {
     jest.replaceProperty(process, "env", { ...process.env, UNDERTONE_TRANSACTION_TIMEOUT: "7d" });
     await expect(connectKafka({ ...pipeline.cluster, exactlyOnce: true }, silent)).rejects.toThrow(
