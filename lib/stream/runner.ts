@@ -1,6 +1,5 @@
 import { setImmediate as nextTurn } from "node:timers/promises";
 import { applyBatchStage, applyStage, SLICE_MS } from "./apply-stage";
-import type { Contents, Decoder, Encoder, Inlet } from "./codecs/lane";
 import { openDeadLetters } from "./dead-letters/writer";
 import { InputBatch } from "./input-batch";
 import { OutputBatch, type Route } from "./output-batch";
@@ -18,29 +17,14 @@ export interface StageWiring<Input, Output> extends Pick<Route<Input, Output>, "
   stage(): Stage<Input, Output> | BatchStage<Input, Output>;
 }
 
-/** @deprecated Give `decoder` and `encoder`. */
-type FormerWiring<Input, Output> = Omit<StageWiring<Input, Output>, "decoder" | "encoder"> & {
-  inlet: Inlet<Input> | Decoder<Input>;
-  outlet: Encoder<Output>;
-};
-
-function renamed<Input, Output>({ inlet, outlet, ...rest }: FormerWiring<Input, Output>): StageWiring<Input, Output> {
-  const unpack: Decoder<Input>["unpack"] = (record, partition): Contents<Input> => {
-    const contents = inlet.unpack(record, partition);
-    return "parcels" in contents ? { envelopes: contents.parcels, marker: contents.marker } : contents;
-  };
-  return { ...rest, decoder: { ...inlet, unpack }, encoder: outlet };
-}
-
 /**
  * Runs a stage as a member of its group. Every post ends as an output, a counted drop or a dead letter, in the same unit
  * of work that commits it.
  */
 export async function runStage<Input, Output>(
   context: ServiceContext,
-  given: StageWiring<Input, Output> | FormerWiring<Input, Output>,
+  wiring: StageWiring<Input, Output>,
 ): Promise<Service> {
-  const wiring = "inlet" in given ? renamed(given) : given;
   const { transport, metrics } = context;
   const { hop, decoder, encoder, onDelivered, stage } = wiring;
   const meter = metrics.meter(hop.stage, hop.lane);

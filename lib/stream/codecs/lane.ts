@@ -53,12 +53,3 @@ export interface Encoder<Item> {
   /** Absent where a lane ends. */
   packMarker?(marker: Marker): Packed;
 }
-
-/** @deprecated Use `Envelope`. */
-export type Parcel<Item> = Envelope<Item>;
-/** @deprecated Use `Encoder`. */
-export type Outlet<Item> = Encoder<Item>;
-/** @deprecated Use `Decoder`. */
-export type Inlet<Item> = Omit<Decoder<Item>, "unpack"> & {
-  unpack(record: IncomingRecord, partition: number): { parcels: Envelope<Item>[]; marker: Marker | null };
-};
