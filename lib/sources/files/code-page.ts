@@ -75,10 +75,11 @@ async function pageOfOtherScript(
 
 /** Whether the cells with high bytes are mainly Latin letters, their links and mentions aside. */
 function hasWesternWords(latin: string, decode: Decode): boolean {
-  const cells = latin.split(/[\t\n;|]|,(?! )/).filter((cell) => /[\x80-\xff]/.test(cell));
+  const cells = latin.split(/[\t\n;|"]|,(?! )/).filter((cell) => /[\x80-\xff]/.test(cell));
   const text = cells.join(" ").replace(/https?:[!-~]+|[@#]\w+/g, "");
   const unusual = decode(highBytesOf(text), WESTERN_PAGES[0]).replace(USUAL_IN_WESTERN_TEXT, "");
-  return (text.match(/[a-z]/gi)?.length ?? 0) >= unusual.length;
+  const letters = text.match(/[a-z]/gi)?.length ?? 0;
+  return letters >= unusual.length && (letters > 0 || !/[\xc0-\xff]{3}/.test(text));
 }
 
 async function loadCommonWords(): Promise<Set<string>> {

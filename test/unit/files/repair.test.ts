@@ -147,6 +147,10 @@ describe("a code page", () => {
     );
   });
 
+  test("is not taken as Western for the Latin keys of JSON", async () => {
+    await expect(read(encode('{"text":"Синие реки","label":"positive"}', "win1251"))).rejects.toThrow("--encoding");
+  });
+
   test("is Western where the words are, however many bytes are damaged", async () => {
     const lines = Array.from({ length: 100 }, (_, row) => `\x89\xdb\xcfthe tram is late\x89\xdb\xaa again ${row}\n`);
     expect((await read(Buffer.from(lines.join(""), "latin1"))).said).toMatch(/windows-1252|macintosh|cp850/);
