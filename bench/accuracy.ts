@@ -16,7 +16,6 @@ const HEADINGS = [
   "Data",
   "Model",
   "Result",
-  "Target",
   "Best peer",
   "Calibration error",
   "Manual, all 498",
@@ -56,8 +55,7 @@ function measureAndPrint(folder: string, row: Row): boolean {
   printRow([
     row.data.measure === "accuracy" ? row.data.name : `${row.data.name}, macro recall`,
     modelName(row),
-    `${result.toFixed(2)}${reached ? "" : " MISSED"}`,
-    row.target?.toFixed(1),
+    `${result.toFixed(2)}${reached ? "" : ` (below its floor of ${row.target})`}`,
     row.peer?.toString(),
     test.calibrationError.toFixed(3),
     manual && (100 * manual.accuracy).toFixed(1),

@@ -2,7 +2,7 @@
 import { join } from "node:path";
 import type { Evaluation } from "../../lib/evaluation/evaluation";
 import { load, readPosts } from "../../lib/library";
-import { trainModel } from "../../lib/models/train";
+import { embedAndTrain, needsTexts } from "../../lib/runtime/training";
 import { isHeldOutInUtf8 } from "../../lib/sources/datasets/hold-out";
 import { readPosts as readBatches } from "../../lib/sources/files/read-posts";
 import { readCorpus } from "../../lib/sources/read-corpus";
@@ -23,7 +23,8 @@ const HOLD_OUT_DIVISOR = 5;
 
 async function measure(folder: string, { data, options }: Row): Promise<Measurement> {
   const started = performance.now();
-  const trained = options && (await trainModel((await readCorpus(open(folder, data, "train"))).corpus, options));
+  const read = options && (await readCorpus(open(folder, data, "train"), { keepTexts: needsTexts(options) }));
+  const trained = read && (await embedAndTrain(read.corpus, options));
   const training = trained && {
     seconds: (performance.now() - started) / 1000,
     peakBytes: process.resourceUsage().maxRSS * 1024,

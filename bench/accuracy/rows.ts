@@ -49,6 +49,7 @@ export const ROWS: Row[] = [
   { data: SEMEVAL, options: { kind: "linear" }, target: 63, peer: 63 },
   { data: SEMEVAL, target: 63, peer: 63 },
   { data: PERU, options: { kind: "linear" }, target: 86.5, peer: 87.8 },
+  { data: PERU, options: { kind: "encoder" }, target: 86.5, peer: 87.8 },
   { data: TWITTER, options: { kind: "linear" }, target: 87, peer: 88.1 },
   { data: REDDIT, options: { kind: "linear" }, target: 93.5, peer: 94.7 },
 ];
