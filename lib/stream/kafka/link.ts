@@ -1,9 +1,12 @@
 import type { Cluster } from "kafkajs";
+import { withDeadline } from "../../runtime/waiting";
 import type { Client } from "./client";
 import { createCluster } from "./internals";
 
 /** How soon added partitions are noticed. */
 export const METADATA_MAX_AGE_MS = 15_000;
+/** Longer than any request or rebalance. kafkajs does not time out a request on a connection that it is closing. */
+const STUCK_AFTER_MS = 60_000;
 
 interface Connections {
   cluster: Cluster;
@@ -28,7 +31,7 @@ export class Link {
     });
     const prepareOwn = (): Promise<Cluster> => prepare(connections, topics);
     connections.prepared = connections.prepared?.then(prepareOwn) ?? prepareOwn();
-    const work = connections.prepared.then(action);
+    const work = withDeadline(connections.prepared.then(action), STUCK_AFTER_MS, "Kafka did not answer");
     connections.inUse.add(work);
     try {
       return await work;
