@@ -11,7 +11,7 @@ import { STUDY_NAMES, type StudyName } from "../../studies/names";
 import { addExamples, addSettingFlags, parsedBy } from "../flags";
 import { addInputFlags, openInput, type InputFlags } from "../input-flags";
 
-const MOST_MEMBERS = 64;
+const MAX_MEMBERS = 64;
 
 interface StudyFlags extends InputFlags {
   out: string;
@@ -83,5 +83,5 @@ function ownData(flags: StudyFlags): OwnData | undefined {
 
 /** Speed-up is measured against one member, so that count is always tried. */
 function memberCounts(value: string): number[] {
-  return [...new Set([1, ...list(value).map(wholeNumber(1, MOST_MEMBERS))])].sort((a, b) => a - b);
+  return [...new Set([1, ...list(value).map(wholeNumber(1, MAX_MEMBERS))])].sort((a, b) => a - b);
 }

@@ -5,7 +5,7 @@ import { bytesAt, stringAt, StringsBuilder, type Strings } from "../arrays/strin
 import { InputError } from "../errors";
 import { SURFACE_SIZE, type Features } from "./features";
 
-export const MOST_LABELS = 1000;
+export const MAX_LABELS = 1000;
 
 /** Posts in the order of their arrival. Post p has the tokens from `tokenStart[p]` up to `tokenStart[p + 1]`. */
 interface PostStore {
@@ -111,8 +111,8 @@ export class CorpusBuilder {
   }
 
   private addLabel(label: string): number {
-    if (this.labelIds.size === MOST_LABELS) {
-      throw new InputError(`The posts have more than ${MOST_LABELS} different labels. Is the right column the label?`);
+    if (this.labelIds.size === MAX_LABELS) {
+      throw new InputError(`The posts have more than ${MAX_LABELS} different labels. Is the right column the label?`);
     }
     this.labelIds.set(label, this.labelIds.size);
     return this.labelIds.size - 1;

@@ -6,8 +6,8 @@ import type { FeatureBag } from "./feature-bag";
 import type { Features } from "./features";
 
 const Cue = { negatedToken: 1, word: 2, negatedWord: 3, face: 4, counts: 5, total: 6, last: 7, best: 8, worst: 9 };
-const MOST_HITS = 3;
-const MOST_SCORE = 7;
+const MAX_HITS = 3;
+const MAX_SCORE = 7;
 
 /**
  * Features from the lexicon: which words are negated, and how glad or sad the post reads. Through them, what a model
@@ -30,7 +30,7 @@ export function addSentimentCues(features: Features, bag: FeatureBag): void {
     if (hit.weight > 0) glad++;
   }
   const last = hits[hits.length - 1];
-  const counts = Math.min(glad, MOST_HITS) * (MOST_HITS + 1) + Math.min(hits.length - glad, MOST_HITS);
+  const counts = Math.min(glad, MAX_HITS) * (MAX_HITS + 1) + Math.min(hits.length - glad, MAX_HITS);
   bag.add(cueHash(Cue.counts, counts), 1);
   bag.add(cueHash(Cue.total, step(score)), 1);
   bag.add(cueHash(Cue.last, Math.sign(last.weight)), 1);
@@ -39,7 +39,7 @@ export function addSentimentCues(features: Features, bag: FeatureBag): void {
 }
 
 function step(score: number): number {
-  return Math.sign(score) * Math.min(Math.round(Math.abs(score)), MOST_SCORE);
+  return Math.sign(score) * Math.min(Math.round(Math.abs(score)), MAX_SCORE);
 }
 
 function cueHash(cue: number, value: number): number {

@@ -13,10 +13,10 @@ type Bounds = Pick<Recipe, "highFrequency" | "contentFrequency" | "patternOverla
 const HIGH_FREQUENCY_WORDS = "features.patterns.highFrequency";
 const REGULAR_WORDS = "features.patterns.regular";
 /** No corpus has more words of either class, and a `Set` cannot hold many more. */
-const MOST_WORDS = 1 << 23;
+const MAX_WORDS = 1 << 23;
 
-const MOST_HIGH_FREQUENCY_WORDS = 6;
-const MOST_SLOTS = 5;
+const MAX_HIGH_FREQUENCY_WORDS = 6;
+const MAX_SLOTS = 5;
 /** What a match counts for when regular words stand inside it. */
 const APPROXIMATE_MATCH = 0.1;
 
@@ -58,8 +58,8 @@ function classifyWords(posts: Iterable<Features>, bounds: Bounds): Sections {
 }
 
 function openPatterns(_recipe: Recipe, sections: SectionReader): Extract {
-  const highFrequency = new Set(sections.get(HIGH_FREQUENCY_WORDS, "i32").subarray(0, MOST_WORDS));
-  const regular = new Set(sections.get(REGULAR_WORDS, "i32").subarray(0, MOST_WORDS));
+  const highFrequency = new Set(sections.get(HIGH_FREQUENCY_WORDS, "i32").subarray(0, MAX_WORDS));
+  const regular = new Set(sections.get(REGULAR_WORDS, "i32").subarray(0, MAX_WORDS));
   /** The post without its regular words: what each other token is in a pattern, and where it stood. */
   let parts = new Int32Array(256);
   let places = new Int32Array(256);
@@ -85,7 +85,7 @@ function openPatterns(_recipe: Recipe, sections: SectionReader): Extract {
       let id = combine(PATTERN_SEED, parts[first]);
       for (let last = first + 1, words = 1, slots = 0; last < count; last++) {
         id = combine(id, parts[last]);
-        if (parts[last] === SLOT ? ++slots > MOST_SLOTS : ++words > MOST_HIGH_FREQUENCY_WORDS) break;
+        if (parts[last] === SLOT ? ++slots > MAX_SLOTS : ++words > MAX_HIGH_FREQUENCY_WORDS) break;
         if (parts[last] === SLOT || slots === 0) continue;
         bag.add(id, places[last] - places[first] === last - first ? 1 : APPROXIMATE_MATCH);
       }

@@ -1,4 +1,4 @@
-import { MOST_VALUES, withRoom } from "../arrays/growing";
+import { MAX_VALUES, withRoom } from "../arrays/growing";
 import { SectionReader, type Sections } from "../arrays/sections";
 import { assignColumns } from "./assign-columns";
 import { featuresAt, type Corpus } from "./corpus";
@@ -106,7 +106,7 @@ function extractRows(corpus: Corpus, extractor: Extractor, hasValues: boolean): 
     if (size + found > columns.length) {
       // Rows are in random order, so those read so far predict the total, and the large arrays are never copied.
       const expected = row < 1000 ? 0 : Math.ceil((1.2 * size * rowCount) / row);
-      columns = withRoom(columns, Math.max(size + found, Math.min(expected, MOST_VALUES)));
+      columns = withRoom(columns, Math.max(size + found, Math.min(expected, MAX_VALUES)));
       if (hasValues) values = withRoom(values, columns.length);
     }
     for (let at = 0; at < found; at++) columns[size + at] = ids[at];

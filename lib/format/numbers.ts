@@ -1,5 +1,7 @@
 export function formatCount(count: number): string {
-  return Math.round(count).toLocaleString("en-US");
+  const whole = Math.round(count);
+  // The first use of a locale costs tens of milliseconds, which most notices can do without.
+  return Math.abs(whole) < 1000 ? String(whole) : whole.toLocaleString("en-US");
 }
 
 /** Such as "1 post" or "2,000 posts". */

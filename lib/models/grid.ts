@@ -5,7 +5,7 @@ import { OPTION_NAMES, parseTrainOptions, TRAIN_OPTIONS, type OptionName, type T
 /** The values to try for each of some training options. Every combination is a candidate. */
 export type Grid = { [Name in OptionName]?: NonNullable<TrainOptions[Name]>[] };
 
-const MOST_CANDIDATES = 1000;
+const MAX_CANDIDATES = 1000;
 /** These say how to train, not what: a grid cannot compare them. */
 const FIXED: OptionName[] = ["kind", "preset", "tune", "calibrate", "keepTexts"];
 
@@ -49,8 +49,8 @@ export function candidatesOf(grid: Grid, kind: ModelKindName): TrainOptions[] {
   for (const name of names) {
     const values: unknown[] = [...new Set<unknown>(grid[name])];
     if (values.length === 0) throw new InputError(`The grid gives no value for "${name}".`);
-    if (candidates.length * values.length > MOST_CANDIDATES) {
-      throw new InputError(`The grid has more than ${MOST_CANDIDATES} combinations. Search fewer options at a time.`);
+    if (candidates.length * values.length > MAX_CANDIDATES) {
+      throw new InputError(`The grid has more than ${MAX_CANDIDATES} combinations. Search fewer options at a time.`);
     }
     candidates = candidates.flatMap((others) => values.map((value) => parseTrainOptions({ ...others, [name]: value })));
     if (FIXED.includes(name)) throw new InputError(`A grid cannot vary "${name}". Train once for each value instead.`);

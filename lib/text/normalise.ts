@@ -4,7 +4,7 @@ const MAY_CHANGE = /[&\\\u0080-\uffff]/;
 const BEYOND_ASCII = /[\u0080-\uffff]/;
 const UNICODE_ESCAPE = /\\u([0-9a-fA-F]{4})/g;
 /** Exports are often escaped twice, seldom three times. The bound keeps `&amp;amp;amp;…` linear. */
-const MOST_ESCAPINGS = 3;
+const MAX_ESCAPINGS = 3;
 
 /** Soft hyphens, direction marks, variation selectors, and joiners outside emoji. */
 const INVISIBLE =
@@ -19,7 +19,7 @@ const PILED_MARKS = /([\p{M}\uff9e\uff9f]{8})[\p{M}\uff9e\uff9f]+/gu;
 /** Undoes the HTML entities and literal `\u002c` escapes that exports leave in a text. */
 export function unescapeText(text: string): string {
   let plain = text.includes("\\u") ? text.replace(UNICODE_ESCAPE, unescapeUnit) : text;
-  for (let round = 0; round < MOST_ESCAPINGS && plain.includes("&"); round++) {
+  for (let round = 0; round < MAX_ESCAPINGS && plain.includes("&"); round++) {
     const decoded = decodeHTMLStrict(plain);
     if (decoded === plain) break;
     plain = decoded;

@@ -2,7 +2,7 @@
 // of many posts are views on one shared buffer. Cloning a view to a worker copies its whole slab: copy it out first.
 
 /** V8 keeps an array up to this size in its own heap, which is cheaper still. */
-const MOST_BYTES_IN_HEAP = 64;
+const MAX_BYTES_IN_HEAP = 64;
 const SLAB_BYTES = 16_384;
 
 let slab = new ArrayBuffer(SLAB_BYTES);
@@ -20,14 +20,14 @@ function reserve(bytes: number): number {
 }
 
 export function allocateBytes(length: number): Uint8Array {
-  if (length <= MOST_BYTES_IN_HEAP) return new Uint8Array(length);
+  if (length <= MAX_BYTES_IN_HEAP) return new Uint8Array(length);
   const offset = reserve(length);
   return new Uint8Array(slab, offset, length);
 }
 
 export function allocateInt32s(length: number): Int32Array {
   const bytes = length * Int32Array.BYTES_PER_ELEMENT;
-  if (bytes <= MOST_BYTES_IN_HEAP) return new Int32Array(length);
+  if (bytes <= MAX_BYTES_IN_HEAP) return new Int32Array(length);
   const offset = reserve(bytes);
   return new Int32Array(slab, offset, length);
 }

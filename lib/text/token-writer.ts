@@ -8,7 +8,7 @@ const SPACE = 0x20;
 /** A character repeated more often than this is cut back to it: `sooooo` is `sooo`. */
 const LONGEST_RUN = 3;
 /** The most code units that one unit of text can become: `@a` is `<user>` and a space. */
-const MOST_GROWTH = 4;
+const MAX_GROWTH = 4;
 const BIG_ENDIAN = endianness() === "BE";
 
 /** Collects tokens as code units and hashes them on the way, so that a post costs one string and not one per token. */
@@ -29,7 +29,7 @@ export class TokenWriter {
   constructor(readonly capacity: number) {
     this.source = new Uint16Array(capacity + 2);
     this.sourceBytes = Buffer.from(this.source.buffer);
-    this.units = new Uint16Array(capacity * MOST_GROWTH);
+    this.units = new Uint16Array(capacity * MAX_GROWTH);
     this.bytes = Buffer.from(this.units.buffer);
     this.kinds = new Uint8Array(capacity);
     this.hashes = new Int32Array(capacity);

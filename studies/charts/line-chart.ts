@@ -3,7 +3,7 @@ import { heading, INK, plain, renderSvg, tick, titledAxis } from "./render";
 
 const SYMBOLS = ["circle", "rect", "triangle", "diamond"];
 export const HOUR = 3_600_000;
-const MOST_TIME_STEPS = 6;
+const MAX_TIME_STEPS = 6;
 
 export interface Axis {
   /** With its unit. */
@@ -73,7 +73,7 @@ function axisOf({ title, log, time, whole, min, max }: Axis, nameGap: number): o
 function evenMoments(series: LineSeries[]): object {
   const moments = series.flatMap(({ points }) => points.map(([moment]) => moment));
   const [first, last] = [Math.min(...moments), Math.max(...moments)];
-  const least = (last - first) / HOUR / MOST_TIME_STEPS;
+  const least = (last - first) / HOUR / MAX_TIME_STEPS;
   const interval = HOUR * ([1, 2, 3, 6, 12].find((hours) => hours >= least) ?? 24 * Math.ceil(least / 24));
   const unit = Math.min(interval, 24 * HOUR);
   const min = Math.floor(first / unit) * unit;

@@ -23,10 +23,10 @@ import type { Study, StudyContext } from "../study";
 
 const CHARTED_CLASSES = 6;
 const LISTED_TERMS = 10;
-const MOST_BINS = 40;
+const MAX_BINS = 40;
 /** Hours in each period that posts can be counted by. */
 const PERIODS = { hour: 1, day: 24, week: 168, "30 days": 720, year: 8766 };
-const MOST_PERIODS = 200;
+const MAX_PERIODS = 200;
 
 /** `total` counts the training file, of which the profile may have seen a sample. */
 type Profiled = Profile & { total: number; testPosts: number | null; dataset: Dataset };
@@ -120,7 +120,7 @@ function histogram({ dataset, lengths, posts }: Profiled): Promise<string> {
   let seen = 0;
   // A few very long posts would squeeze the rest into one bar.
   const [longest] = lengths.find(([, times]) => (seen += times) >= 0.99 * posts) ?? [0];
-  const width = Math.ceil((longest + 1) / MOST_BINS);
+  const width = Math.ceil((longest + 1) / MAX_BINS);
   const values = Array.from({ length: Math.floor(longest / width) + 1 }, () => 0);
   for (const [length, times] of lengths) values[Math.min(Math.floor(length / width), values.length - 1)] += times;
   return barChart({
@@ -141,7 +141,7 @@ async function timeline(
   const all = classes.flatMap(({ hours }) => hours).sort((a, b) => a[0] - b[0]);
   if (all.length === 0) return paragraph("The posts have no dates, so there is no chart of them over time.");
   const [first, last] = [all[0][0], all[all.length - 1][0]];
-  const [period, length] = Object.entries(PERIODS).find(([, hours]) => (last - first) / hours < MOST_PERIODS) ?? [
+  const [period, length] = Object.entries(PERIODS).find(([, hours]) => (last - first) / hours < MAX_PERIODS) ?? [
     "year",
     PERIODS.year,
   ];

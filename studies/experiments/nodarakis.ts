@@ -29,7 +29,7 @@ import { besideMinhash, VARIANTS } from "./beside-minhash";
 import { K_COLUMNS } from "./minhash";
 
 const FOLDS = 10;
-const FEWEST_POSTS = 2 * FOLDS;
+const MIN_POSTS = 2 * FOLDS;
 
 /** For each variant: the paper's accuracy at each k, then its share with no match. */
 // prettier-ignore
@@ -120,14 +120,14 @@ async function onDistantLabels(context: StudyContext): Promise<Findings> {
 type Tasks = Record<"Multi-class" | "Binary", Corpus[]>;
 
 function tasksOf(classes: MarkedClass[], neutral: Post[], most: number): Tasks {
-  const kept = classes.map(({ posts }) => posts).filter((posts) => posts.length >= FEWEST_POSTS);
+  const kept = classes.map(({ posts }) => posts).filter((posts) => posts.length >= MIN_POSTS);
   function balanced(groups: Post[][]): Corpus {
     const size = Math.min(most, ...groups.map((posts) => posts.length));
     return corpusOf(groups.flatMap((posts) => posts.slice(0, size)));
   }
   return {
     "Multi-class": kept.length < 2 ? [] : [balanced(kept)],
-    Binary: neutral.length < FEWEST_POSTS ? [] : kept.map((posts) => balanced([posts, neutral])),
+    Binary: neutral.length < MIN_POSTS ? [] : kept.map((posts) => balanced([posts, neutral])),
   };
 }
 
@@ -143,11 +143,11 @@ function labelBlocks(by: MarkKind, classes: MarkedClass[], tasks: Tasks): Block[
     used(label, tasks.Binary),
   ]);
   const columns = ["Label", ...counts("Posts found", "In the multi-class task", "In its binary task")];
-  const rare = classes.filter(({ posts }) => posts.length < FEWEST_POSTS).map(({ label }) => label);
+  const rare = classes.filter(({ posts }) => posts.length < MIN_POSTS).map(({ label }) => label);
   const absent = Object.entries(tasks).flatMap(([form, corpora]) => (corpora.length > 0 ? [] : form.toLowerCase()));
   const lacking = absent.length === 0 ? "" : ` There are too few posts for a ${absent.join(" or ")} task.`;
   const leftOut =
-    rare.length === 0 ? "" : `Of the ${by}, these have under ${FEWEST_POSTS} posts and are left out: ${listed(rare)}.`;
+    rare.length === 0 ? "" : `Of the ${by}, these have under ${MIN_POSTS} posts and are left out: ${listed(rare)}.`;
   const remark = `${leftOut}${lacking}`.trim();
   return [main(table(by, `Posts labelled by ${by}.`, columns, rows)), ...(remark ? [notice(remark)] : [])];
 }

@@ -10,13 +10,13 @@ import { Margins } from "./margins";
 type BoostedSettings = TreeSettings & SettingsWith<"learningRate">;
 
 /** A larger corpus gives each tree a smaller share of itself. */
-const MOST_ROWS_PER_TREE = 200_000;
+const MAX_ROWS_PER_TREE = 200_000;
 /** A row weighs its curvature, at most 0.25. One that is sure of its class must still weigh something. */
 const LEAST_CURVATURE = 1e-4;
 const LEAF_LIMITS = { minLeaf: 0.25, shrinkage: 2 };
 
 function defaults(rowCount: number): TrainOptions {
-  const sampleShare = Number(Math.min(0.7, MOST_ROWS_PER_TREE / rowCount).toPrecision(2));
+  const sampleShare = Number(Math.min(0.7, MAX_ROWS_PER_TREE / rowCount).toPrecision(2));
   const common = { sampleShare, classWeights: "none", vocabularySize: 200_000 } as const;
   if (rowCount > 100_000) return { ...common, trees: 50, depth: 1000, learningRate: 0.35, minGain: 5, minCount: 20 };
   if (rowCount > 10_000) return { ...common, trees: 80, depth: 200, learningRate: 0.25, minGain: 3, minCount: 3 };

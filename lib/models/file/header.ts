@@ -1,6 +1,6 @@
 import { damaged } from "../../arrays/sections";
 import { InputError, messageOf } from "../../errors";
-import { MOST_LABELS } from "../../features/corpus";
+import { MAX_LABELS } from "../../features/corpus";
 import { DEFAULT_RECIPE } from "../../features/recipe";
 import { TOKENIZER_VERSION } from "../../text/tokenize";
 import type { Calibration } from "../calibration";
@@ -33,7 +33,7 @@ export function checkHeader(header: Record<string, unknown>): Header {
         `${TOKENIZER_VERSION}, and would misread posts. Train the model again.`,
     );
   }
-  if (!areLabels(labels)) throw damaged(`it does not list from 2 to ${MOST_LABELS} different labels`);
+  if (!areLabels(labels)) throw damaged(`it does not list from 2 to ${MAX_LABELS} different labels`);
   if (!isWithin(trainedOn, 0, Number.MAX_SAFE_INTEGER)) throw damaged("it does not say how many posts it learned from");
   const { power, floor } = (calibration ?? {}) as Record<string, unknown>;
   if (!isWithin(power, 1e-3, 1e3) || !isWithin(floor, 0, 1)) throw damaged("its calibration is out of range");
@@ -53,7 +53,7 @@ function checkSettings(value: unknown, kind: ModelKindName): Settings {
 }
 
 function areLabels(value: unknown): value is string[] {
-  if (!Array.isArray(value) || !isWithin(value.length, 2, MOST_LABELS)) return false;
+  if (!Array.isArray(value) || !isWithin(value.length, 2, MAX_LABELS)) return false;
   return value.every((label) => typeof label === "string") && new Set(value).size === value.length;
 }
 

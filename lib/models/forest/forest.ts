@@ -8,10 +8,10 @@ import { fitTrees, openTrees, type TreeSettings } from "../trees/tree-model";
 type ForestSettings = TreeSettings & SettingsWith<"minLeaf">;
 
 /** A larger corpus gives each tree a smaller share of itself. */
-const MOST_ROWS_PER_TREE = 150_000;
+const MAX_ROWS_PER_TREE = 150_000;
 
 function defaults(rowCount: number): TrainOptions {
-  const sampleShare = Number(Math.min(1, MOST_ROWS_PER_TREE / rowCount).toPrecision(2));
+  const sampleShare = Number(Math.min(1, MAX_ROWS_PER_TREE / rowCount).toPrecision(2));
   const common = { depth: 2000, sampleShare, classWeights: "balanced", vocabularySize: 200_000 } as const;
   if (rowCount > 100_000) return { ...common, trees: 50, minLeaf: 3, minGain: 0.7, minCount: 20 };
   if (rowCount > 5000) return { ...common, trees: 60, minLeaf: 2, minGain: 0.7, minCount: 3 };

@@ -20,7 +20,7 @@ interface Correction {
 const HISTORY = 6;
 const WINDOW = 4;
 const SUFFICIENT_DECREASE = 1e-4;
-const MOST_HALVINGS = 40;
+const MAX_HALVINGS = 40;
 
 /**
  * Minimises `objective(x) + Σ l1[i] · |x[i]|` from zero, by L-BFGS. With `l1` it is the orthant-wise variant, OWL-QN
@@ -43,7 +43,7 @@ export function minimise(
     applyCurvature(descent, history, direction);
     let length = 1;
     let value = Infinity;
-    for (let halving = 0; value === Infinity && halving < MOST_HALVINGS; halving++, length /= 2) {
+    for (let halving = 0; value === Infinity && halving < MAX_HALVINGS; halving++, length /= 2) {
       const promised = stepTo(next, point, direction, length, descent, l1);
       if (!(promised > 0)) continue;
       const reached = objective(next, nextGradient) + l1Norm(next, l1);

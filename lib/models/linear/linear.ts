@@ -16,7 +16,7 @@ const SMOOTHING = 1;
 /** A feature with no lean of its own may still correct others. */
 const LEAST_LEAN = 0.25;
 /** About 3 GB for each solver. */
-const MOST_WEIGHTS = { lbfgs: 25e6, adagrad: 150e6 };
+const MAX_WEIGHTS = { lbfgs: 25e6, adagrad: 150e6 };
 
 /** Logistic regression, binary or multinomial. Features that lean towards a label are penalised less. */
 export const linear: ModelKind = { defaults: linearDefaults, choices: linearChoices, fit, open };
@@ -26,7 +26,7 @@ function fit({ corpus, settings, vectorize, onProgress }: FitInput): Sections {
     settings as LinearSettings;
   const vectorized = vectorize();
   const { matrix, documentCounts, sections } = vectorized;
-  if (matrix.columnCount * outputsFor(corpus.labels.length) > MOST_WEIGHTS[solver]) {
+  if (matrix.columnCount * outputsFor(corpus.labels.length) > MAX_WEIGHTS[solver]) {
     throw new InputError(
       `${matrix.columnCount} features and ${corpus.labels.length} classes are more than ${solver} can hold in memory. ` +
         "Set --vocabulary-size or --min-count, or use --kind lsh.",

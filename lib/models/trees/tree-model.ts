@@ -10,13 +10,13 @@ import { TreeWalker } from "./walker";
 export type TreeSettings = SettingsWith<"trees" | "depth" | "minGain" | "sampleShare" | "classWeights">;
 
 /** Trees look only at this many features, those that depend most on the label. */
-const MOST_COLUMNS = 20_000;
+const MAX_COLUMNS = 20_000;
 
 /** Takes `count` trees from `grow`, and gives the model's sections. */
 export function fitTrees(input: FitInput, count: number, grow: (data: TreeData) => Iterator<Tree, never>): Sections {
   const { corpus, vectorize, onProgress } = input;
   const { matrix, sections } = vectorize();
-  const conditions = chooseConditions(vectorize(), corpus.labelOf, corpus.labels.length, MOST_COLUMNS);
+  const conditions = chooseConditions(vectorize(), corpus.labelOf, corpus.labels.length, MAX_COLUMNS);
   const source = grow({
     met: new ConditionIndex(conditions, matrix.columnCount).apply(matrix),
     classes: corpus.labelOf,
