@@ -92,11 +92,13 @@ export class Detector {
   /** Judges all that has come, without waiting for its minute, hour or day to end. More posts may follow. */
   flush(): void {
     this.clock.flush();
+    this.trackers.forEach((tracker) => tracker.settle());
     if (this.hasStarted) SCALES.forEach((_, scale) => this.check(scale));
   }
 
   /** Shares memory with the detector, so serialise it before adding more. */
   save(): DetectorState {
+    this.trackers.forEach((tracker) => tracker.settle());
     const { timelines, labels } = this.context;
     const trackers = [...this.trackers.values()].map(({ state }) => state);
     return { minute: this.clock.minute, model: this.model, labels, timelines, trackers, rising: this.rising.save() };
@@ -105,8 +107,8 @@ export class Detector {
   private count(post: Observation): void {
     if (post.model !== this.model) this.changeModel(post.model);
     const { labels } = this.context;
-    if (!labels.includes(post.label)) labels.push(post.label);
-    const label = labels.indexOf(post.label);
+    let label = labels.indexOf(post.label);
+    if (label < 0) label = labels.push(post.label) - 1;
     // Posts that were held up somewhere and arrive together are no surge.
     const isLate = post.time < (this.clock.minute as number) - MINUTE;
     let sighting: Sighting | undefined;
@@ -148,6 +150,7 @@ export class Detector {
       this.hasStarted = true;
       return enterMinute(timelines, minute);
     }
+    this.trackers.forEach((tracker) => tracker.endMinute());
     const elapsed = minute - this.currentMinute();
     const [{ posts }] = (this.trackers.get(ALL.name) as WatchTracker).state.volumes;
     advanceTimelines(timelines, posts, minute, (scale) => this.check(scale));

@@ -17,7 +17,7 @@ interface Rule {
   excludes: boolean;
 }
 
-const FILTER_SIZE = 1 << 16;
+const FILTER_BITS = 1 << 16;
 const ONLY_ALL: readonly string[] = [ALL.name];
 /** Emoji and general punctuation are left out, as neither has accents or letters. */
 const MAY_HAVE_LETTERS_BEYOND_ASCII = /[\u00c0-\u1fff\u2c00-\ud7ff\ud840-\ud8bf\uf900-\uffff]/;
@@ -30,8 +30,8 @@ const HANDLES = /(?<!\w)@\w+(?:[.@-]\w+)*/g;
 export class Matcher {
   /** Token sequences, by the hash of their first token. */
   private readonly phrases = new Map<number, (Rule & { hashes: number[] })[]>();
-  /** Marks the low bits of those hashes, which spares nearly every token the look-up. */
-  private readonly filter = new Uint8Array(FILTER_SIZE);
+  /** A bit for the low bits of each of those hashes, which spares nearly every token the look-up. */
+  private readonly filter = new Int32Array(FILTER_BITS / 32);
   /** Words of scripts without spaces, by their first code unit. */
   private readonly substrings = new Map<number, (Rule & { text: string })[]>();
   private readonly handles = new Map<string, Rule[]>();
@@ -51,8 +51,7 @@ export class Matcher {
     if (hits.length === 0) return ONLY_ALL;
     const names = [ALL.name];
     for (const { watch } of hits) {
-      if (names.includes(watch.name) || !passesFilters(post, watch)) continue;
-      if (!hits.some((hit) => hit.excludes && hit.watch === watch)) names.push(watch.name);
+      if (!names.includes(watch.name) && passesFilters(post, watch) && !isExcluded(watch, hits)) names.push(watch.name);
     }
     return names;
   }
@@ -66,7 +65,7 @@ export class Matcher {
     }
     for (const spelling of spellingsOf(tokens)) {
       const hashes = spelling.split(" ").map(hashToken);
-      this.filter[hashes[0] & (FILTER_SIZE - 1)] = 1;
+      this.filter[(hashes[0] & (FILTER_BITS - 1)) >> 5] |= 1 << hashes[0];
       append(this.phrases, hashes[0], { ...rule, hashes });
     }
   }
@@ -79,10 +78,14 @@ export class Matcher {
   }
 
   private findPhrases(hashes: Int32Array, hits: Rule[]): void {
+    const { filter } = this;
     for (let at = 0; at < hashes.length; at++) {
-      if (this.filter[hashes[at] & (FILTER_SIZE - 1)] === 0) continue;
-      for (const rule of this.phrases.get(hashes[at]) ?? []) {
-        if (rule.hashes.every((hash, offset) => hashes[at + offset] === hash) && !hits.includes(rule)) hits.push(rule);
+      const hash = hashes[at];
+      if ((filter[(hash & (FILTER_BITS - 1)) >> 5] & (1 << hash)) === 0) continue;
+      for (const rule of this.phrases.get(hash) ?? []) {
+        let same = 1;
+        while (same < rule.hashes.length && rule.hashes[same] === hashes[at + same]) same++;
+        if (same === rule.hashes.length && !hits.includes(rule)) hits.push(rule);
       }
     }
   }
@@ -105,6 +108,10 @@ export class Matcher {
 /** `air france` is also found as `air france's` and `#airfrance`. A hashtag is found only as itself. */
 export function spellingsOf(tokens: string): string[] {
   return tokens.startsWith("#") ? [tokens] : [tokens, `${tokens}'s`, `#${tokens.replaceAll(" ", "")}`];
+}
+
+function isExcluded(watch: Watch, hits: Rule[]): boolean {
+  return watch.exclude.length > 0 && hits.some((hit) => hit.excludes && hit.watch === watch);
 }
 
 function passesFilters({ lang, source }: MatchedPost, watch: Watch): boolean {

@@ -53,14 +53,13 @@ export function createTimeline(scale: Scale): Timeline {
   return { current, starts, minutes: createSeries(scale, current), resumed: current, modelSince: current };
 }
 
-export function increment(series: Series, step: number): void {
+export function increment(series: Series, step: number, count = 1): void {
   const { totals, last } = series;
-  if (step === last) return void totals[step % totals.length]++;
   const total = totals[last % totals.length];
   for (let skipped = Math.max(last + 1, step - totals.length); skipped < step; skipped++) {
     totals[skipped % totals.length] = total;
   }
-  totals[step % totals.length] = total + 1;
+  totals[step % totals.length] = total + count;
   series.last = step;
 }
 

@@ -35,7 +35,8 @@ export class WatchTracker {
   /** The terms of the watch's own words. */
   readonly terms: Set<string | null>;
   private readonly recent = new RecentPosts(RECENT_POSTS);
-  private minute = 0;
+  private unsettled = 0;
+  private unsettledLate = 0;
   private postsInMinute = 0;
 
   constructor(
@@ -60,12 +61,24 @@ export class WatchTracker {
 
   /** Counts a post, and gives how many came before it in this minute. */
   countVolume(isLate: boolean): number {
-    const { timelines } = this.context;
-    for (let scale = isLate ? 1 : 0; scale < SCALES.length; scale++) {
-      increment(this.state.volumes[scale].posts, timelines[scale].current);
-    }
-    if (this.minute !== timelines[0].current) [this.minute, this.postsInMinute] = [timelines[0].current, 0];
+    if (isLate) this.unsettledLate++;
+    else this.unsettled++;
     return this.postsInMinute++;
+  }
+
+  /** Moves the counted posts into the series. Call it before those are read or saved. */
+  settle(): void {
+    if (this.unsettled + this.unsettledLate === 0) return;
+    this.context.timelines.forEach(({ current }, scale) => {
+      const count = scale === 0 ? this.unsettled : this.unsettled + this.unsettledLate;
+      increment(this.state.volumes[scale].posts, current, count);
+    });
+    this.unsettled = this.unsettledLate = 0;
+  }
+
+  endMinute(): void {
+    this.settle();
+    this.postsInMinute = 0;
   }
 
   /** The post's label counts at the first `novelScales` scales. At the others it repeats a text that was counted. */
