@@ -13,6 +13,10 @@ export function registryUrl(port: number): string {
   return `http://${LOOPBACK}:${port}/apis/ccompat/v6`;
 }
 
+export function isLocalRegistry(address: string): boolean {
+  return address === registryUrl(Number(new URL(address).port));
+}
+
 export function createRegistry(stack: string, port: number): LocalServer {
   const tag = serverTag(stack, "registry");
   const properties = {
@@ -24,8 +28,6 @@ export function createRegistry(stack: string, port: number): LocalServer {
     "quarkus.datasource.jdbc.url": "jdbc:h2:file:./schemas;WRITE_DELAY=0;DB_CLOSE_ON_EXIT=FALSE",
     "quarkus.datasource.jdbc.initial-size": 2,
     "quarkus.datasource.jdbc.min-size": 2,
-    // Confluent's default level. Apicurio's own accepts any change.
-    "registry.rules.global.compatibility": "BACKWARD",
     "vertx.cacheDirBase": "cache",
   };
   const args = [

@@ -43,7 +43,11 @@ export class RegistryApi {
     this.ca = readPem("SCHEMA_REGISTRY_CA", settings.registryAuthority);
   }
 
-  async call<Answer>(method: "GET" | "POST" | "DELETE", path: (string | number)[], body?: object): Promise<Answer> {
+  async call<Answer>(
+    method: "GET" | "POST" | "PUT" | "DELETE",
+    path: (string | number)[],
+    body?: object,
+  ): Promise<Answer> {
     const url = new URL([this.address, ...path.map(encodeURIComponent)].join("/"));
     const { status, content } = await this.exchange(method, url, body && JSON.stringify(body));
     const answer = parsed(content);

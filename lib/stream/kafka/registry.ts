@@ -1,5 +1,6 @@
 import { types, type Type } from "avsc";
 import { messageOf } from "../../errors";
+import { isLocalRegistry } from "../../local/registry";
 import { isTemporary, NetworkError } from "../../runtime/http";
 import { sleep } from "../../runtime/waiting";
 import { typeOfSchema } from "../codecs/avro";
@@ -82,10 +83,23 @@ export class RemoteRegistry implements SchemaRegistry {
     });
   }
 
-  /** Adds this release's schema to a topic's subject, and says whether it was missing. No compatibility level is set. */
-  register(topic: Topic): Promise<boolean> {
+  /** Adds this release's schema to a topic's subject, and says whether it was missing. */
+  async register(topic: Topic): Promise<boolean> {
     const subject = this.subjectOf(topic);
-    return this.ask(`read and write the subject ${subject}`, async () => {
+    const right = `read and write the subject ${subject}`;
+    const versions = (): Promise<unknown> => this.ifFound(this.api.call("GET", ["subjects", subject, "versions"]));
+    // Levels are the registry's own business. Only the local one has no default, and shows that as NONE, which
+    // producers' clients refuse.
+    const needsLevel = isLocalRegistry(this.api.address) && (await this.ask(right, versions)) === undefined;
+    const isAdded = await this.addSchema(topic, right);
+    if (needsLevel)
+      await this.ask(right, () => this.api.call("PUT", ["config", subject], { compatibility: "BACKWARD" }));
+    return isAdded;
+  }
+
+  private addSchema(topic: Topic, right: string): Promise<boolean> {
+    const subject = this.subjectOf(topic);
+    return this.ask(right, async () => {
       if ((await this.findId(topic)) !== undefined) return false;
       try {
         await this.api.call("POST", ["subjects", subject, "versions"], schemaOf(topic));
