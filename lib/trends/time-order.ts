@@ -2,7 +2,7 @@ import { MINUTE } from "./windows";
 
 /** How long a post waits for partitions that have nothing to show. */
 const MAX_WAIT_MS = 2000;
-const MAX_HELD = 40_000;
+const MAX_HELD = 20_000;
 /** A partition stands at the earliest of its next few posts, so that one wrong date does not hold it back. */
 const LOOK_AHEAD = 8;
 

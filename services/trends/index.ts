@@ -1,3 +1,4 @@
+import { setFlagsFromString } from "node:v8";
 import { reportActivity } from "../../lib/stream/activity";
 import { combine, type Service, type ServiceContext } from "../../lib/stream/service";
 import { runStatefulStage } from "../../lib/stream/stateful-runner";
@@ -9,11 +10,14 @@ import { openTrendsCodecs, TrendsStage } from "./stage";
 import { startWebhook, type WebhookSettings } from "./webhook";
 
 const CHECKPOINT_MS = 1000;
+/** Posts that are held for a while die in the old generation, which V8 would let grow to four times what is alive. */
+const HEAP_GROWTH = "--heap-growing-percent=50";
 
 /** Counts predictions by watch, raises alerts, and posts them to the webhook. */
 export async function startTrends(context: ServiceContext, settings: WebhookSettings = {}): Promise<Service> {
   const { transport } = context;
   requireTrends(transport);
+  setFlagsFromString(HEAP_GROWTH);
   const stage = new TrendsStage(context, await openTrendsCodecs(transport.registry));
   const decoder = await openPredictionsDecoder(transport.registry);
   const watches = await followWatches(transport, (latest) => stage.setWatches(latest));
