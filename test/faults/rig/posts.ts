@@ -3,7 +3,8 @@ import { seededRandom } from "../../../lib/arrays/random";
 /** The ids of posts with no words start so. They are the only ones that may be dropped. */
 export const BLANK = "blank-";
 const BLANK_EVERY = 1000;
-const LINES_PER_CHUNK = 2000;
+/** Small enough that the smallest corpus can be sent in two halves. */
+const LINES_PER_CHUNK = 500;
 const VOCABULARY = 5000;
 const SYLLABLES = "ba de fi go hu ka le mi no pu ra se ti vo wu ya ze lo".split(" ");
 const MOODS = { negative: ["awful", "sad", "hate", "broken"], positive: ["great", "happy", "love", "thanks"] };
