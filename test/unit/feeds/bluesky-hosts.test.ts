@@ -39,6 +39,14 @@ function startHost(events: ReturnType<typeof eventsOf>, ends: number[], stays = 
   });
 }
 
+/** Only the first connection is soon given up on. A later one that works must not be, however busy the machine is. */
+function impatientAtFirst(stallMs: number) {
+  const rig = createRig();
+  const limits = [stallMs];
+  Object.defineProperty(rig.context, "stallMs", { get: () => limits.shift() ?? 30_000 });
+  return rig;
+}
+
 test("the defaults are the current hosts, and find the cursor of the former default", () => {
   const addresses = resolveSettings(BLUESKY.settings, {}, {}).blueskyUrl as string[];
   expect(addresses.map((address) => new URL(address).host)).toEqual([
@@ -67,7 +75,7 @@ test.each([
   ["is gone", () => startJetstream(() => undefined, [404])],
 ])("when a host %s, the next is tried without a wait", async (name, start) => {
   const [broken, working] = [await start(), await startHost(eventsOf(1001, 1), [1001])];
-  const rig = createRig({ stallMs: name === "is silent" ? 1000 : 30_000 });
+  const rig = name === "is silent" ? impatientAtFirst(100) : createRig();
   expect(await textsOf(readBluesky([broken.url, working.url], rig.context), 1)).toEqual(["post 1000"]);
   expect(rig.waits).toEqual([]);
   expect(rig.logged).toContain(`trying ${new URL(working.url).host}`);
@@ -76,9 +84,8 @@ test.each([
 test("a host that falls silent is left for one that is asked by time, and a restart stays with that", async () => {
   const first = await startHost(eventsOf(1200, 1), [1200], true);
   const second = await startHost(eventsOf(1220, 70_001, 450_000), [1210, 1220]);
-  const read = (count: number) =>
-    textsOf(readBluesky([first.url, second.url], createRig({ stallMs: 1000 }).context), count);
-  expect([...(await read(210)), ...(await read(10))]).toEqual(texts(1000, 1220));
+  const read = (count: number, rig = createRig()) => textsOf(readBluesky([first.url, second.url], rig.context), count);
+  expect([...(await read(210, impatientAtFirst(4000))), ...(await read(10))]).toEqual(texts(1000, 1220));
   expect(cursorsOf(second)).toEqual([`${FIRST_TIME_US + 119_900_000 - 10_000_000}`, "71210"]);
 });
 
