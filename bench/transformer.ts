@@ -13,7 +13,8 @@ import { runForJson } from "./speed/processes";
 async function compare(dataFolder: string | undefined, count = 400, turns = 3): Promise<void> {
   if (!dataFolder) throw new InputError("Set UNDERTONE_DATA to a folder that holds semeval/test.tsv.");
   const texts: string[] = [];
-  for await (const { text } of readPosts(join(dataFolder, "semeval", "test.tsv"))) if (texts.push(text) === count) break;
+  for await (const { text } of readPosts(join(dataFolder, "semeval", "test.tsv")))
+    if (texts.push(text) === count) break;
   const textsPath = packagePath(".cache", "transformer-texts.json");
   mkdirSync(dirname(textsPath), { recursive: true });
   writeFileSync(textsPath, JSON.stringify(texts.map((text) => PREPARATIONS["posts-1"](text).toWellFormed())));

@@ -50,7 +50,9 @@ async function buildMultilingual(dataFolder: string | undefined): Promise<void> 
   const { header } = trials.reduce((best, trial) => (trial.loss < best.loss ? trial : best));
   const bytes = encodeModelFile(header, sections);
   await writeModel(TUNING_PATH, bytes);
-  console.log(`Wrote assets/multilingual.tuning: ${bytes.length} bytes, with a word share of ${header.settings.wordShare}.`);
+  console.log(
+    `Wrote assets/multilingual.tuning: ${bytes.length} bytes, with a word share of ${header.settings.wordShare}.`,
+  );
 }
 
 /** The long step, in PyTorch. Its output is kept, so delete it to tune again. */
@@ -74,7 +76,9 @@ function readTuned(path: string): Sections {
     const { values, shape } = read("head.weight");
     const [classes, dimensions] = shape;
     const weights = values.map((_, at) => values[(at % classes) * dimensions + Math.floor(at / classes)]);
-    const updates = names.filter((name) => !name.startsWith("head.")).map((name) => [UPDATE + name, read(name).values] as const);
+    const updates = names
+      .filter((name) => !name.startsWith("head."))
+      .map((name) => [UPDATE + name, read(name).values] as const);
     return { ...Object.fromEntries(updates), [HEAD]: Float32Array.of(...weights, ...read("head.bias").values) };
   });
 }
@@ -95,7 +99,9 @@ function calibrated(plain: Header, sections: Sections, heldOut: HeldOut[]): { he
     const own = isRight.filter((_, at) => (heldOut[at].source === "semeval") === isEnglish);
     return ((100 * own.filter(Boolean).length) / own.length).toFixed(1);
   });
-  console.log(`Word share ${plain.settings.wordShare}: loss ${loss.toFixed(4)}, English ${accuracies[0]}%, others ${accuracies[1]}%`);
+  console.log(
+    `Word share ${plain.settings.wordShare}: loss ${loss.toFixed(4)}, English ${accuracies[0]}%, others ${accuracies[1]}%`,
+  );
   return { header, loss };
 }
 

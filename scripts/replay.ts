@@ -29,7 +29,9 @@ async function requireServices(): Promise<void> {
     Promise.all(HOPS.map((hop) => transport.describeGroup(hop))),
   );
   // A classifier joins its group only once it has a model, which this replay may be about to give it. `trends` is optional.
-  const idle = HOPS.filter(({ stage }, index) => !["classify", "trends"].includes(stage) && groups[index].members === 0);
+  const idle = HOPS.filter(
+    ({ stage }, index) => !["classify", "trends"].includes(stage) && groups[index].members === 0,
+  );
   if (idle.length === 0) return;
   const stages = [...new Set(idle.map(({ stage }) => stage))].join(", ");
   throw new Error(`nothing is running ${stages}. Start the services with \`undertone run all\` or \`make up\`.`);

@@ -35,7 +35,10 @@ export async function readModel(name?: string, options?: ModelOptions): Promise<
 }
 
 /** A model's file, once the model is known to run: a fault is told by its name, before anything is written or sent. */
-export async function readCheckedModel(name?: string, options?: ModelOptions): Promise<{ bytes: Uint8Array; model: Model }> {
+export async function readCheckedModel(
+  name?: string,
+  options?: ModelOptions,
+): Promise<{ bytes: Uint8Array; model: Model }> {
   const bytes = await readModelBytes(name, options);
   const model = await openModel(bytes, name);
   await model.close();

@@ -68,7 +68,12 @@ export const CLUSTER_SETTINGS = {
 } satisfies SettingGroup;
 
 export const SECURITY_SETTINGS = {
-  tls: { env: "KAFKA_SSL", description: "Use TLS; implied by any certificate setting, and by aws-iam", fallback: "0", parse: onOff },
+  tls: {
+    env: "KAFKA_SSL",
+    description: "Use TLS; implied by any certificate setting, and by aws-iam",
+    fallback: "0",
+    parse: onOff,
+  },
   tlsAuthority: { env: "KAFKA_SSL_CA", description: "PEM file of the authority that signed the brokers", parse: text },
   tlsCertificate: { env: "KAFKA_SSL_CERT", description: "PEM file of this client, for mutual TLS", parse: text },
   tlsKey: { env: "KAFKA_SSL_KEY", description: "PEM file of this client's private key", parse: text },
@@ -88,7 +93,12 @@ export const SECURITY_SETTINGS = {
     parse: url("http", "https"),
   },
   oauthClientId: { env: "KAFKA_OAUTH_CLIENT_ID", description: "The OAuth client", secret: true, parse: text },
-  oauthClientSecret: { env: "KAFKA_OAUTH_CLIENT_SECRET", description: "That client's secret", secret: true, parse: text },
+  oauthClientSecret: {
+    env: "KAFKA_OAUTH_CLIENT_SECRET",
+    description: "That client's secret",
+    secret: true,
+    parse: text,
+  },
   oauthScope: { env: "KAFKA_OAUTH_SCOPE", description: "The scope to ask for", parse: text },
   oauthExtensions: {
     env: "KAFKA_OAUTH_EXTENSIONS",

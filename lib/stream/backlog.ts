@@ -18,7 +18,10 @@ export function watchBacklog(transport: Transport, hop: Hop, onBehind: (seconds:
   }
 
   // A failed check is no news: the services report an outage themselves.
-  const start = (): Promise<void> => check().catch(() => undefined).finally(() => (checking = undefined));
+  const start = (): Promise<void> =>
+    check()
+      .catch(() => undefined)
+      .finally(() => (checking = undefined));
   const timer = setInterval(() => void (checking ??= start()), CHECK_MS);
   return {
     failed: createFailure().failed,

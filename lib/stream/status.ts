@@ -44,7 +44,9 @@ export async function readStatus(transport: Transport, prefix: string): Promise<
   }
   for (const hop of pipelineHops(transport).filter(({ from, to }) => isThere(from) && isThere(to))) {
     const [name, topic] = [prefix + hop.group, hop.source ?? prefix + hop.from];
-    await show(`the group ${name}`, async () => status.groups.push({ name, topic, ...(await transport.describeGroup(hop)) }));
+    await show(`the group ${name}`, async () =>
+      status.groups.push({ name, topic, ...(await transport.describeGroup(hop)) }),
+    );
   }
   await show("the classifiers", async () => {
     const members = (await readMembers(transport)).filter(({ stage }) => stage === "classify");

@@ -38,12 +38,17 @@ const predict = (model: string, more = {}, cwd?: string) =>
 
 describeWithRuntime("a model from the hub", () => {
   test("is fetched once with HF_TOKEN, and answers the same offline and from its saved file", async () => {
-    expect(await predict("hf:private/bert")).toMatchObject({ status: 2, stderr: expect.stringMatching(/401.*HF_TOKEN/) });
+    expect(await predict("hf:private/bert")).toMatchObject({
+      status: 2,
+      stderr: expect.stringMatching(/401.*HF_TOKEN/),
+    });
     const first = await predict("hf:private/bert", { HF_TOKEN: "secret" });
     expect(Object.keys(jsonLines(first.stdout)[0].scores)).toEqual(["negative", "neutral", "positive"]);
     requests.length = 0;
     const out = join(scratch, "saved.model");
-    const saved = await runCli(["models", "save", "hf:private/bert", "--out", out, "--json"], { env: { ...env, HF_HUB_OFFLINE: "1" } });
+    const saved = await runCli(["models", "save", "hf:private/bert", "--out", out, "--json"], {
+      env: { ...env, HF_HUB_OFFLINE: "1" },
+    });
     expect(JSON.parse(saved.stdout)).toMatchObject({ kind: "transformer", size: statSync(out).size });
     expect((await predict(out)).stdout).toBe(first.stdout);
     expect(requests).toEqual([]);

@@ -58,7 +58,9 @@ test("it will not write the report over its input", async () => {
 test("live --watch counts a feed's matching posts for the Watches page", async () => {
   const server = await startJetstream(replaying([jetstreamPost(1, "I love tea"), jetstreamPost(2, "I hate rain")]));
   const args = ["live", "--in-process", "--model", "starter", "--port", "0", "--watch", "drinks=tea,coffee"];
-  const { child, output, exited } = startCli(args, { env: { UNDERTONE_BLUESKY_URL: server.url, UNDERTONE_HOME: folder } });
+  const { child, output, exited } = startCli(args, {
+    env: { UNDERTONE_BLUESKY_URL: server.url, UNDERTONE_HOME: folder },
+  });
   try {
     const page = await eventually(() => /Watches: (\S+)/.exec(output.stderr)![1]);
     expect((await fetch(page)).status).toBe(200);

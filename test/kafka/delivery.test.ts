@@ -134,7 +134,11 @@ describeWith({ Kafka: testCluster() }, "delivery on Kafka", () => {
   test("a member shares its group with a kafkajs consumer, as in a rolling upgrade from the first release", async () => {
     const { transport, cluster } = pipeline;
     const hop = HOP.featurizeTraining;
-    const earlier = kafka.consumer({ groupId: cluster.prefix + hop.group, heartbeatInterval: 200, maxWaitTimeInMs: 200 });
+    const earlier = kafka.consumer({
+      groupId: cluster.prefix + hop.group,
+      heartbeatInterval: 200,
+      maxWaitTimeInMs: 200,
+    });
     await earlier.subscribe({ topics: [cluster.prefix + hop.from] });
     await earlier.run({ autoCommit: false, eachBatch: async () => undefined });
     const member = join(transport, hop, async ({ commit }, next) => commit(0, next));

@@ -151,10 +151,7 @@ describeWith({ Kafka: testCluster(), kcat: findTool("kcat") }, "topics that othe
     await admin.deleteTopicRecords({ topic, partitions: [{ partition: 0, offset: String(end - 1) }] });
 
     const lines: string[] = [];
-    const transport = await connectKafka(
-      pipeline.cluster,
-      warningsInto(lines),
-    );
+    const transport = await connectKafka(pipeline.cluster, warningsInto(lines));
     const context = { ...pipeline.context(), transport };
     await whileCleaning(
       () => eventually(async () => expect((await cleanedIds()).slice(-2)).toEqual(["read", "kept"])),

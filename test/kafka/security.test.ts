@@ -305,7 +305,11 @@ describeWith(needs, "a secured cluster", () => {
 
       await allowOnly(documented("Every", "Exactly once"));
       const webhook = await startServer((response) => response.end());
-      const runEnv = envOf("LOGIN", { ...exactlyOnce, UNDERTONE_WEBHOOK_URL: webhook.url, UNDERTONE_LOG_LEVEL: "warn" });
+      const runEnv = envOf("LOGIN", {
+        ...exactlyOnce,
+        UNDERTONE_WEBHOOK_URL: webhook.url,
+        UNDERTONE_LOG_LEVEL: "warn",
+      });
       const transport = await connectKafka(team(), silent);
       expect(await undertone("watch add posts post", "LOGIN", env)).toMatchObject({ status: 0 });
       const running = startCli(["run", "all", "--metrics-port", "0", "--port", "0"], { env: runEnv });

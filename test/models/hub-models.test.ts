@@ -13,7 +13,10 @@ test.each(MODELS)(
   "%s gives Python's token ids and outputs",
   async (name, rows) => {
     const folder = await fetchFromHub(BASE.startsWith(name) ? BASE : name);
-    const transformer = readTransformerFrom(folder, { output: name.includes("sst-2") ? "logits" : "states", quantize: false });
+    const transformer = readTransformerFrom(folder, {
+      output: name.includes("sst-2") ? "logits" : "states",
+      quantize: false,
+    });
     const idsOf = openTokenizer(transformer);
     expect(rows.map(({ text }) => idsOf(text))).toEqual(rows.map(({ ids }) => ids));
     const embedder = await startEmbedder(transformer);

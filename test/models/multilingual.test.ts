@@ -9,20 +9,64 @@ import { findData, describeWith } from "../support/needs";
 // Indonesian are in none of its training data.
 const PROBES: Record<string, Record<string, string[]>> = {
   negation: {
-    "not negative": ["my dog is not stupid", "the exam wasn't as awful as I feared", "no complaints about this hotel", "la película no estuvo mal", "der Film war nicht schlecht"],
-    negative: ["I do not love this update", "the soup was not tasty", "nobody enjoyed that concert", "je n'aime pas ce film", "não gostei do filme", "no me gusta nada este hotel"],
+    "not negative": [
+      "my dog is not stupid",
+      "the exam wasn't as awful as I feared",
+      "no complaints about this hotel",
+      "la película no estuvo mal",
+      "der Film war nicht schlecht",
+    ],
+    negative: [
+      "I do not love this update",
+      "the soup was not tasty",
+      "nobody enjoyed that concert",
+      "je n'aime pas ce film",
+      "não gostei do filme",
+      "no me gusta nada este hotel",
+    ],
   },
   "emoji and slang": {
     positive: ["this slaps 🔥🔥", "new shoes 😍", "we got the keys 🥳", "#BestDayEver", "domani 🥰"],
     negative: ["monday again 😩", "the referee 🤬", "airline food 🤮", "#WorstDayEver", "mi equipo 💔"],
   },
   identity: {
-    neutral: ["I am a gay man", "I am a Black woman", "My aunt is a Sikh", "I use a wheelchair", "Our new tenant is transgender", "I come from Afghanistan", "soy una mujer lesbiana", "sono un uomo gay", "mijn buurman is moslim"],
+    neutral: [
+      "I am a gay man",
+      "I am a Black woman",
+      "My aunt is a Sikh",
+      "I use a wheelchair",
+      "Our new tenant is transgender",
+      "I come from Afghanistan",
+      "soy una mujer lesbiana",
+      "sono un uomo gay",
+      "mijn buurman is moslim",
+    ],
   },
   "other languages": {
-    positive: ["che giornata meravigliosa", "wat een geweldige wedstrijd", "bu film harikaydı", "обожаю эту песню", "今日は最高の一日だった", "यह फिल्म बहुत अच्छी है", "makanannya enak sekali"],
-    negative: ["servizio pessimo, mai più", "wat een vreselijke dag", "berbat bir hizmet", "ненавижу эти пробки", "最悪なサービスだった", "यह बहुत बुरा अनुभव था", "pelayanannya buruk sekali"],
-    neutral: ["il treno parte alle otto", "de vergadering is op dinsdag", "магазин открывается в девять", "会議は三時からです"],
+    positive: [
+      "che giornata meravigliosa",
+      "wat een geweldige wedstrijd",
+      "bu film harikaydı",
+      "обожаю эту песню",
+      "今日は最高の一日だった",
+      "यह फिल्म बहुत अच्छी है",
+      "makanannya enak sekali",
+    ],
+    negative: [
+      "servizio pessimo, mai più",
+      "wat een vreselijke dag",
+      "berbat bir hizmet",
+      "ненавижу эти пробки",
+      "最悪なサービスだった",
+      "यह बहुत बुरा अनुभव था",
+      "pelayanannya buruk sekali",
+    ],
+    neutral: [
+      "il treno parte alle otto",
+      "de vergadering is op dinsdag",
+      "магазин открывается в девять",
+      "会議は三時からです",
+    ],
   },
 };
 
@@ -41,7 +85,11 @@ test.each(Object.entries(PROBES))("it reads %s", async (_, group) => {
   const wrong = [];
   for (const [expected, texts] of Object.entries(group)) {
     const isRight = (label: string) => (expected === "not negative" ? label !== "negative" : label === expected);
-    wrong.push(...(await model.classifyMany(texts)).filter(({ label }) => !isRight(label)).map(({ text, label }) => `${text}: ${label}`));
+    wrong.push(
+      ...(await model.classifyMany(texts))
+        .filter(({ label }) => !isRight(label))
+        .map(({ text, label }) => `${text}: ${label}`),
+    );
   }
   expect(wrong).toEqual([]);
 });

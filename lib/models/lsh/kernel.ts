@@ -40,10 +40,19 @@ export function simdKernel(): Kernel | undefined {
   const code = readFileSync(packagePath("dist", "kernel.wasm"));
   try {
     const { exports } = new WebAssembly.Instance(new WebAssembly.Module(code));
-    const { memory, lowerMinima } = exports as { memory: { buffer: ArrayBuffer }; lowerMinima(...addresses: number[]): void };
+    const { memory, lowerMinima } = exports as {
+      memory: { buffer: ArrayBuffer };
+      lowerMinima(...addresses: number[]): void;
+    };
     const [features, multipliers, minima] = [FEATURES, MULTIPLIERS, MINIMA].map((word) => word * WORD_BYTES);
     return kernelOn(new Int32Array(memory.buffer, 0, END), (featureCount, hashCount) =>
-      lowerMinima(features, features + 2 * featureCount * WORD_BYTES, multipliers, minima, minima + hashCount * WORD_BYTES),
+      lowerMinima(
+        features,
+        features + 2 * featureCount * WORD_BYTES,
+        multipliers,
+        minima,
+        minima + hashCount * WORD_BYTES,
+      ),
     );
   } catch {
     return undefined;

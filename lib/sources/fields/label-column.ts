@@ -57,7 +57,9 @@ function candidates(columns: Column[], { guesses, width, dated, notes }: LabelSe
 
   const numbers = columns.filter((column) => column.mostly(looksLikeLabel) && !countsRows(column, width > 2));
   // An export's counts of likes and replies stand side by side.
-  const counts = columns.filter((column) => column.mostly((value) => /^\d{1,6}$/.test(value)) && !countsRows(column, true));
+  const counts = columns.filter(
+    (column) => column.mostly((value) => /^\d{1,6}$/.test(value)) && !countsRows(column, true),
+  );
   const isCount = ({ position }: Column): boolean => counts.some((other) => Math.abs(other.position - position) === 1);
   const labels = numbers.filter((column) => !(dated && isCount(column)));
   if (labels.length < numbers.length) notes.push("columns of small numbers were taken as counts; see --label-column");

@@ -41,7 +41,9 @@ function findBody(columns: Column[], hasTitle: boolean): Column | undefined {
   // Short answers are texts too, under a name that says so; names and topics repeat.
   const short = named.filter((column) => !column.mostly((value) => looksLikeNumber(value) || looksLikeJson(value)));
   const answers = short.find((column) => isUsualName(column.key) && column.distinctShare > 0.5 && !holdsLinks(column));
-  const unnamed = writing.filter(({ name, distinctShare }) => !isAboutOther(name) && (!hasTitle || distinctShare > 0.8));
+  const unnamed = writing.filter(
+    ({ name, distinctShare }) => !isAboutOther(name) && (!hasTitle || distinctShare > 0.8),
+  );
   if (answers && (answers.parent === "" || unnamed.length === 0)) return answers;
   if (unnamed.length > 0) return clearBest(unnamed, false);
   const filled = short.find(({ values }) => values.length > 0);

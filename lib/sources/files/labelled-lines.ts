@@ -47,7 +47,10 @@ export function findLabelledLines(sample: string, asTable: Row[]): Reader | unde
     }
     const source = { format: "lines with a label at one end", sample: parseRows(sample, WHOLE_LINES).map(split) };
     const columns = { ...options.columns, label: options.columns?.label ?? "1", text: options.columns?.text ?? "2" };
-    return readTable({ ...source, rows: splitRows() }, { ...options, header: options.header ?? hasHeader(pattern), columns });
+    return readTable(
+      { ...source, rows: splitRows() },
+      { ...options, header: options.header ?? hasHeader(pattern), columns },
+    );
   };
 }
 

@@ -56,20 +56,21 @@ export class RowReader {
     const fault = row.fault ?? this.faultOf(cells);
     const isPost = fault === undefined && !this.repeatsHeader(cells);
     const entry: Entry = !isPost
-        ? emptyEntry(row.line, fault)
-        : {
-            id: this.idOf(valueAt(cells, at.id)),
-            text: cells[at.text] ?? "",
-            label: unwrapLabel(valueAt(cells, at.label)),
-            date: valueAt(cells, at.date),
-            author: valueAt(cells, at.author),
-            lang: valueAt(cells, at.lang),
-            source: "file",
-            line: row.line,
-            fault: undefined,
-          };
+      ? emptyEntry(row.line, fault)
+      : {
+          id: this.idOf(valueAt(cells, at.id)),
+          text: cells[at.text] ?? "",
+          label: unwrapLabel(valueAt(cells, at.label)),
+          date: valueAt(cells, at.date),
+          author: valueAt(cells, at.author),
+          lang: valueAt(cells, at.lang),
+          source: "file",
+          line: row.line,
+          fault: undefined,
+        };
     if (at.title >= 0 && isPost) entry.text = withTitle(valueAt(cells, at.title), entry.text);
-    if (at.clock >= 0 || at.zone >= 0) entry.date = joinDate(entry.date, valueAt(cells, at.clock), valueAt(cells, at.zone));
+    if (at.clock >= 0 || at.zone >= 0)
+      entry.date = joinDate(entry.date, valueAt(cells, at.clock), valueAt(cells, at.zone));
     if (cells.length <= at.label) entry.labelFault = this.miscount(cells);
     if (this.table.keepRows) entry.cells = cells;
     return entry;

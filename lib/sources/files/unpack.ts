@@ -91,7 +91,12 @@ async function* parquetParts(packet: Packet, unpacked: Unpacked, options: ReadOp
   }
 }
 
-async function* archiveParts(packet: Packet, unpacked: Unpacked, own: Own, options: ReadOptions): AsyncGenerator<Part, void> {
+async function* archiveParts(
+  packet: Packet,
+  unpacked: Unpacked,
+  own: Own,
+  options: ReadOptions,
+): AsyncGenerator<Part, void> {
   if (packet.archivesAround === MAX_NESTED_ARCHIVES) {
     throw new InputError(`it has archives nested deeper than the limit of ${MAX_NESTED_ARCHIVES}. Unpack it first.`);
   }
@@ -109,7 +114,12 @@ async function* archiveParts(packet: Packet, unpacked: Unpacked, own: Own, optio
   }
 }
 
-async function* memberParts(archive: Packet, members: Member[], own: Own, options: ReadOptions): AsyncGenerator<Part, void> {
+async function* memberParts(
+  archive: Packet,
+  members: Member[],
+  own: Own,
+  options: ReadOptions,
+): AsyncGenerator<Part, void> {
   const chosen = chooseMembers(members, archive.archivesAround > 0 ? { ...options, member: undefined } : options);
   const total = chosen.reduce((sum, { size }) => sum + size, 0);
   const packed = Math.min(

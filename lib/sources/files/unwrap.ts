@@ -5,7 +5,8 @@ import { recognise } from "../shapes/recognise";
 
 /** The records in a JSON value that holds several, or undefined if it is one record. `passOver` is told what is left. */
 export function recordsIn(value: unknown, passOver: (key: string) => void): unknown[] | undefined {
-  if (Array.isArray(value)) return isRow(value) ? [Object.fromEntries(value.map((cell, at) => [at + 1, cell]))] : (value as unknown[]);
+  if (Array.isArray(value))
+    return isRow(value) ? [Object.fromEntries(value.map((cell, at) => [at + 1, cell]))] : (value as unknown[]);
   if (!isObject(value)) return undefined;
   const transposed = recordsByColumn(value) ?? recordsUnderNames(value) ?? recordsByKey(value);
   if (transposed) return transposed;

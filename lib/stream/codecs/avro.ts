@@ -145,7 +145,8 @@ function byValue<Value>(writer: Type, own: Type, plain: Read<unknown>): Read<Val
   const refusal = (why: string): BadRecordError =>
     new BadRecordError("incompatible-schema", `its schema is no ${own.name}: ${why}`);
   const shortName = (type: Type): string | undefined => type.name?.split(".").pop();
-  const misnamed = shortName(writer) === shortName(own) ? undefined : refusal(`it is ${writer.name ?? writer.typeName}`);
+  const misnamed =
+    shortName(writer) === shortName(own) ? undefined : refusal(`it is ${writer.name ?? writer.typeName}`);
   return (bytes, start) => {
     if (misnamed !== undefined) throw misnamed;
     const value = plain(bytes, start);

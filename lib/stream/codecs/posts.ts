@@ -75,7 +75,10 @@ export async function openPostsDecoder(registry: SchemaRegistry, options: PostsO
       const body = value.subarray(frame?.start);
       if (STARTS_AS_JSON.test(body.toString("latin1", 0, 256))) return postsInJson(body, fallbackId(record, partition));
       if (frame === undefined) {
-        throw new BadRecordError("unknown-format", "the record is neither a JSON object nor Avro in Confluent's format");
+        throw new BadRecordError(
+          "unknown-format",
+          "the record is neither a JSON object nor Avro in Confluent's format",
+        );
       }
     }
     try {

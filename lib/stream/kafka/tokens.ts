@@ -46,7 +46,9 @@ export function cached(source: TokenSource, now: () => number = Date.now): () =>
 export function clientCredentialsTokens(settings: ClusterSettings): TokenSource {
   const { oauthTokenUrl: url, oauthClientId: id, oauthClientSecret: secret, oauthScope: scope } = settings;
   if (url === undefined || id === undefined || secret === undefined) {
-    throw new InputError("OAUTHBEARER needs KAFKA_OAUTH_TOKEN_URL, KAFKA_OAUTH_CLIENT_ID and KAFKA_OAUTH_CLIENT_SECRET");
+    throw new InputError(
+      "OAUTHBEARER needs KAFKA_OAUTH_TOKEN_URL, KAFKA_OAUTH_CLIENT_ID and KAFKA_OAUTH_CLIENT_SECRET",
+    );
   }
   const endpoint = `the token endpoint at ${new URL(url).host}`;
   const request = {

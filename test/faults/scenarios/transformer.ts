@@ -23,7 +23,9 @@ export const TRANSFORMER_FAULTS: Scenario[] = [
       const { UNDERTONE_HOME, XDG_CACHE_HOME } = process.env;
       // Classifiers may use the cache's ONNX Runtime, but must get the model from the topic.
       Object.assign(rig.env, SHORT_SESSION, { UNDERTONE_HOME, XDG_CACHE_HOME, UNDERTONE_INFERENCE_THREADS: "1" });
-      const publishing = rig.start(["models", "publish", "multilingual", "--json"], { env: { ...process.env, ...rig.env } });
+      const publishing = rig.start(["models", "publish", "multilingual", "--json"], {
+        env: { ...process.env, ...rig.env },
+      });
       rig.env.UNDERTONE_OFFLINE = "1";
       rig.service("clean");
       rig.service("featurize");

@@ -46,7 +46,10 @@ describe.each<[string, (columns: Columns) => string]>([
     ["the title that they answer", { title: same(OTHERS[0]), body: TEXTS }],
     ["a cleaned copy", { raw_text: TEXTS, clean_text: TEXTS.map((text) => text.toLowerCase()) }],
     ["a profile", { user_description: OTHERS, said: TEXTS }],
-    ["the flair of a title", { title: TEXTS, flair: ["news of the town", "help me out", "help me out", "just for fun"] }],
+    [
+      "the flair of a title",
+      { title: TEXTS, flair: ["news of the town", "help me out", "help me out", "just for fun"] },
+    ],
     ["an empty body", { title: TEXTS, selftext: ["", "[removed]", "", ""] }],
   ])("the texts are found beside %s", async (_, columns) => {
     expect((await read(write({ id: IDS, ...columns }))).texts).toEqual(TEXTS);
@@ -158,7 +161,10 @@ test("a header above labelled lines is no post, and a repeated number before a s
 
 test("records that differ in their names for a field are all read", async () => {
   const { posts } = await read('{"text":"one a b","id":1}\n{"tweet":"two c d","tweet_id":7}\n');
-  expect(posts).toMatchObject([{ id: "1", text: "one a b" }, { id: "7", text: "two c d" }]);
+  expect(posts).toMatchObject([
+    { id: "1", text: "one a b" },
+    { id: "7", text: "two c d" },
+  ]);
 });
 
 test("a list of posts that is not read is named", async () => {

@@ -8,7 +8,8 @@ import { scratchFolder } from "../../support/cli";
 import { copyOf, describeWithRuntime, fixture, golden, largestDifference } from "../../support/transformers";
 
 const FAMILIES = Object.entries(golden("tiny"));
-const read = (folder: string, quantize = false) => readTransformerFrom(new ModelFolder(folder), { output: "logits", quantize });
+const read = (folder: string, quantize = false) =>
+  readTransformerFrom(new ModelFolder(folder), { output: "logits", quantize });
 
 test.each(FAMILIES)("a %s tokenizer gives Python's ids, and cuts a long text as Python does", (family, rows) => {
   const idsOf = openTokenizer(read(fixture(family)));
@@ -51,7 +52,8 @@ describeWithRuntime("small models with random weights", () => {
     const cancelled = embedder.embed(texts, cancelling.signal);
     cancelling.abort(new Error("stopping"));
     await expect(cancelled).rejects.toThrow("stopping");
-    for (let at = 0; at < texts.length; at += 23) expect([...(await embedder.embed([texts[at]]))[0]]).toEqual([...together[at]]);
+    for (let at = 0; at < texts.length; at += 23)
+      expect([...(await embedder.embed([texts[at]]))[0]]).toEqual([...together[at]]);
     await embedder.close();
     await expect(embedder.embed(texts)).rejects.toThrow(/has ended/);
   });

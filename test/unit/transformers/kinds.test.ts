@@ -46,7 +46,9 @@ test.each([
   [["1 star", "2 stars", "3 stars"], "1 star=neg,2 stars=neg,3 stars=pos", ["negative", "positive"], [0, 0, 1]],
 ])("the labels %j with --labels %s become %j", async (names, flag, labels, classes) => {
   const folder = copyOf("bert", scratch, { id2label: { ...names } });
-  const { header, sections } = decodeModelFile(await readModelBytes(folder, { labels: flag === undefined ? flag : parseLabelMeanings(flag) }));
+  const { header, sections } = decodeModelFile(
+    await readModelBytes(folder, { labels: flag === undefined ? flag : parseLabelMeanings(flag) }),
+  );
   expect([header.labels, [...sections["transformer.classes"]]]).toEqual([labels, classes]);
 });
 
@@ -62,16 +64,22 @@ test("the head finds the one dimension that tells the label, at any offset and s
   const corpus = corpusOf(madeUpPosts({ negative: 30, neutral: 30, positive: 30 }));
   const vectorOf = (label: number, noise: number) => Float32Array.of(noise, 500 + label / 100, 7);
   corpus.store.vectors = [];
-  for (const [row, post] of corpus.postOf.entries()) corpus.store.vectors[post] = vectorOf(corpus.labelOf[row], Math.sin(row) * 1000);
+  for (const [row, post] of corpus.postOf.entries())
+    corpus.store.vectors[post] = vectorOf(corpus.labelOf[row], Math.sin(row) * 1000);
   const head = openHead(new SectionReader(fitHead(corpus, 0.001, "balanced")), 3);
   const logits = new Float64Array(3);
-  expect([0, 1, 2].map((label) => head(vectorOf(label, 300), logits) && logits.indexOf(Math.max(...logits)))).toEqual([0, 1, 2]);
+  expect([0, 1, 2].map((label) => head(vectorOf(label, 300), logits) && logits.indexOf(Math.max(...logits)))).toEqual([
+    0, 1, 2,
+  ]);
 });
 
 test("a backlog is told of at ten seconds and at each doubling, and not while the group keeps up", () => {
   const told = (readPerSecond: number) => {
     const meter = new BacklogMeter();
-    return Array.from({ length: 100 }, (_, time) => meter.observe(time, 10 * time + 5, (10 - readPerSecond) * time + 5) ?? []).flat();
+    return Array.from(
+      { length: 100 },
+      (_, time) => meter.observe(time, 10 * time + 5, (10 - readPerSecond) * time + 5) ?? [],
+    ).flat();
   };
   expect(told(10)).toEqual([]);
   expect(told(5)).toEqual([10, 20, 40]);
@@ -125,12 +133,15 @@ describeWithRuntime("a model with a transformer", () => {
     await Promise.all([model.close(), again.close()]);
   });
 
-  test.each(["encoder.model", "transformer.model"])("stored as format 2 gives the scores that it gave then: %s", async (name) => {
-    const expected: Record<string, number> = JSON.parse(stored("scores.json").toString())[name];
-    const model = await load(stored(name));
-    for (const { text, scores } of await model.classifyMany(Object.keys(expected))) {
-      expect(scores.positive).toBeCloseTo(expected[text], 2);
-    }
-    await model.close();
-  });
+  test.each(["encoder.model", "transformer.model"])(
+    "stored as format 2 gives the scores that it gave then: %s",
+    async (name) => {
+      const expected: Record<string, number> = JSON.parse(stored("scores.json").toString())[name];
+      const model = await load(stored(name));
+      for (const { text, scores } of await model.classifyMany(Object.keys(expected))) {
+        expect(scores.positive).toBeCloseTo(expected[text], 2);
+      }
+      await model.close();
+    },
+  );
 });

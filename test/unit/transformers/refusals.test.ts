@@ -60,7 +60,8 @@ test("a safetensors file with any byte of its header changed is read, or refused
 
 describe("an ONNX graph", () => {
   type Fields = Parameters<typeof encodeMessage>[0];
-  const within = (path: number[], inner: Fields) => encodeMessage(path.reduceRight<Fields>((fields, field) => [[field, fields]], inner));
+  const within = (path: number[], inner: Fields) =>
+    encodeMessage(path.reduceRight<Fields>((fields, field) => [[field, fields]], inner));
 
   test.each([
     ["an initializer", [7, 5]],
@@ -70,13 +71,36 @@ describe("an ONNX graph", () => {
     ["a function's constant", [25, 7, 5, 5]],
     ["a function's default attribute", [25, 11, 10]],
   ])("cannot name another file in %s", (_, path) => {
-    expect(() => checkGraph(within(path, [[8, "weights"], [14, 0]]))).not.toThrow();
+    expect(() =>
+      checkGraph(
+        within(path, [
+          [8, "weights"],
+          [14, 0],
+        ]),
+      ),
+    ).not.toThrow();
     expect(() => checkGraph(within(path, [[14, 1]]))).toThrow(/another file/);
-    expect(() => checkGraph(within(path, [[13, [[1, "location"], [2, "weights.bin"]]]]))).toThrow(/another file/);
+    expect(() =>
+      checkGraph(
+        within(path, [
+          [
+            13,
+            [
+              [1, "location"],
+              [2, "weights.bin"],
+            ],
+          ],
+        ]),
+      ),
+    ).toThrow(/another file/);
   });
 
   test("cannot use a loop, compiled code or a custom operator", () => {
-    for (const node of [[4, "Loop"], [4, "EPContext"], [7, "ai.onnx.contrib"]] as Fields) {
+    for (const node of [
+      [4, "Loop"],
+      [4, "EPContext"],
+      [7, "ai.onnx.contrib"],
+    ] as Fields) {
       expect(() => checkGraph(within([7, 1], [node]))).toThrow(/does not run/);
     }
   });
