@@ -1,6 +1,6 @@
 import type { Command } from "commander";
 import { InputError } from "../../lib/errors";
-import { adviseOnLabels } from "../../lib/evaluation/advice";
+import { adviseOnLabels } from "../label-advice";
 import { formatEvaluation } from "../../lib/evaluation/format";
 import { Tally } from "../../lib/evaluation/tally";
 import { counted } from "../../lib/format/numbers";

@@ -36,7 +36,7 @@ export async function httpFetch(url: string | URL, init: RequestInit = {}): Prom
     return dispatcherFor(undici, proxy).dispatch(request, handler);
   };
   try {
-    return await undici.fetch(url, { ...(init as Undici.RequestInit), dispatcher });
+    return await undici.fetch(url, { ...init, dispatcher });
   } catch (error) {
     init.signal?.throwIfAborted();
     throw explained(error, proxy);

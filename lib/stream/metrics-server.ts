@@ -29,11 +29,12 @@ export async function serveMetrics(
     return [404, "Not found. Try /metrics, /healthz or /readyz.\n"];
   }
 
-  const server = createServer(async (request, response) => {
-    const [status, body] = await answer(request.url?.split("?")[0] ?? "").catch(
-      (error) => [500, messageOf(error)] as const,
+  const server = createServer((request, response) => {
+    const headers = { "Content-Type": metrics.registry.contentType };
+    answer(request.url?.split("?")[0] ?? "").then(
+      ([status, body]) => response.writeHead(status, headers).end(body),
+      (error) => response.writeHead(500, headers).end(messageOf(error)),
     );
-    response.writeHead(status, { "Content-Type": metrics.registry.contentType }).end(body);
   });
   await listen(server, metricsHost, metricsPort === undefined ? [...DEFAULT_PORTS, 0] : [metricsPort]);
   const host = metricsHost.includes(":") ? `[${metricsHost}]` : metricsHost;

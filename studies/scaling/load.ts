@@ -64,5 +64,5 @@ async function countPredictions(transport: Transport): Promise<{ answered(): Pro
   const following = await followTopic(transport, "predictions", { from: "end" }, ({ records }) => {
     count += records.length;
   });
-  return { answered: () => Promise.race([following.failed, count]), stop: () => following.stop() };
+  return { answered: () => Promise.race([following.failed, Promise.resolve(count)]), stop: () => following.stop() };
 }

@@ -29,7 +29,8 @@ export async function startProxy(target: string, credentials?: string) {
 
 /** Runs each test of the file with no proxy settings but those that it sets. */
 export function isolateProxySettings() {
-  const clear = () => Object.keys(process.env).forEach((name) => /_proxy$/i.test(name) && delete process.env[name]);
+  const clear = () =>
+    Object.keys(process.env).forEach((name) => /_proxy$/i.test(name) && Reflect.deleteProperty(process.env, name));
   beforeEach(clear);
   afterEach(clear);
 }

@@ -1,5 +1,6 @@
 import { setImmediate as nextTurn } from "node:timers/promises";
 import type { Cluster } from "kafkajs";
+import { messageOf } from "../../errors";
 import { RecordsTooLargeError, type OutgoingRecord } from "../transport";
 import type { Client } from "./client";
 import { whenNotBusy } from "./coordinator";
@@ -70,7 +71,7 @@ export class TopicProducer {
         unanswered: records.length,
         refused: [],
         settle(error) {
-          if (error !== undefined) reject(error);
+          if (error !== undefined) reject(error instanceof Error ? error : new Error(messageOf(error)));
           else if (sending.refused.length > 0) reject(new RecordsTooLargeError(topic, sending.refused));
           else resolve();
         },

@@ -1,7 +1,7 @@
-import { printable } from "../format/printable";
-import { NEGATIVE, NEUTRAL, POSITIVE } from "../post";
-import { isWholeNumber, leaningOf, type LabelMeanings } from "../sources/fields/labels";
-import type { Evaluation } from "./evaluation";
+import { printable } from "../lib/format/printable";
+import { NEGATIVE, NEUTRAL, POSITIVE } from "../lib/post";
+import { isWholeNumber, leaningOf, type LabelMeanings } from "../lib/sources/fields/labels";
+import type { Evaluation } from "../lib/evaluation/evaluation";
 
 /** Below this AUC, on enough posts, a model is not merely poor: it sees the classes the other way round. */
 const INVERTED_AUC = 0.35;
