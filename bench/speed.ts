@@ -1,4 +1,4 @@
-// `make bench`: Undertone beside its peers and a bare relay. docs/performance.md gives the method.
+// `make bench`: Undertone beside its peers and two bare relays. docs/performance.md gives the method.
 import { existsSync, mkdirSync, readFileSync, writeFileSync } from "node:fs";
 import { cpus, totalmem } from "node:os";
 import { join } from "node:path";
@@ -89,7 +89,7 @@ program
   )
   .option("--out <folder>", "where results go", "bench-results")
   .option("--repeats <count>", "runs of each measurement", count, 3)
-  .option("--posts <count>", "posts through the pipeline and the relay", count, 1_000_000)
+  .option("--posts <count>", "posts through the pipeline and the relay", count, 1_500_000)
   .action(run)
   .parseAsync()
   .catch((error: unknown) => {

@@ -16,7 +16,15 @@ export interface Sizes {
   timings: number;
   postsPerMark: number;
   profiledPosts: number;
-  pipeline: { posts: number; shares: number[]; warmUpSeconds: number; windowSeconds: number };
+  pipeline: {
+    posts: number;
+    shares: number[];
+    warmUpSeconds: number;
+    windowSeconds: number;
+    /** The numbers of classifiers that are tried with a limit on their CPU, rising from 1. */
+    limitedMembers: number[];
+    multilingual: boolean;
+  };
 }
 
 export const SHARES = [0.2, 0.4, 0.6, 0.8, 1];
@@ -32,7 +40,7 @@ const STANDARD: Sizes = {
   timings: 2,
   postsPerMark: 4000,
   profiledPosts: Infinity,
-  pipeline: { posts: 400_000, shares: SHARES, warmUpSeconds: 4, windowSeconds: 12 },
+  pipeline: { posts: 400_000, shares: SHARES, warmUpSeconds: 4, windowSeconds: 12, limitedMembers: [1, 2, 3, 4, 6, 8], multilingual: true },
 };
 
 export const SIZES = {
@@ -47,7 +55,7 @@ export const SIZES = {
     timings: 1,
     postsPerMark: 150,
     profiledPosts: 4000,
-    pipeline: { posts: 4000, shares: [0.5, 1], warmUpSeconds: 1, windowSeconds: 4.5 },
+    pipeline: { posts: 4000, shares: [0.5, 1], warmUpSeconds: 1, windowSeconds: 4.5, limitedMembers: [1, 2], multilingual: false },
   },
   standard: STANDARD,
   "all-data": {

@@ -7,6 +7,7 @@ import { followTopic } from "../../lib/stream/reading";
 import { percentile, secondsSince, type Bench } from "./bench";
 import { modelFile, shuffledPosts } from "./inputs";
 import { megabytesOf } from "./processes";
+import { KAFKAJS_RELAY, startHops } from "./relays";
 import { LIVE_SERVICES, Rig } from "./rig";
 
 const POSTS_PER_SECOND = 1000;
@@ -24,7 +25,7 @@ export async function benchLatency(bench: Bench): Promise<void> {
   const posts = await shuffledPosts(bench.test);
   for (const name of ["relay", "pipeline"]) {
     await Rig.use(bench, async (rig) => {
-      if (name === "relay") await rig.startRelay();
+      if (name === "relay") await startHops(rig, KAFKAJS_RELAY);
       else await rig.publish(await modelFile(bench, "lsh")).then(() => rig.start(LIVE_SERVICES));
       await measureLatency(bench, rig, name, posts, name === "relay" ? CONFLUENT_HEADER_BYTES : 0);
     });
@@ -44,7 +45,7 @@ export async function measureLatency(
   for (let run = 0; run < bench.repeats; run++) recordLatencies(bench, name, await probe(during(WINDOW_SECONDS)));
 }
 
-/** Live latency while the whole training file is replayed, and the builder's memory for it. */
+/** Live latency before and while the whole training file is replayed, and the builder's memory for it. */
 export async function benchReplay(bench: Bench): Promise<void> {
   const posts = await shuffledPosts(bench.test);
   for (let run = 0; run < bench.repeats; run++) {
@@ -52,7 +53,8 @@ export async function benchReplay(bench: Bench): Promise<void> {
       await rig.publish(await modelFile(bench, "lsh"));
       const [builder] = await rig.start(["lsh-index", ...LIVE_SERVICES]);
       const probe = await openProbe(rig, posts, 0);
-      await probe(during(WARM_UP_SECONDS / 2));
+      await probe(during(WARM_UP_SECONDS));
+      recordLatencies(bench, "before a replay", await probe(during(2 * WINDOW_SECONDS)));
       let replaying = true;
       const startedAt = performance.now();
       const replay = rig

@@ -1,12 +1,8 @@
-import { fork } from "node:child_process";
-import { once } from "node:events";
-import { join } from "node:path";
 import { readModelBytes } from "../../lib/runtime/model-files";
 import type { ClusterSettings } from "../../lib/settings/cluster";
 import { publishModel } from "../../lib/stream/broadcast/publish";
 import { until } from "../../lib/stream/drained";
-import { createFailure } from "../../lib/stream/failure";
-import { HOPS, type Topic } from "../../lib/stream/topology";
+import type { Topic } from "../../lib/stream/topology";
 import type { ServiceName } from "../../services";
 import { clusterEnv, spawnService, type ServiceProcess } from "../../services/launch/service-process";
 import { withTemporaryPipeline, type Pipeline } from "../../services/launch/temporary-pipeline";
@@ -14,7 +10,6 @@ import type { Bench } from "./bench";
 import { runMeasured, UNDERTONE, type Usage } from "./processes";
 
 export const LIVE_SERVICES: ServiceName[] = ["clean", "featurize", "classify"];
-export const RELAY = join(__dirname, "relay.js");
 
 /** Fresh topics on the benchmark's broker, and ways to put processes on them. */
 export class Rig {
@@ -46,21 +41,6 @@ export class Rig {
       return child;
     });
     return Promise.all(starting);
-  }
-
-  /** The relay's three hops, on the live lane's topics. */
-  async startRelay(): Promise<void> {
-    const { prefix } = this.cluster;
-    const hops = HOPS.filter(({ lane }) => lane === "live").map(({ from, to }) => {
-      const child = fork(RELAY, ["hop", prefix + from, prefix + to], {
-        env: { ...process.env, ...clusterEnv(this.cluster) },
-      });
-      const { failed, fail } = createFailure();
-      const exited = once(child, "exit").then(() => fail(new Error("a hop of the relay ended")));
-      this.pipeline.own({ failed, stop: () => (child.kill(), exited) });
-      return once(child, "message");
-    });
-    await Promise.all(hops);
   }
 
   run(args: string[]): Promise<Usage> {

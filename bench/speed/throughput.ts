@@ -4,7 +4,8 @@ import { HOP } from "../../lib/stream/topology";
 import { KINDS, secondsSince, type Bench, type Kind } from "./bench";
 import { modelFile, postsFile } from "./inputs";
 import { cpuSecondsOf, machineCpuSeconds, runMeasured, UNDERTONE } from "./processes";
-import { LIVE_SERVICES, RELAY, Rig } from "./rig";
+import { KAFKAJS_RELAY, startHops, startSending, streamsRelay, type Relay } from "./relays";
+import { LIVE_SERVICES, Rig } from "./rig";
 
 /** Exact Jaccard ranking over this many posts costs some ten times what the other stages do. */
 const HEAVY_MODEL_POSTS = 3000;
@@ -16,16 +17,20 @@ const WINDOW_MS = 20_000;
 /** From starting the sender to the last acknowledged output. The contenders take turns. */
 export async function benchThroughput(bench: Bench): Promise<void> {
   const file = await postsFile(bench, bench.posts);
+  const relays = [KAFKAJS_RELAY, streamsRelay(bench)].filter(({ name }) => (process.env.ONLY ?? name).includes(name));
   for (let run = 0; run < bench.repeats; run++) {
-    await Rig.use(bench, async (rig) => {
-      await rig.startRelay();
-      const startedAt = performance.now();
-      await rig.run([RELAY, "send", file, `${rig.cluster.prefix}posts`]);
-      await rig.untilPredicted(bench.posts);
-      bench.record("relay throughput", bench.posts / secondsSince(startedAt), "posts/s");
-    });
-    for (const kind of KINDS) await Rig.use(bench, (rig) => runPipeline(bench, rig, kind, file));
+    for (const relay of relays) await Rig.use(bench, (rig) => runRelay(bench, rig, relay, file));
+    for (const kind of KINDS.filter((name) => (process.env.ONLY ?? name).includes(name))) await Rig.use(bench, (rig) => runPipeline(bench, rig, kind, file));
   }
+}
+
+/** Unlike `ingest`, a relay's sender starts and reads its file before the clock does. */
+async function runRelay(bench: Bench, rig: Rig, relay: Relay, file: string): Promise<void> {
+  await startHops(rig, relay);
+  await startSending(rig, relay, file);
+  const startedAt = performance.now();
+  await rig.untilPredicted(bench.posts);
+  bench.record(`${relay.name} throughput`, bench.posts / secondsSince(startedAt), "posts/s");
 }
 
 async function runPipeline(bench: Bench, rig: Rig, kind: Kind, file: string): Promise<void> {

@@ -25,6 +25,7 @@ import { BACKLOG_PER_MEMBER } from "../scaling/load";
 import { measureScaling, NoKafkaError, PACED_SHARE, type Scaling } from "../scaling/measure-scaling";
 import { LIVE_STAGES } from "../scaling/rig";
 import type { Study } from "../study";
+import { classifierBlocks } from "./scaling-classifiers";
 
 const CHECKED_POSTS = 5000;
 const THROUGHPUT = "Throughput (posts a second)";
@@ -66,7 +67,8 @@ export const scaling: Study = {
       main(paragraph(summary)),
       ...doubts(measured),
     ];
-    return { summary, blocks: [...blocks, ...(await memberCharts(measured)), ...(await shareBlocks(measured))] };
+    const parts = await Promise.all([memberCharts(measured), classifierBlocks(measured), shareBlocks(measured)]);
+    return { summary, blocks: [...blocks, ...parts.flat()] };
   },
 };
 
@@ -174,12 +176,10 @@ async function memberCharts(measured: Scaling): Promise<Block[]> {
     })),
   });
   return [
-    main(figure("throughput", "Throughput against members per group.", throughput)),
+    figure("throughput", "Throughput against members per group.", throughput),
     main(figure("speed-up", "Speed-up against the ideal line, which needs a free core for every process.", speed)),
-    main(
-      figure("latency", "From the posts topic to the acknowledged prediction, estimated from a histogram.", latency),
-    ),
-    main(figure("cpu", "Where the CPU time goes under a backlog.", shares)),
+    figure("latency", "From the posts topic to the acknowledged prediction, estimated from a histogram.", latency),
+    figure("cpu", "Where the CPU time goes under a backlog.", shares),
   ];
 }
 
@@ -213,13 +213,13 @@ async function shareBlocks({ byShare }: Scaling): Promise<Block[]> {
   );
   return [
     heading("Growing shares of the data"),
-    main(
+    (
       table(
         "shares",
         "Each share is replayed through the training lane, with one member per group. The default index takes fewer bands for a larger corpus, which can make it smaller and faster.",
         columns,
         rows,
-      ),
+      )
     ),
     figure("build", "From the first training post sent until the classifier has the model.", building),
     figure("share-throughput", "Throughput with the model of each share.", serving),

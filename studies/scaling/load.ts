@@ -13,8 +13,8 @@ const BATCH_POSTS = 2000;
 /** Enough that no member runs dry, and few enough to drain in moments. */
 export const BACKLOG_PER_MEMBER = 20_000;
 
-/** A steady rate in posts a second, or as much as this many members per group can take. */
-export type Load = { rate: number } | { members: number };
+/** A steady rate in posts a second, or as many as keep this number waiting. */
+export type Load = { rate: number } | { backlog: number };
 
 /**
  * Sends `posts` round and round while `work` runs, then lets the pipeline drain. Each must get a prediction. `work` can
@@ -33,7 +33,7 @@ export async function underLoad<T>(
 
   async function* endless(): PostSource {
     let seen = sent;
-    const backlog = "members" in load ? load.members * BACKLOG_PER_MEMBER : Infinity;
+    const backlog = "backlog" in load ? load.backlog : Infinity;
     while (!done.signal.aborted && !pipeline.signal.aborted) {
       const hasRoom = (): boolean => done.signal.aborted || sent - seen < backlog;
       await until(async () => hasRoom() || sent - (seen = await answered()) < backlog, pipeline.signal);

@@ -4,10 +4,12 @@ import { interruptSignal } from "../../lib/runtime/interrupt";
 import { findCluster } from "../../lib/stream/connect";
 import { withTemporaryPipeline, type Pipeline } from "../../services/launch/temporary-pipeline";
 import type { StudyContext } from "../study";
+import { BACKLOG_PER_MEMBER } from "./load";
+import { measureLimited, measureMultilingual, type ClassifierScaling } from "./measure-classifiers";
 import { Rig, type Window } from "./rig";
 
-/** Divides evenly among 1, 2, 3 and 4 members. */
-const PARTITIONS = 12;
+/** Divides evenly among 1, 2, 3, 4, 6 and 8 members. */
+const PARTITIONS = 24;
 /** Latency is measured at this share of one member's throughput, because under a backlog it only measures the backlog. */
 export const PACED_SHARE = 0.25;
 const WARM_UP_POSTS = 5000;
@@ -22,6 +24,8 @@ export interface Scaling {
   /** With one member in each group. */
   byShare: { share: number; posts: number; seconds: number; modelBytes: number; flooded: Window }[];
   byMembers: { members: number; flooded: Window; paced: Window }[];
+  limited: ClassifierScaling;
+  multilingual: ClassifierScaling;
 }
 
 /** On the configured cluster, or else a throw-away one; either way with topics of its own, removed at the end. */
@@ -47,7 +51,8 @@ async function measureOn(
 ): Promise<Omit<Scaling, "partitions">> {
   const { sizes, seed, say } = context;
   const rig = new Rig(pipeline, sizes.pipeline);
-  await rig.growTo(1);
+  const growTo = (members: number): Promise<void> => rig.resize({ clean: members, featurize: members, classify: members });
+  await growTo(1);
   await rig.train(posts.slice(0, WARM_UP_POSTS), seed + 1);
   await rig.warmUp(posts, 1);
   const byShare: Scaling["byShare"] = [];
@@ -55,17 +60,21 @@ async function measureOn(
     say(`  One member per group, ${100 * share}% of the data`);
     const corpus = posts.slice(0, Math.round(share * posts.length));
     const built = await rig.train(corpus, seed);
-    byShare.push({ share, posts: corpus.length, ...built, flooded: await rig.observe(posts, { members: 1 }) });
+    byShare.push({ share, posts: corpus.length, ...built, flooded: await rig.observe(posts, { backlog: BACKLOG_PER_MEMBER }) });
   }
   const alone = byShare[byShare.length - 1].flooded;
   const pacedRate = Number((PACED_SHARE * alone.postsPerSecond).toPrecision(2));
   const byMembers: Scaling["byMembers"] = [];
   for (const members of context.members) {
     say(`  Members per group: ${members}`);
-    await rig.growTo(members);
+    await growTo(members);
     if (members > 1) await rig.warmUp(posts, members);
-    const flooded = members === 1 ? alone : await rig.observe(posts, { members });
+    const flooded = members === 1 ? alone : await rig.observe(posts, { backlog: members * BACKLOG_PER_MEMBER });
     byMembers.push({ members, flooded, paced: await rig.observe(posts, { rate: pacedRate }) });
   }
-  return { reader: rig.prometheus ? "prometheus" : "scraping", pacedRate, byShare, byMembers };
+  const limited = await measureLimited(rig, context, posts);
+  const multilingual = sizes.pipeline.multilingual
+    ? await measureMultilingual(rig, context, posts)
+    : { skipped: "a quick run downloads no model" };
+  return { reader: rig.prometheus ? "prometheus" : "scraping", pacedRate, byShare, byMembers, limited, multilingual };
 }

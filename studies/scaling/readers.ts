@@ -66,7 +66,10 @@ export async function startPrometheus(signal: AbortSignal): Promise<Prometheus> 
       await rename(`${targets}.new`, targets);
     },
     async read(urls, seconds) {
-      await until(async () => (await query("up").catch(() => [])).length >= urls.length, signal);
+      await until(async () => {
+        const scraped = (await query("up").catch(() => [])).map(({ metric }) => metric.instance);
+        return urls.every((url) => scraped.includes(new URL(url).host));
+      }, signal);
       await sleep(1000 * seconds, signal);
       const series = await query(`{__name__=~"${METRIC_NAMES.join("|")}"}[${Math.round(1000 * seconds)}ms]`);
       return series.flatMap(({ metric: { __name__: name, instance, ...labels }, values }) =>

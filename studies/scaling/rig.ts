@@ -4,6 +4,7 @@ import type { Post } from "../../lib/post";
 import { sleep, withDeadline } from "../../lib/runtime/waiting";
 import type { ClusterSettings } from "../../lib/settings/cluster";
 import { Catalogue } from "../../lib/stream/broadcast/catalogue";
+import { publishModel } from "../../lib/stream/broadcast/publish";
 import { until, untilDrained } from "../../lib/stream/drained";
 import { HOP } from "../../lib/stream/topology";
 import { ingest } from "../../services/ingest";
@@ -11,13 +12,18 @@ import { spawnService, type ServiceProcess } from "../../services/launch/service
 import type { Pipeline } from "../../services/launch/temporary-pipeline";
 import { sourceOf } from "../corpora/draw";
 import type { Sizes } from "../sizes";
-import { underLoad, type Load } from "./load";
+import { limitCpu } from "./cpu-limit";
+import { BACKLOG_PER_MEMBER, underLoad, type Load } from "./load";
 import { hasPrometheus, scrape, scrapingReader, startPrometheus, type Prometheus } from "./readers";
 import { CPU, latencyQuantile, ratesOf, RECORDS, sumOf, type Rate } from "./readings";
 
 export const LIVE_STAGES = ["clean", "featurize", "classify"] as const;
-const MOST_WINDOWS = 5;
+const MAX_WINDOWS = 5;
 const JOIN_MS = 300_000;
+/** A member stands for one core. */
+const MEMBER_ENV = { UNDERTONE_INFERENCE_THREADS: "1" };
+
+type LiveStage = (typeof LIVE_STAGES)[number];
 
 export interface Window {
   postsPerSecond: number;
@@ -31,10 +37,10 @@ export interface Window {
   backlog: number;
 }
 
-/** A pipeline whose live stages can gain members, and the means to read their metrics. */
+/** A pipeline whose live stages can gain and lose members, and the means to read their metrics. */
 export class Rig {
   readonly prometheus: Promise<Prometheus> | undefined;
-  private readonly processes: ServiceProcess[] = [];
+  private processes: ServiceProcess[] = [];
   private model = "";
 
   constructor(
@@ -44,14 +50,19 @@ export class Rig {
     this.prometheus = hasPrometheus() ? startPrometheus(pipeline.signal).then(pipeline.own) : undefined;
   }
 
-  async growTo(members: number): Promise<void> {
+  /** Stages that are not named keep their members. The newest members leave first. */
+  async resize(members: Partial<Record<LiveStage, number>>): Promise<void> {
     const { cluster, log, own } = this.pipeline;
-    const added = Array.from(
-      { length: members - this.processes.length / LIVE_STAGES.length },
-      () => LIVE_STAGES,
-    ).flat();
-    const starting = added.map((stage) => spawnService(stage, cluster as ClusterSettings, log).then(own));
-    this.processes.push(...(await Promise.all(starting)));
+    const resizing = LIVE_STAGES.map(async (stage) => {
+      const running = this.membersOf(stage);
+      const count = members[stage] ?? running.length;
+      await Promise.all(running.slice(count).map((member) => member.stop()));
+      const start = (): Promise<ServiceProcess> =>
+        spawnService(stage, cluster as ClusterSettings, log, MEMBER_ENV).then(own);
+      const added = await Promise.all(Array.from({ length: count - running.length }, start));
+      return [...running.slice(0, count), ...added];
+    });
+    this.processes = (await Promise.all(resizing)).flat();
     await (await this.prometheus)?.watch(this.processes.map(({ metricsUrl }) => metricsUrl));
     // A classifier joins its group only once it has a model.
     if (this.model !== "") await this.untilReady();
@@ -73,38 +84,57 @@ export class Rig {
     return { seconds, modelBytes: manifest.size };
   }
 
+  async publish(model: Uint8Array): Promise<void> {
+    this.model = (await publishModel(this.pipeline.transport, model, { keepModels: 2 })).model;
+    await this.untilModelLoaded();
+  }
+
   /** A new process is slow until its code is compiled, which would flatter whatever is measured after it. */
   warmUp(posts: Post[], members: number): Promise<void> {
-    return underLoad(this.pipeline, posts, { members }, () =>
+    return underLoad(this.pipeline, posts, { backlog: members * BACKLOG_PER_MEMBER }, () =>
       sleep(1000 * this.timing.warmUpSeconds, this.pipeline.signal),
     );
   }
 
+  /** With `cpuShare`, each classifier is held to that share of a core, until it is time to drain. */
+  observe(posts: Post[], load: Load, cpuShare?: number): Promise<Window> {
+    return underLoad(this.pipeline, posts, load, async (backlog) => {
+      const limits = cpuShare === undefined ? [] : this.membersOf("classify").map(({ pid }) => limitCpu(pid, cpuShare));
+      try {
+        return await this.steadyWindow(backlog);
+      } finally {
+        for (const lift of limits) lift();
+      }
+    });
+  }
+
   /** A window counts as steady when every process worked in it. */
-  observe(posts: Post[], load: Load): Promise<Window> {
+  private async steadyWindow(backlog: () => Promise<number>): Promise<Window> {
     const { signal } = this.pipeline;
     const urls = this.processes.map(({ metricsUrl }) => metricsUrl);
-    return underLoad(this.pipeline, posts, load, async (backlog) => {
-      const read = (await this.prometheus)?.read ?? scrapingReader(signal);
-      await sleep(1000 * this.timing.warmUpSeconds, signal);
-      for (let attempt = 1; attempt <= MOST_WINDOWS; attempt++) {
-        const before = machineTime();
-        const rates = ratesOf(await read(urls, attempt * this.timing.windowSeconds));
-        const after = machineTime();
-        const working = new Set(
-          rates.flatMap(({ name, value, instance }) => (name === RECORDS && value > 0 ? instance : [])),
-        );
-        if (working.size === urls.length)
-          return windowOf(rates, 1 - (after.idle - before.idle) / (after.all - before.all), await backlog());
-      }
-      throw new Error("the pipeline reached no steady state: some members did no work. Try fewer --members.");
-    });
+    const read = (await this.prometheus)?.read ?? scrapingReader(signal);
+    await sleep(1000 * this.timing.warmUpSeconds, signal);
+    for (let attempt = 1; attempt <= MAX_WINDOWS; attempt++) {
+      const before = machineTime();
+      const rates = ratesOf(await read(urls, attempt * this.timing.windowSeconds));
+      const after = machineTime();
+      const working = new Set(
+        rates.flatMap(({ name, value, instance }) => (name === RECORDS && value > 0 ? instance : [])),
+      );
+      if (working.size === urls.length)
+        return windowOf(rates, 1 - (after.idle - before.idle) / (after.all - before.all), await backlog());
+    }
+    throw new Error("the pipeline reached no steady state: some members did no work. Try fewer --members.");
+  }
+
+  private membersOf(stage: LiveStage): ServiceProcess[] {
+    return this.processes.filter(({ service }) => service === stage);
   }
 
   private async untilReady(): Promise<void> {
     const { transport, signal } = this.pipeline;
-    const members = this.processes.length / LIVE_STAGES.length;
     for (const stage of LIVE_STAGES) {
+      const members = this.membersOf(stage).length;
       const joined = until(async () => (await transport.describeGroup(HOP[stage])).members === members, signal);
       await withDeadline(joined, JOIN_MS, `the ${stage} group did not reach ${members} members`);
     }
@@ -112,7 +142,7 @@ export class Rig {
 
   private async untilModelLoaded(): Promise<void> {
     const { signal } = this.pipeline;
-    for (const { metricsUrl } of this.processes.filter(({ service }) => service === "classify")) {
+    for (const { metricsUrl } of this.membersOf("classify")) {
       await until(async () => (await scrape(metricsUrl, signal)).includes(`model="${this.model}"`), signal);
     }
   }

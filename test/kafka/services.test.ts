@@ -121,7 +121,7 @@ describeWith({ Kafka: testCluster(), kcat: findTool("kcat") }, "services as sepa
       members: 2,
       lag: 0,
     });
-    expect(status.topics).toContainEqual({ name: `${prefix}training`, partitions: 4, records: 808 });
+    expect(status.topics).toContainEqual({ name: `${prefix}training`, partitions: 4, records: 808, counted: true });
     expect(status.classifiers.map(({ model }: { model: string }) => model)).toEqual([
       status.activeModel.id,
       status.activeModel.id,

@@ -1,5 +1,7 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
+import { canLimitCpu } from "../../studies/scaling/cpu-limit";
+import { CPU_SHARE } from "../../studies/scaling/measure-classifiers";
 import type { Scaling } from "../../studies/scaling/measure-scaling";
 import { runCli, scratchFolder } from "../support/cli";
 import { clusterEnv, testCluster } from "../support/kafka";
@@ -21,6 +23,13 @@ describeWith({ Kafka: cluster }, "study scaling", () => {
     for (const { flooded, paced } of measured.byMembers) {
       expect(Math.min(flooded.postsPerSecond, paced.postsPerSecond, ...flooded.stageCores)).toBeGreaterThan(0);
       expect(paced.latency[1]).toBeGreaterThanOrEqual(paced.latency[0]!);
+    }
+    const limited = "points" in measured.limited ? measured.limited.points : [];
+    expect(limited.map(({ members }) => members)).toEqual(canLimitCpu() ? [1, 2] : []);
+    for (const { members, flooded } of limited) {
+      expect(flooded.postsPerSecond).toBeGreaterThan(0);
+      // The kernel's quota, with room for a sample that was taken late. An unlimited member would take ten times this.
+      expect(flooded.stageCores[2]).toBeLessThan(2 * members * CPU_SHARE);
     }
   }, 300_000);
 });

@@ -74,9 +74,9 @@ function readerFor(type: Type, records: Map<Type, Read>): Read {
   if (unit !== undefined) return (cursor) => Number((readLong(cursor) * unit) / NANOSECONDS_PER_MILLISECOND);
   if (type.typeName === "long") return (cursor) => exactly(readLong(cursor));
   return (cursor) => {
-    const { value, offset } = type.decode(cursor.bytes, cursor.position);
-    cursor.position = offset;
-    return value;
+    const decoded: { value: unknown; offset: number } = type.decode(cursor.bytes, cursor.position);
+    cursor.position = decoded.offset;
+    return decoded.value;
   };
 }
 
