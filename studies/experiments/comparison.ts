@@ -68,8 +68,8 @@ export async function compareKinds(
   const all = [...models, { name: DEFAULT_NAME, evaluation: standard }];
   const blocks = [
     ...noticesOf(task.dataset),
-    main(paragraph(task.description)),
-    main(overview(id, task, all)),
+    paragraph(task.description),
+    overview(id, task, all),
     main(paragraph(...verdicts, ofDefault)),
     figure(`${id}-models`, "The models compared. A published range is drawn at its middle.", await chartOf(task, all)),
     ...gridTable(id, preset, models),

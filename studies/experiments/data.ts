@@ -6,18 +6,7 @@ import { wordCloud } from "../charts/word-cloud";
 import type { Dataset } from "../corpora/datasets";
 import { draw, sourceOf } from "../corpora/draw";
 import { profileOf, raise, type Profile } from "../measuring/profile";
-import {
-  counts,
-  decimals,
-  figure,
-  heading,
-  main,
-  noticesOf,
-  paragraph,
-  percents,
-  table,
-  type Block,
-} from "../report/blocks";
+import { counts, decimals, figure, heading, noticesOf, paragraph, percents, table, type Block } from "../report/blocks";
 import { listed, percent } from "../report/wording";
 import type { Study, StudyContext } from "../study";
 
@@ -37,7 +26,7 @@ export const data: Study = {
     const datasets = await context.datasets.findAll("sentiment140", "semeval", "twitter", "reddit", "peru");
     const profiles: Profiled[] = [];
     for (const dataset of datasets) profiles.push({ ...(await profile(context, dataset)), dataset });
-    const blocks = [...noticesOf(...datasets), main(overview(profiles))];
+    const blocks = [...noticesOf(...datasets), overview(profiles)];
     for (const [place, profiled] of profiles.entries()) blocks.push(...(await details(`set-${place + 1}`, profiled)));
     return {
       summary: `Profiles ${listed(profiles.map(({ dataset, total }) => `${dataset.name} (${formatCount(total)} posts)`))}.`,

@@ -88,19 +88,19 @@ async function studyTask(context: StudyContext, task: Task): Promise<Findings> {
     const rows = runs.map((run) => [run.name, String(run.bands), ...accuracyCells(pick(run) ?? [])]);
     const caption = `Accuracy with ${task.name} on ${formatCount(own.count)} ${posts}. A post with no match is answered neutral. The default chooses its own k.`;
     const columns = ["Features", "Tables", ...ACCURACY_COLUMNS];
-    return [main(table(`${id}-${name}`, caption, columns, [...rows, [DEFAULT_NAME, null, ...accuracyCells([own])]]))];
+    return [table(`${id}-${name}`, caption, columns, [...rows, [DEFAULT_NAME, null, ...accuracyCells([own])]])];
   };
   return {
     summary,
     blocks: [
       heading(task.name),
       ...noticesOf(task.dataset),
-      main(paragraph(task.description)),
+      paragraph(task.description),
       ...accuracies("accuracy", "queries", (run) => run.evaluations),
-      paragraph(summary, "That best set-up was picked on the queries themselves, which flatters it."),
+      main(paragraph(summary, "That best set-up was picked on the queries themselves, which flatters it.")),
       ...unmatched(task, runs),
       ...accuracies("manual", "tweets that Sentiment140's authors labelled", (run) => run.second),
-      main(figure(`${id}-training`, "Time to build each index.", await trainingChart(task, runs))),
+      figure(`${id}-training`, "Time to build each index.", await trainingChart(task, runs)),
       ...(await growthBlocks(id, task, growth)),
       signatureTable(id, runs),
       ...bloomBlocks(id, task, runs),
@@ -114,11 +114,9 @@ function unmatched({ training }: Task, runs: Run[]): Block[] {
   const { accuracy, noMatch } = worst.evaluations[0];
   if (training.labels.includes(NEUTRAL) || noMatch < NOTABLE_SHARE || noMatch === 1) return [];
   return [
-    main(
-      paragraph(
-        `“${worst.name}” finds no neighbour for ${percent(noMatch)} of the queries, which count as wrong. On the others it`,
-        `scores ${percent(accuracy / (1 - noMatch))} at k = ${PUBLISHED_K[0]}.`,
-      ),
+    paragraph(
+      `“${worst.name}” finds no neighbour for ${percent(noMatch)} of the queries, which count as wrong. On the others it`,
+      `scores ${percent(accuracy / (1 - noMatch))} at k = ${PUBLISHED_K[0]}.`,
     ),
   ];
 }
@@ -169,7 +167,7 @@ function bloomBlocks(id: string, task: Task, runs: Run[]): Block[] {
   const caption = `Bloom codes against HashingTF with ${task.name}: all three feature groups, k = ${PUBLISHED_K[0]}.`;
   const [a, b] = [bloom[0], hashed[0]];
   return [
-    main(table(`${id}-bloom`, caption, columns, [...hashed.map(row("HashingTF")), ...bloom.map(row("Bloom codes"))])),
+    table(`${id}-bloom`, caption, columns, [...hashed.map(row("HashingTF")), ...bloom.map(row("Bloom codes"))]),
     paragraph(
       `With ${a.bands} tables, ${compared("the Bloom model", a.evaluations[0], "HashingTF", b.evaluations[0])}`,
       `It takes ${change(a.bytes, b.bytes)} space, ${change(a.trainingSeconds, b.trainingSeconds)} time to train and`,

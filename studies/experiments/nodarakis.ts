@@ -69,14 +69,12 @@ async function onDistantLabels(context: StudyContext): Promise<Findings> {
   const neutral = await neutralPosts(context, plain);
   const blocks: Block[] = [
     ...noticesOf(...all),
-    main(
-      paragraph(
-        "Nodarakis, Sioutas, Tsakalidis and Tzimas (2016) label a tweet by its one emoticon or hashtag, remove the mark,",
-        "and classify by exact neighbours. Their tweets are not ours, so the figures need not agree. Here emoticons come",
-        `from ${faces.name}, hashtags from ${listed(all.map(({ name }) => name))}, and posts with no sentiment are the`,
-        `neutral ones of ${plain.name}. Where those are another corpus, a binary task can be won by telling the corpora`,
-        `apart. Classes are balanced, and every figure is over ${FOLDS} folds.`,
-      ),
+    paragraph(
+      "Nodarakis, Sioutas, Tsakalidis and Tzimas (2016) label a tweet by its one emoticon or hashtag, remove the mark,",
+      "and classify by exact neighbours. Their tweets are not ours, so the figures need not agree. Here emoticons come",
+      `from ${faces.name}, hashtags from ${listed(all.map(({ name }) => name))}, and posts with no sentiment are the`,
+      `neutral ones of ${plain.name}. Where those are another corpus, a binary task can be won by telling the corpora`,
+      `apart. Classes are balanced, and every figure is over ${FOLDS} folds.`,
     ),
   ];
   const outcomes: Outcome[] = [];
@@ -97,7 +95,7 @@ async function onDistantLabels(context: StudyContext): Promise<Findings> {
   const growth = [await measureGrowth(context, task, VARIANTS[0]), await measureGrowth(context, task, VARIANTS[1])];
   blocks.push(
     heading("Accuracy"),
-    main(accuracyTable(outcomes)),
+    accuracyTable(outcomes),
     main(paragraph(`The following is without Bloom codes, at k = ${PUBLISHED_K[0]}.`, ...verdicts)),
     ...tooSmall(outcomes),
     main(
@@ -149,7 +147,7 @@ function labelBlocks(by: MarkKind, classes: MarkedClass[], tasks: Tasks): Block[
   const leftOut =
     rare.length === 0 ? "" : `Of the ${by}, these have under ${MIN_POSTS} posts and are left out: ${listed(rare)}.`;
   const remark = `${leftOut}${lacking}`.trim();
-  return [main(table(by, `Posts labelled by ${by}.`, columns, rows)), ...(remark ? [notice(remark)] : [])];
+  return [table(by, `Posts labelled by ${by}.`, columns, rows), ...(remark ? [notice(remark)] : [])];
 }
 
 async function crossValidate(context: StudyContext, name: string, corpora: Corpus[]): Promise<Outcome> {
@@ -188,7 +186,7 @@ function tooSmall(outcomes: Outcome[]): Block[] {
     return posts < 2 * most ? `${name.toLowerCase()} (${corpora.length > 1 ? "as few as " : ""}${posts} posts)` : [];
   });
   const doubt = `In these tasks, up to ${most} neighbours are over half of all the posts, so they say little about the method`;
-  return small.length === 0 ? [] : [main(notice(`${doubt}: ${listed(small)}.`))];
+  return small.length === 0 ? [] : [notice(`${doubt}: ${listed(small)}.`)];
 }
 
 function accuracyTable(outcomes: Outcome[]): Block {
@@ -236,12 +234,10 @@ function costBlocks(outcomes: Outcome[]): Block[] {
   const columns = ["Task", "Model", ...decimals("Training (s)", "Query (ms)", "Size (MB)")];
   return [
     table("costs", "CPU time and size of one fold's model.", columns, rows),
-    main(
-      paragraph(
-        `Over all tasks, Bloom codes take ${change(bloom[2], plain[2])} space, ${change(bloom[0], plain[0])} time to`,
-        `train and ${change(bloom[1], plain[1])} time for a query. The paper reports savings of up to 9% in space and 17%`,
-        "in time. Undertone holds features as numbers with either encoding, so it has no strings to save.",
-      ),
+    paragraph(
+      `Over all tasks, Bloom codes take ${change(bloom[2], plain[2])} space, ${change(bloom[0], plain[0])} time to`,
+      `train and ${change(bloom[1], plain[1])} time for a query. The paper reports savings of up to 9% in space and 17%`,
+      "in time. Undertone holds features as numbers with either encoding, so it has no strings to save.",
     ),
   ];
 }

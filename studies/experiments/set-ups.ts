@@ -40,7 +40,7 @@ export const peru: Study = {
     if (labels.includes(POSITIVE)) {
       const { precision, recall } = perClass[POSITIVE];
       const ours = `For the positive class, ours are ${percent(precision)} and ${percent(recall)}.`;
-      findings.blocks.push(main(paragraph("The study gives a precision of 82.30% and a recall of 89.28%.", ours)));
+      findings.blocks.push(paragraph("The study gives a precision of 82.30% and a recall of 89.28%.", ours));
     }
     return introduce(findings, task, [
       "The study folds accents, removes Spanish stop words, hashes the rest, and fits a logistic regression for 10",
@@ -83,7 +83,7 @@ export const twoSources: Study = {
         gridPosts: context.sizes.elasticNetPosts,
         defaultOptions: { features: ["words", "ngrams"] },
       });
-      blocks.push(heading(task.name), ...findings.blocks);
+      blocks.push(main(heading(task.name)), ...findings.blocks);
       summary = `${findings.summary} The labels are a lexicon's.`;
     }
     return { summary, blocks };
