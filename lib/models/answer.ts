@@ -54,6 +54,6 @@ function answerOf(model: Model, { id, text }: Question, { label, confidence, sco
 }
 
 /** Defines each key rather than assigning it, so that a label named `__proto__` is a key like any other. */
-export function scoresByLabel(labels: readonly string[], scores: readonly number[]): Record<string, number> {
+function scoresByLabel(labels: readonly string[], scores: readonly number[]): Record<string, number> {
   return Object.fromEntries(labels.map((label, at) => [label, scores[at]]));
 }

@@ -2,6 +2,7 @@ import { randomBytes } from "node:crypto";
 import { hostname } from "node:os";
 import { collectDefaultMetrics, Counter, Gauge, Histogram, Registry } from "prom-client";
 import { withDeadline } from "../runtime/waiting";
+import { Distribution } from "./distribution";
 import { pipelineHops } from "./source-topic";
 import type { Lane, StageName } from "./topology";
 import type { Transport } from "./transport";
@@ -55,6 +56,12 @@ export class Metrics {
     ...labelNames: Label[]
   ): Histogram<Label> {
     return new Histogram({ name: `undertone_${name}`, help, buckets, labelNames, registers: [this.registry] });
+  }
+
+  distribution(name: string, help: string, buckets: number[] = SECONDS_BUCKETS): Distribution {
+    const distribution = new Distribution(`undertone_${name}`, help, buckets);
+    this.registry.registerMetric(distribution as unknown as Histogram);
+    return distribution;
   }
 
   meter(stage: StageName, lane: Lane): Meter {

@@ -1,24 +1,14 @@
+import { maxUtf8Length, writeUtf8 } from "../text/utf8";
+
 const SEED = 0x9747b28c;
 const MULTIPLIER = 0x5bd1e995;
-const utf8 = new TextEncoder();
 /** Holds a key's UTF-8, so that hashing an id allocates no buffer. */
-const scratch = new Uint8Array(1024);
+const scratch = Buffer.alloc(1024);
 
 /** The partition that Java's producers choose for a key, so that other topics can be joined with ours. */
 export function partitionOf(key: string, partitions: number): number {
-  // A UTF-16 unit takes at most three bytes of UTF-8.
-  const bytes = 3 * key.length <= scratch.length ? scratch : new Uint8Array(3 * key.length);
-  return (murmur2(bytes, writeUtf8(key, bytes)) & 0x7fffffff) % partitions;
-}
-
-/** Gives the length. Ids are nearly always ASCII, which a loop copies faster than a call to the encoder. */
-function writeUtf8(key: string, bytes: Uint8Array): number {
-  for (let index = 0; index < key.length; index++) {
-    const unit = key.charCodeAt(index);
-    if (unit >= 0x80) return utf8.encodeInto(key, bytes).written;
-    bytes[index] = unit;
-  }
-  return key.length;
+  const bytes = maxUtf8Length(key) <= scratch.length ? scratch : Buffer.alloc(maxUtf8Length(key));
+  return (murmur2(bytes, writeUtf8(key, bytes, 0)) & 0x7fffffff) % partitions;
 }
 
 function murmur2(bytes: Uint8Array, length: number): number {

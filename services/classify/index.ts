@@ -3,7 +3,7 @@ import { reportActivity } from "../../lib/stream/activity";
 import { followModels } from "../../lib/stream/broadcast/follow-models";
 import { openFeatureCodec } from "../../lib/stream/codecs/batches";
 import { createFailure } from "../../lib/stream/failure";
-import { openPredictionsEncoder } from "../../lib/stream/predictions";
+import { openPredictionsEncoder } from "../../lib/stream/codecs/predictions";
 import { runStage } from "../../lib/stream/runner";
 import { combine, type Service, type ServiceContext } from "../../lib/stream/service";
 import { HOP } from "../../lib/stream/topology";

@@ -19,8 +19,8 @@ export function createClassifyMetrics(metrics: Metrics, keywords: string[]): Cla
   const mentions = metrics.counter("keyword_predictions_total", "Predictions with a keyword", "keyword", "label");
   const answers = metrics.counter("answers_total", "Predictions whose true label is known", "result");
   const unmatched = metrics.counter("unmatched_total", "Posts in which the model knew nothing");
-  const confidence = metrics.histogram("confidence", "Confidence of predictions", CONFIDENCE_BUCKETS);
-  const latency = metrics.histogram("latency_seconds", "From the posts topic to the acknowledged prediction");
+  const confidence = metrics.distribution("confidence", "Confidence of predictions", CONFIDENCE_BUCKETS);
+  const latency = metrics.distribution("latency_seconds", "From the posts topic to the acknowledged prediction");
   const info = metrics.gauge("model_info", "The model in use", "model", "kind");
   const loaded = metrics.gauge("model_loaded", "1 once there is a model");
   const size = metrics.gauge("model_bytes", "Size of the model in use");
@@ -28,17 +28,22 @@ export function createClassifyMetrics(metrics: Metrics, keywords: string[]): Cla
   const [labelName, sourceName] = [boundedLabel(MAX_LABELS), boundedLabel(MAX_SOURCES)];
   const matchers = keywords.map((keyword) => ({ keyword, isIn: keywordMatcher(keyword) }));
 
+  // A labelled counter is slow to find, so each is raised once a batch.
   function count(own: Classified[], label: string): void {
-    for (const [source, from] of groupBy(own, (item) => sourceName(item.source))) {
-      predictions.inc({ label, source }, from.length);
+    for (const [source, from] of groupBy(own, ({ post }) => post.source)) {
+      predictions.inc({ label, source: sourceName(source) }, from.length);
     }
     for (const { keyword, isIn } of matchers) mentions.inc({ keyword, label }, own.filter(isIn).length);
-    answers.inc({ result: "right" }, own.filter((item) => item.trueLabel === item.label).length);
-    answers.inc(
-      { result: "wrong" },
-      own.filter((item) => item.trueLabel !== null && item.trueLabel !== item.label).length,
-    );
-    unmatched.inc(own.filter((item) => !item.matched).length);
+    let [right, wrong, unknown] = [0, 0, 0];
+    for (const { post, verdict } of own) {
+      const truth = post.label;
+      if (truth === verdict.label) right++;
+      else if (truth !== null) wrong++;
+      if (!verdict.matched) unknown++;
+    }
+    answers.inc({ result: "right" }, right);
+    answers.inc({ result: "wrong" }, wrong);
+    unmatched.inc(unknown);
   }
 
   return {
@@ -54,12 +59,11 @@ export function createClassifyMetrics(metrics: Metrics, keywords: string[]): Cla
     onDelivered(envelopes) {
       const now = Date.now();
       for (const { item, enteredAt } of envelopes) {
-        confidence.observe(item.confidence);
+        confidence.observe(item.verdict.confidence);
         latency.observe(Math.max(now - enteredAt, 0) / 1000);
       }
-      // A labelled counter is slow to find, so each is raised once a batch.
       const items = envelopes.map(({ item }) => item);
-      for (const [label, own] of groupBy(items, (item) => labelName(item.label))) count(own, label);
+      for (const [label, own] of groupBy(items, ({ verdict }) => verdict.label)) count(own, labelName(label));
     },
   };
 }
@@ -74,8 +78,9 @@ function keywordMatcher(keyword: string): (item: Classified) => boolean {
 function groupBy<Item>(items: Item[], keyOf: (item: Item) => string): Map<string, Item[]> {
   const groups = new Map<string, Item[]>();
   for (const item of items) {
-    const group = groups.get(keyOf(item));
-    if (group === undefined) groups.set(keyOf(item), [item]);
+    const key = keyOf(item);
+    const group = groups.get(key);
+    if (group === undefined) groups.set(key, [item]);
     else group.push(item);
   }
   return groups;

@@ -1,17 +1,15 @@
 import type { Verdict } from "../../lib/evaluation/verdict";
-import { scoresByLabel } from "../../lib/models/answer";
 import type { ClassifyOptions, Model } from "../../lib/models/model";
 import { EmbedderStoppedError } from "../../lib/models/transformer/transformer";
 import type { FeaturizedPost } from "../../lib/stream/codecs/lane";
-import type { Prediction } from "../../lib/stream/predictions";
+import type { ClassifiedPost } from "../../lib/stream/codecs/predictions";
 import { FatalStageError, ok, type BatchStage, type Outcome, type Stage } from "../../lib/stream/stage";
 
 /** Enough for a transformer to find posts of equal length, and few enough to commit every few seconds on a slow core. */
 const BATCH_SIZE = 96;
 
 /** A prediction, with what only the metrics need. */
-export interface Classified extends Prediction {
-  matched: boolean;
+export interface Classified extends ClassifiedPost {
   tokens: string;
 }
 
@@ -37,20 +35,5 @@ export function createClassifyStage(
 }
 
 function predictionOf(model: Model, { post, features }: FeaturizedPost, verdict: Verdict): Outcome<Classified> {
-  return ok({
-    id: post.id,
-    text: post.text,
-    createdAt: post.createdAt,
-    source: post.source,
-    label: verdict.label,
-    confidence: verdict.confidence,
-    scores: scoresByLabel(model.labels, verdict.scores),
-    model: model.id,
-    trueLabel: post.label,
-    classifiedAt: Date.now(),
-    lang: post.lang,
-    author: post.author,
-    matched: verdict.matched,
-    tokens: features.tokens,
-  });
+  return ok({ post, verdict, model, classifiedAt: Date.now(), tokens: features.tokens });
 }

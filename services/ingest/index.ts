@@ -6,7 +6,8 @@ import type { Post } from "../../lib/post";
 import type { PostBatch, PostSource } from "../../lib/sources/source";
 import { reportActivity } from "../../lib/stream/activity";
 import { AvroCodec } from "../../lib/stream/codecs/avro";
-import { wellFormed } from "../../lib/stream/codecs/posts";
+import { writePost } from "../../lib/stream/codecs/encoded-post";
+import { writeTrainingPost } from "../../lib/stream/codecs/training";
 import { partitionOf } from "../../lib/stream/partitioner";
 import type { ServiceContext } from "../../lib/stream/service";
 import { sendOrRefuse, type OutgoingRecord } from "../../lib/stream/transport";
@@ -53,7 +54,10 @@ export async function ingest(
     const avro = await AvroCodec.open(transport.registry, "posts");
     const destination: Destination = {
       topic: "posts",
-      encode: (post) => avro.encode(post),
+      encode(post) {
+        writePost(avro.begin(), post);
+        return avro.finish();
+      },
       partitionCount: () => transport.partitionCount("posts"),
     };
     return await sendAll(context, source, destination, options);
@@ -82,7 +86,11 @@ async function ingestCorpus(
   }
 
   let index = 0;
-  const encode = (post: Post): Buffer => avro.encode({ post, row: { run, index: index++ }, marker: null });
+  function encode(post: Post): Buffer {
+    writeTrainingPost(avro.begin(), post, { run, index: index++ });
+    return avro.finish();
+  }
+
   await mark("opening");
   // A corpus stays on the partitions that have its opening, even if more are added.
   const destination: Destination = { topic: "training", encode, partitionCount: () => partitions };
@@ -123,7 +131,7 @@ async function sendAll(
       if (signal?.aborted) break;
       const posts = topic === "posts" ? batch.posts : batch.posts.filter((post) => post.label !== null);
       const partitions = await partitionCount();
-      const records = posts.map(wellFormed).map((post) => ({
+      const records = posts.map((post) => ({
         partition: partitionOf(post.id, partitions),
         key: post.id,
         value: encode(post),

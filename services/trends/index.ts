@@ -5,7 +5,7 @@ import { runStatefulStage } from "../../lib/stream/stateful-runner";
 import { HOP } from "../../lib/stream/topology";
 import { requireTrends } from "../../lib/stream/trends/availability";
 import { followWatches } from "../../lib/stream/trends/watches";
-import { openPredictionsDecoder } from "./decoder";
+import { openPredictionsDecoder } from "../../lib/stream/codecs/predictions";
 import { openTrendsCodecs, TrendsStage } from "./stage";
 import { startWebhook, type WebhookSettings } from "./webhook";
 

@@ -17,7 +17,7 @@ import { dateFault, type DateFault } from "../../lib/trends/post-time";
 import { TimeOrder, type Held } from "../../lib/trends/time-order";
 import { ALL, type Watch } from "../../lib/trends/watch";
 import { isEmpty } from "../../lib/trends/windows";
-import type { Labelled } from "./decoder";
+import type { Labelled } from "../../lib/stream/codecs/predictions";
 import { createTrendsMetrics, type Irregularity, type TrendsMetrics } from "./metrics";
 import { SavedState, type Loaded } from "./saved-state";
 

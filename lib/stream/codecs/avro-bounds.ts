@@ -1,53 +1,7 @@
-import { isUtf8 } from "node:buffer";
 import { types, type Type } from "avsc";
-import { BadRecordError } from "./bad-record";
+import { Cursor, malformed } from "./cursor";
 
 const FIXED_WIDTHS: Record<string, number> = { null: 0, boolean: 1, float: 4, double: 8 };
-
-export class Cursor {
-  /** Items may take no bytes, so their number needs a bound of its own. */
-  itemsLeft: number;
-
-  constructor(
-    readonly bytes: Buffer,
-    public position: number,
-  ) {
-    this.itemsLeft = bytes.length;
-  }
-
-  long(): number {
-    let zigzag = 0;
-    for (let scale = 1; scale <= 2 ** 63; scale *= 128) {
-      const byte = this.bytes[this.advance(1)];
-      zigzag += (byte & 0x7f) * scale;
-      if (byte < 0x80) return zigzag % 2 === 0 ? zigzag / 2 : -(zigzag + 1) / 2;
-    }
-    throw malformed("a number is longer than 64 bits");
-  }
-
-  /** Returns the position before the move. */
-  advance(length: number): number {
-    if (length < 0 || this.position + length > this.bytes.length) throw malformed("a field runs past its end");
-    this.position += length;
-    return this.position - length;
-  }
-
-  string(): string {
-    const start = this.advance(this.long());
-    return this.bytes.toString("utf8", start, this.position);
-  }
-
-  /** Moves past a string, and checks that it is UTF-8. */
-  text(): void {
-    const start = this.advance(this.long());
-    const { bytes, position } = this;
-    let highBits = 0;
-    for (let index = start; index < position; index++) highBits |= bytes[index];
-    if (highBits >= 0x80 && !isUtf8(bytes.subarray(start, position))) {
-      throw new BadRecordError("invalid-utf8", "a string of the Avro record is not valid UTF-8");
-    }
-  }
-}
 
 type Skip = (cursor: Cursor) => void;
 
@@ -56,12 +10,17 @@ type Skip = (cursor: Cursor) => void;
  * corrupt bytes could make it loop or allocate without end, and it replaces invalid UTF-8 silently.
  */
 export function boundsCheck(type: Type): (bytes: Buffer, start: number) => void {
-  const skip = skipperFor(type, new Map());
+  const skip = boundsSkipper(type);
   return (bytes, start) => {
     const cursor = new Cursor(bytes, start);
     skip(cursor);
-    if (cursor.position < bytes.length) throw malformed("bytes are left over after it");
+    cursor.requireEnd();
   };
+}
+
+/** The same check, for a value that others follow. */
+export function boundsSkipper(type: Type): Skip {
+  return skipperFor(type, new Map());
 }
 
 function skipperFor(type: Type, records: Map<Type, Skip>): Skip {
@@ -78,7 +37,7 @@ function skipperFor(type: Type, records: Map<Type, Skip>): Skip {
       branch(cursor);
     };
   }
-  if (type.typeName === "string") return (cursor) => cursor.text();
+  if (type.typeName === "string") return (cursor) => cursor.skipString();
   if (type.typeName === "bytes") return (cursor) => cursor.advance(cursor.long());
   const width = FIXED_WIDTHS[type.typeName];
   return width === undefined ? (cursor) => cursor.long() : (cursor) => cursor.advance(width);
@@ -104,14 +63,10 @@ function blockSkipper(item: Skip, keyed: boolean): Skip {
       cursor.itemsLeft -= Math.abs(count);
       if (cursor.itemsLeft < 0) throw malformed("it counts more items than it has bytes");
       for (let left = Math.abs(count); left > 0; left--) {
-        if (keyed) cursor.text();
+        if (keyed) cursor.skipString();
         item(cursor);
       }
       if (size !== undefined && size !== cursor.position - start) throw malformed("a block misstates its size");
     }
   };
-}
-
-function malformed(detail: string): BadRecordError {
-  return new BadRecordError("invalid-avro", `the Avro record is malformed: ${detail}`);
 }

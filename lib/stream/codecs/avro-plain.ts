@@ -1,7 +1,7 @@
 // Other producers' Avro as plain values. avsc ignores a time's unit, wraps some unions, and throws on a long above 2^53,
 // which a tweet's id is.
 import { Type, types, type Schema } from "avsc";
-import { Cursor } from "./avro-bounds";
+import { Cursor } from "./cursor";
 
 const NANOSECONDS_PER_MILLISECOND = 1_000_000n;
 /** By logical type. A local time is taken as UTC, like any other time without a zone. */

@@ -6,10 +6,10 @@ import type { IncomingRecord, RecordHeader, SchemaRegistry } from "../transport"
 import { boundsCheck } from "./avro-bounds";
 import { hasOtherTimeUnits, plainReader } from "./avro-plain";
 import { BadRecordError } from "./bad-record";
+import { Cursor } from "./cursor";
 import { frameOf, MAGIC_BYTE, PREFIX_BYTES, type Frame } from "./framing";
 import { readSchema, type SchemaName } from "./schema-files";
-
-const SLAB_BYTES = 64 * 1024;
+import { Writer } from "./writer";
 
 export type RecordOf<T extends Topic> = RecordBySchema[(typeof TOPICS)[T]["schema"]];
 
@@ -31,17 +31,18 @@ export function typeOfSchema(name: SchemaName): Type {
 /** Writes a topic's values with this release's schema, and reads those of any compatible one. */
 export class AvroCodec<Value> {
   private readonly readers = new Map<Frame["schemaId"], Readers<Value>>();
-  private slab = Buffer.alloc(0);
-  private used = 0;
+  private readonly writer = new Writer();
+  private readonly prefix = Buffer.alloc(PREFIX_BYTES, MAGIC_BYTE);
 
   private constructor(
     private readonly registry: SchemaRegistry,
     private readonly type: Type,
     readonly id: number,
     /** The schema that `id` names. An earlier release's leaves out the fields that were added since. */
-    private readonly writer: Type,
+    private readonly registered: Type,
   ) {
-    this.readers.set(id, readersFor(writer, type));
+    this.readers.set(id, readersFor(registered, type));
+    this.prefix.writeInt32BE(id, 1);
   }
 
   static async open<T extends Topic>(registry: SchemaRegistry, topic: T): Promise<AvroCodec<RecordOf<T>>> {
@@ -50,20 +51,30 @@ export class AvroCodec<Value> {
     return new AvroCodec(registry, type, id, registered === undefined || registered.equals(type) ? type : registered);
   }
 
-  /** Values are written side by side into a slab, which spares an allocation and a copy for each. */
   encode(value: Value): Buffer {
-    let end = this.writer.encode(value, this.slab, this.used + PREFIX_BYTES);
-    if (end < 0) {
-      const length = this.slab.length - end - this.used;
-      this.slab = Buffer.allocUnsafe(Math.max(SLAB_BYTES, length * 4));
-      this.used = 0;
-      end = this.writer.encode(value, this.slab, PREFIX_BYTES);
+    this.begin().value(this.registered, value);
+    return this.writer.finish();
+  }
+
+  /** For writing a value field by field, as this release's schema lays it out. `finish` then gives it. */
+  begin(): Writer {
+    this.writer.begin().copy(this.prefix);
+    return this.writer;
+  }
+
+  finish(): Buffer {
+    const bytes = this.writer.finish();
+    return this.registered === this.type ? bytes : this.encode(this.type.decode(bytes, PREFIX_BYTES).value as Value);
+  }
+
+  /** For reading a value field by field. One that another schema wrote is first laid out as this release's would be. */
+  cursorOn(bytes: Buffer | null, headers?: RecordHeader[]): Cursor {
+    if (bytes !== null && this.registered === this.type) {
+      const frame = frameOf(bytes, headers);
+      if (frame?.schemaId === this.id) return new Cursor(bytes, frame.start);
     }
-    const bytes = this.slab.subarray(this.used, end);
-    bytes[0] = MAGIC_BYTE;
-    bytes.writeInt32BE(this.id, 1);
-    this.used = end;
-    return bytes;
+    this.writer.begin().value(this.type, this.decode(bytes, headers));
+    return new Cursor(this.writer.finish(), 0);
   }
 
   /** Fetches the schemas that these records name, so that `decode` need not wait. Unknown ids are asked for each time. */

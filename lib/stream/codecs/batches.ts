@@ -1,4 +1,8 @@
-import type { BatchEntry, CleanBatch, FeatureBatch, Marker } from "../../../schemas/records";
+// The layouts are those of schemas/clean-batch.avsc and schemas/feature-batch.avsc, where [x] is a union of null and x:
+//   batch: tokenizerVersion, [marker], array of entries, kinds; and with features, hashes and surface
+//   entry: post, enteredAt, [row], tokens, tokenCount
+// The last fields are columns of bytes, in which each entry has its share.
+import type { BatchEntry, Marker } from "../../../schemas/records";
 import { SURFACE_SIZE } from "../../features/features";
 import { featuresOf } from "../../features/featurize";
 import type { Post } from "../../post";
@@ -7,16 +11,22 @@ import type { Tokens } from "../../text/tokens";
 import type { SchemaRegistry } from "../transport";
 import { AvroCodec } from "./avro";
 import { BadRecordError } from "./bad-record";
+import type { Cursor } from "./cursor";
+import { EncodedPost, writePost } from "./encoded-post";
 import type { CleanPost, Decoder, Encoder, Envelope, FeaturizedPost, Packed } from "./lane";
+import { readMarker, readRow, writeMarker, writeRow } from "./training";
+import type { Writer } from "./writer";
 
-/** A batch closes at this much text, which keeps its record near 100 KB. */
-const BATCH_CHARACTERS = 24_000;
+/** A batch closes at this many bytes of posts, which keeps its record near 100 KB. */
+const BATCH_POST_BYTES = 40_000;
 const BATCH_POSTS = 400;
 
-/** How one kind of item is laid into a batch. Per-token fields are columns, so that reading them copies nothing. */
-interface Layout<Item, Batch> {
-  toBatch(envelopes: Envelope<Item>[], marker: Marker | null): Batch;
-  fromBatch(batch: Batch): Item[];
+/** How one kind of item is laid into a batch. */
+interface Layout<Item> {
+  tokensOf(item: Item): Tokens;
+  /** An item's share of each column. */
+  columns: ((item: Item) => Uint8Array | Int32Array)[];
+  fromBatch(entries: BatchEntry[], columns: Uint8Array[]): Item[];
   /** Makes the item afresh, for a batch from a release with another tokenizer. */
   fromPost(post: Post): Item;
 }
@@ -27,17 +37,11 @@ export async function openCleanCodec(
   registry: SchemaRegistry,
   topic: "posts.clean" | "training.clean",
 ): Promise<BatchCodec<CleanPost>> {
-  return batchCodec<CleanPost, CleanBatch>(await AvroCodec.open(registry, topic), {
-    toBatch: (envelopes, marker) => tokenBatch(envelopes, marker, (item) => item.tokens),
+  return batchCodec<CleanPost>(await AvroCodec.open(registry, topic), {
+    tokensOf: (item) => item.tokens,
+    columns: [(item) => item.tokens.kinds],
     fromPost: (post) => ({ post, tokens: tokenize(post.text) }),
-    fromBatch({ entries, kinds: column }) {
-      const kinds = plain(column);
-      let end = 0;
-      return entries.map(({ post, tokens, tokenCount }) => ({
-        post,
-        tokens: { tokens, kinds: kinds.subarray(end, (end += tokenCount)) },
-      }));
-    },
+    fromBatch: cleanPosts,
   });
 }
 
@@ -45,23 +49,22 @@ export async function openFeatureCodec(
   registry: SchemaRegistry,
   topic: "posts.features" | "training.features",
 ): Promise<BatchCodec<FeaturizedPost>> {
-  return batchCodec<FeaturizedPost, FeatureBatch>(await AvroCodec.open(registry, topic), {
-    toBatch: (envelopes, marker) => ({
-      ...tokenBatch(envelopes, marker, (item) => item.features),
-      hashes: joined(Int32Array, envelopes, (item) => item.features.hashes),
-      surface: joined(Uint8Array, envelopes, (item) => item.features.surface),
-    }),
+  return batchCodec<FeaturizedPost>(await AvroCodec.open(registry, topic), {
+    tokensOf: (item) => item.features,
+    columns: [(item) => item.features.kinds, (item) => item.features.hashes, (item) => item.features.surface],
     fromPost: (post) => ({ post, features: featuresOf(post.text) }),
     fromBatch: featurizedPosts,
   });
 }
 
-function batchCodec<Item extends { post: Post }, Batch extends CleanBatch>(
-  avro: AvroCodec<Batch>,
-  layout: Layout<Item, Batch>,
-): BatchCodec<Item> {
+function batchCodec<Item extends { post: Post }>(avro: AvroCodec<unknown>, layout: Layout<Item>): BatchCodec<Item> {
   function packOne(envelopes: Envelope<Item>[], marker: Marker | null = null): Packed {
-    return { key: null, value: avro.encode(layout.toBatch(envelopes, marker)), count: envelopes.length };
+    const writer = avro.begin();
+    writer.long(TOKENIZER_VERSION);
+    writeMarker(writer, marker);
+    writeEntries(writer, envelopes, layout.tokensOf);
+    for (const shareOf of layout.columns) writeColumn(writer, envelopes.map(({ item }) => shareOf(item)));
+    return { key: null, value: avro.finish(), count: envelopes.length };
   }
   return {
     prepare: (records) => avro.prepare(records),
@@ -70,72 +73,98 @@ function batchCodec<Item extends { post: Post }, Batch extends CleanBatch>(
     pack: (envelopes) => split(envelopes).map((share) => packOne(share)),
     packMarker: (marker) => packOne([], marker),
     unpack({ value }) {
-      const batch = avro.decode(value);
-      const { entries, marker } = batch;
-      const isCurrent = batch.tokenizerVersion === TOKENIZER_VERSION;
-      if (isCurrent) requireWhole(batch);
-      const items = isCurrent ? layout.fromBatch(batch) : entries.map((entry) => layout.fromPost(entry.post));
-      return {
-        envelopes: entries.map(({ enteredAt, row }, index) => ({ item: items[index], enteredAt, row })),
-        marker,
-      };
+      const cursor = avro.cursorOn(value);
+      const isCurrent = cursor.long() === TOKENIZER_VERSION;
+      const marker = readMarker(cursor);
+      const entries = readEntries(cursor);
+      const columns = layout.columns.map(() => cursor.view());
+      cursor.requireEnd();
+      const items = isCurrent ? layout.fromBatch(entries, columns) : entries.map(({ post }) => layout.fromPost(post));
+      const envelopes = entries.map(({ enteredAt, row }, index) => ({ item: items[index], enteredAt, row }));
+      return { envelopes, marker };
     },
   };
 }
 
 function split<Item extends { post: Post }>(envelopes: Envelope<Item>[]): Envelope<Item>[][] {
   const shares: Envelope<Item>[][] = [];
-  let characters = Infinity;
+  let bytes = Infinity;
   for (const envelope of envelopes) {
-    const { length } = envelope.item.post.text;
-    if (characters + length > BATCH_CHARACTERS || shares[shares.length - 1].length === BATCH_POSTS) {
+    const { post } = envelope.item;
+    const size = post instanceof EncodedPost ? post.end - post.idAt : post.text.length;
+    if (bytes + size > BATCH_POST_BYTES || shares[shares.length - 1].length === BATCH_POSTS) {
       shares.push([]);
-      characters = 0;
+      bytes = 0;
     }
     shares[shares.length - 1].push(envelope);
-    characters += length;
+    bytes += size;
   }
   return shares;
 }
 
-function tokenBatch<Item extends { post: Post }>(
+function writeEntries<Item extends { post: Post }>(
+  writer: Writer,
   envelopes: Envelope<Item>[],
-  marker: Marker | null,
   tokensOf: (item: Item) => Tokens,
-): CleanBatch {
-  const entries = envelopes.map(({ item, enteredAt, row }): BatchEntry => {
+): void {
+  if (envelopes.length > 0) writer.long(envelopes.length);
+  for (const { item, enteredAt, row } of envelopes) {
     const { tokens, kinds } = tokensOf(item);
-    return { post: item.post, enteredAt, row, tokens, tokenCount: kinds.length };
-  });
-  const kinds = joined(Uint8Array, envelopes, (item) => tokensOf(item).kinds);
-  return { tokenizerVersion: TOKENIZER_VERSION, marker, entries, kinds };
-}
-
-function joined<Item>(
-  Column: Uint8ArrayConstructor | Int32ArrayConstructor,
-  envelopes: Envelope<Item>[],
-  partOf: (item: Item) => Uint8Array | Int32Array,
-): Buffer {
-  const column = new Column(envelopes.reduce((length, { item }) => length + partOf(item).length, 0));
-  let end = 0;
-  for (const { item } of envelopes) {
-    const part = partOf(item);
-    column.set(part, end);
-    end += part.length;
+    writePost(writer, item.post);
+    writer.long(enteredAt);
+    writeRow(writer, row);
+    writer.string(tokens);
+    writer.long(kinds.length);
   }
-  return Buffer.from(column.buffer);
+  writer.long(0);
 }
 
-function featurizedPosts(batch: FeatureBatch): FeaturizedPost[] {
+function readEntries(cursor: Cursor): BatchEntry[] {
+  const entries: BatchEntry[] = [];
+  for (let count = cursor.blockLength(); count > 0; count = cursor.blockLength()) {
+    for (; count > 0; count--) {
+      const post = new EncodedPost(cursor);
+      const enteredAt = cursor.safeLong();
+      const row = readRow(cursor);
+      cursor.position = cursor.skipString();
+      entries.push({ post, enteredAt, row, tokens: cursor.string(), tokenCount: cursor.long() });
+    }
+  }
+  return entries;
+}
+
+function writeColumn(writer: Writer, shares: (Uint8Array | Int32Array)[]): void {
+  const length = shares.reduce((sum, share) => sum + share.length, 0);
+  const column = shares[0] instanceof Int32Array ? new Int32Array(length) : new Uint8Array(length);
+  let end = 0;
+  for (const share of shares) {
+    column.set(share, end);
+    end += share.length;
+  }
+  writer.long(column.byteLength);
+  writer.copy(new Uint8Array(column.buffer));
+}
+
+function cleanPosts(entries: BatchEntry[], [kinds]: Uint8Array[]): CleanPost[] {
+  requireWhole(entries, kinds);
+  let end = 0;
+  return entries.map(({ post, tokens, tokenCount }) => {
+    const start = end;
+    end += tokenCount;
+    return { post, tokens: { tokens, kinds: kinds.subarray(start, end) } };
+  });
+}
+
+function featurizedPosts(entries: BatchEntry[], [kinds, hashBytes, surface]: Uint8Array[]): FeaturizedPost[] {
+  requireWhole(entries, kinds);
   const isWhole =
-    batch.hashes.length === batch.kinds.length * Int32Array.BYTES_PER_ELEMENT &&
-    batch.surface.length === batch.entries.length * SURFACE_SIZE;
+    hashBytes.length === kinds.length * Int32Array.BYTES_PER_ELEMENT &&
+    surface.length === entries.length * SURFACE_SIZE;
   if (!isWhole) throw new BadRecordError("invalid-batch", "its features do not match its tokens");
   // Copied, because a view of 32-bit numbers must be aligned.
-  const hashes = new Int32Array(new Uint8Array(batch.hashes).buffer);
-  const [kinds, surface] = [plain(batch.kinds), plain(batch.surface)];
+  const hashes = new Int32Array(hashBytes.slice().buffer);
   let end = 0;
-  return batch.entries.map(({ post, tokens, tokenCount }, index) => {
+  return entries.map(({ post, tokens, tokenCount }, index) => {
     const start = end;
     end += tokenCount;
     const features = {
@@ -148,12 +177,7 @@ function featurizedPosts(batch: FeatureBatch): FeaturizedPost[] {
   });
 }
 
-function requireWhole({ entries, kinds }: CleanBatch): void {
+function requireWhole(entries: BatchEntry[], kinds: Uint8Array): void {
   const total = entries.reduce((sum, { tokenCount }) => sum + (tokenCount < 0 ? NaN : tokenCount), 0);
   if (total !== kinds.length) throw new BadRecordError("invalid-batch", "its token counts do not add up");
-}
-
-/** A Buffer's views are slower to make, and would give the models' hot loops a second type to handle. */
-function plain(bytes: Buffer): Uint8Array {
-  return new Uint8Array(bytes.buffer, bytes.byteOffset, bytes.length);
 }

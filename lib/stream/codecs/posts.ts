@@ -7,6 +7,7 @@ import { parseJson } from "../../sources/shapes/json";
 import type { IncomingRecord, SchemaRegistry } from "../transport";
 import { AvroCodec } from "./avro";
 import { BadRecordError } from "./bad-record";
+import { EncodedPost } from "./encoded-post";
 import { frameOf } from "./framing";
 import type { Decoder } from "./lane";
 
@@ -66,6 +67,13 @@ export async function openPostsDecoder(registry: SchemaRegistry, options: PostsO
     throw failure instanceof InputError ? new BadRecordError("incompatible-schema", why) : failure;
   }
 
+  function ownPost({ value, headers }: IncomingRecord): Post {
+    const cursor = avro.cursorOn(value, headers);
+    const post = new EncodedPost(cursor);
+    cursor.requireEnd();
+    return post;
+  }
+
   function postsIn(record: IncomingRecord, partition: number): Post[] {
     const { value, headers } = record;
     if (value === null) throw new BadRecordError("null-value", "the record has no value");
@@ -82,7 +90,7 @@ export async function openPostsDecoder(registry: SchemaRegistry, options: PostsO
       }
     }
     try {
-      if (frame.schemaId === avro.id || !hasChosenFields) return [avro.decode(value, headers)];
+      if (frame.schemaId === avro.id || !hasChosenFields) return [ownPost(record)];
     } catch (error) {
       if (!(error instanceof BadRecordError && error.reason === "incompatible-schema")) throw error;
     }
@@ -95,20 +103,6 @@ export async function openPostsDecoder(registry: SchemaRegistry, options: PostsO
     unpack(record, partition) {
       const envelopes = postsIn(record, partition).map((item) => ({ item, enteredAt: record.timestamp, row: null }));
       return { envelopes, marker: null };
-    },
-  };
-}
-
-export async function openTrainingDecoder(registry: SchemaRegistry): Promise<Decoder<Post>> {
-  const avro = await AvroCodec.open(registry, "training");
-  return {
-    prepare: (records) => avro.prepare(records),
-    idOf: (post) => post.id,
-    unpack({ value, headers, timestamp }) {
-      const { post, row, marker } = avro.decode(value, headers);
-      if (post === null && marker !== null) return { envelopes: [], marker };
-      if (post === null || row === null) throw new BadRecordError("no-row", "it needs a post and its row, or a marker");
-      return { envelopes: [{ item: post, enteredAt: timestamp, row }], marker };
     },
   };
 }

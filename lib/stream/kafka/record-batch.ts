@@ -1,3 +1,4 @@
+import { utf8Length, writeUtf8 } from "../../text/utf8";
 import type { OutgoingRecord, RecordHeader } from "../transport";
 import { crc32c } from "./crc32c";
 
@@ -92,14 +93,14 @@ function writeRecord(bytes: Buffer, start: number, record: OutgoingRecord, offse
 function writeField(bytes: Buffer, start: number, field: string | Buffer | null, length: number): number {
   const position = writeVarint(bytes, start, length);
   if (field === null) return position;
-  if (typeof field === "string") bytes.write(field, position);
+  if (typeof field === "string") writeUtf8(field, bytes, position);
   else bytes.set(field, position);
   return position + length;
 }
 
 function lengthOf(field: string | Buffer | null): number {
   if (field === null) return -1;
-  return typeof field === "string" ? Buffer.byteLength(field) : field.length;
+  return typeof field === "string" ? utf8Length(field) : field.length;
 }
 
 function headersSize(headers: RecordHeader[] | undefined): number {

@@ -1,7 +1,8 @@
 import { Type, type Schema } from "avsc";
 import fc from "fast-check";
 import { parseWriterSchema, plainReader } from "../../../lib/stream/codecs/avro-plain";
-import { openPostsDecoder, openTrainingDecoder, type PostsOptions } from "../../../lib/stream/codecs/posts";
+import { openPostsDecoder, type PostsOptions } from "../../../lib/stream/codecs/posts";
+import { openTrainingDecoder } from "../../../lib/stream/codecs/training";
 import { readSchema } from "../../../lib/stream/codecs/schema-files";
 import type { IncomingRecord, SchemaRegistry } from "../../../lib/stream/transport";
 

@@ -8,7 +8,7 @@ import { followTrends } from "../../../lib/stream/trends/view";
 import { addWatch } from "../../../lib/stream/trends/watches";
 import type { Alert } from "../../../lib/trends/alert";
 import { WINDOW_SIZES } from "../../../lib/trends/windows";
-import { openPredictionsDecoder } from "../../../services/trends/decoder";
+import { openPredictionsDecoder } from "../../../lib/stream/codecs/predictions";
 import { openTrendsCodecs, TrendsStage } from "../../../services/trends/stage";
 import { webhookBody } from "../../../services/trends/webhook-body";
 import { openPipeline, type TestPipeline } from "../../support/pipeline";
