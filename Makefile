@@ -125,3 +125,8 @@ bench: build
 .PHONY: bench-transformer
 bench-transformer: build
 	@node dist/bench/transformer.js $(ARGS)
+
+# The table in docs/trends.md. ARGS picks parts.
+.PHONY: bench-trends
+bench-trends: build
+	@node dist/bench/trends.js $(ARGS)

@@ -1,6 +1,7 @@
 import { Option, type Command } from "commander";
 import { InputError } from "../../lib/errors";
 import { counted } from "../../lib/format/numbers";
+import { tuneHeapForStreaming } from "../../lib/runtime/heap";
 import { interruptSignal } from "../../lib/runtime/interrupt";
 import { startProgress } from "../../lib/runtime/progress";
 import { CLUSTER_SETTINGS, type ClusterSettings } from "../../lib/settings/cluster";
@@ -86,6 +87,7 @@ async function run(sources: string[], flags: IngestFlags): Promise<void> {
   const cluster = { ...requireCluster(flags), ...resolveSettings(DELIVERY_SETTINGS, flags) };
   const source = paced(withDistantLabels(open(sources, flags, cluster, signal), flags), flags, signal);
 
+  if (flags.speed === undefined) tuneHeapForStreaming();
   const result = await withCluster(cluster, "ingest", async (context) => {
     const server = await serveMetrics(context, metricsSettings, () => true);
     // A feed that ends logs its own count, and may ask a question that a bar would overwrite.

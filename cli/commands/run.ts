@@ -1,5 +1,6 @@
 import type { Command } from "commander";
 import { InputError } from "../../lib/errors";
+import { tuneHeapForStreaming } from "../../lib/runtime/heap";
 import { interruptSignal } from "../../lib/runtime/interrupt";
 import { untilAborted, withDeadline } from "../../lib/runtime/waiting";
 import { CLUSTER_SETTINGS } from "../../lib/settings/cluster";
@@ -15,6 +16,7 @@ import { addExamples, addSettingFlags } from "../flags";
 
 const DRAIN_TIMEOUT_MS = 9000;
 const LINGER_MS = 500;
+const STATELESS: ServiceName[] = ["clean", "featurize", "classify"];
 
 export function define(command: Command): void {
   command
@@ -29,6 +31,7 @@ async function run(requested: string[], flags: object): Promise<void> {
   const names = [...new Set(requested.flatMap(servicesNamed))];
   const metricsSettings = resolveSettings(METRICS_SETTINGS, flags);
   const cluster = { ...requireCluster(flags), ...resolveSettings(DELIVERY_SETTINGS, flags) };
+  if (names.every((name) => STATELESS.includes(name))) tuneHeapForStreaming();
   const stopRequested = Promise.race([untilAborted(interruptSignal()), parentGone()]);
 
   const serving = withCluster(cluster, requested.includes("all") ? "all" : names.join("+"), async (context) => {

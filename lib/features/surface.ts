@@ -2,7 +2,7 @@ import { hashToken } from "../text/hash";
 import { TokenKind } from "../text/tokens";
 import { Surface, SURFACE_SIZE } from "./features";
 
-const MOST = 255;
+const MAX_COUNT = 255;
 /** Every punctuation token that holds one of the counted marks: the tokenizer cuts a run back to three. */
 const MARK_TOKENS = ["?!", ...Array.from('!?"').flatMap((mark) => [1, 2, 3].map((length) => mark.repeat(length)))];
 const MARKS_BY_HASH = new Map(
@@ -29,10 +29,10 @@ export function surfaceOf(kinds: Uint8Array, hashes: Int32Array): Uint8Array {
     }
   }
   const surface = new Uint8Array(SURFACE_SIZE);
-  surface[Surface.words] = Math.min(sums.words, MOST);
-  surface[Surface.capitalised] = Math.min(sums.capitalised, MOST);
-  surface[Surface.exclamations] = Math.min(sums.exclamations, MOST);
-  surface[Surface.questions] = Math.min(sums.questions, MOST);
-  surface[Surface.quotes] = Math.min(sums.quotes, MOST);
+  surface[Surface.words] = Math.min(sums.words, MAX_COUNT);
+  surface[Surface.capitalised] = Math.min(sums.capitalised, MAX_COUNT);
+  surface[Surface.exclamations] = Math.min(sums.exclamations, MAX_COUNT);
+  surface[Surface.questions] = Math.min(sums.questions, MAX_COUNT);
+  surface[Surface.quotes] = Math.min(sums.quotes, MAX_COUNT);
   return surface;
 }

@@ -34,8 +34,8 @@ export function vectorizeCorpus(corpus: Corpus, recipe: Recipe): Vectorized {
 
   const idf = recipe.weighting === "tfidf" ? inverseFrequencies(documentCounts, corpus.rowCount) : null;
   const { rowStart, columns, values } = matrix;
-  for (let row = 0; values !== null && row < corpus.rowCount; row++) {
-    weigh(recipe, idf, columns, values, rowStart[row], rowStart[row + 1]);
+  if (values !== null) {
+    for (let row = 0; row < corpus.rowCount; row++) weigh(recipe, idf, columns, values, rowStart[row], rowStart[row + 1]);
   }
   return { matrix, documentCounts, sections: { ...fitted, ...vocabulary.sections(), ...(idf && { [IDF]: idf }) } };
 }
@@ -64,11 +64,14 @@ export class Vectorizer {
   vectorize(features: Features): SparseVector {
     const { vector, vocabulary } = this;
     const { ids, amounts, size: found } = this.extractor.extract(features);
-    const columns = (vector.columns = withRoom(vector.columns, found));
-    const values = (vector.values = withRoom(vector.values, found));
+    vector.columns = withRoom(vector.columns, found);
+    vector.values = withRoom(vector.values, found);
+    const { columns, values } = vector;
     vocabulary.columnsOf(ids, found, columns);
     let size = 0;
-    for (let at = 0; at < found && (size > 0 || at < this.extractor.decisiveCount); at++) {
+    for (let at = 0; at < found; at++) {
+      // Auxiliary features alone do not make a post known.
+      if (size === 0 && at >= this.extractor.decisiveCount) break;
       columns[size] = columns[at];
       values[size] = amounts[at];
       size += isKnown(columns[at]);
@@ -110,8 +113,9 @@ function extractRows(corpus: Corpus, extractor: Extractor, hasValues: boolean): 
       if (hasValues) values = withRoom(values, columns.length);
     }
     for (let at = 0; at < found; at++) columns[size + at] = ids[at];
-    for (let at = 0; hasValues && at < found; at++) values[size + at] = amounts[at];
-    rowStart[row + 1] = size += found;
+    if (hasValues) for (let at = 0; at < found; at++) values[size + at] = amounts[at];
+    size += found;
+    rowStart[row + 1] = size;
   }
   return { rowCount, columnCount: 0, rowStart, columns: columns.subarray(0, size), values: hasValues ? values : null };
 }
@@ -119,13 +123,16 @@ function extractRows(corpus: Corpus, extractor: Extractor, hasValues: boolean): 
 /** Closes, in place, the gaps that features with no column leave. */
 function keepKnown({ rowCount, rowStart, columns, values }: SparseMatrix, columnCount: number): SparseMatrix {
   let size = 0;
-  for (let row = 0, at = 0; row < rowCount; row++) {
-    for (const end = rowStart[row + 1]; at < end; at++) {
+  let start = 0;
+  for (let row = 0; row < rowCount; row++) {
+    const end = rowStart[row + 1];
+    for (let at = start; at < end; at++) {
       const column = columns[at];
       columns[size] = column;
       if (values !== null) values[size] = values[at];
       size += isKnown(column);
     }
+    start = end;
     rowStart[row + 1] = size;
   }
   const kept = { columns: columns.subarray(0, size), values: values?.subarray(0, size) ?? null };

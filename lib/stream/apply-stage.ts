@@ -1,21 +1,18 @@
 import { messageOf } from "../errors";
 import type { Envelope } from "./codecs/lane";
-import type { InputBatch } from "./input-batch";
+import type { InputBatch, Origin } from "./input-batch";
 import type { OutputBatch } from "./output-batch";
 import { deadLetter, FatalStageError, type BatchStage, type Outcome, type Stage } from "./stage";
-import type { IncomingRecord } from "./transport";
 
-/** Work pauses this often, for heartbeats, the other lane and signals. */
-export const SLICE_MS = 4;
 const POSTS_BETWEEN_CLOCK_READS = 16;
 
-/** Applies a plain stage to the next posts, for one slice of time. */
+/** Applies a plain stage to the next posts, until the deadline. */
 export function applyStage<Input, Output>(
   stage: Stage<Input, Output>,
   input: InputBatch<Input>,
   output: OutputBatch<Input, Output>,
+  deadline: number,
 ): void {
-  const deadline = performance.now() + SLICE_MS;
   for (let count = 1; ; count++) {
     const envelope = input.takePost(output);
     if (envelope === undefined) return;
@@ -25,7 +22,7 @@ export function applyStage<Input, Output>(
     } catch (error) {
       outcome = failure(error);
     }
-    output.add(input.record, envelope, outcome);
+    output.add(input.origin, envelope, outcome);
     if (count % POSTS_BETWEEN_CLOCK_READS === 0 && performance.now() > deadline) return;
   }
 }
@@ -37,11 +34,11 @@ export async function applyBatchStage<Input, Output>(
   output: OutputBatch<Input, Output>,
   signal: AbortSignal,
 ): Promise<boolean> {
-  const posts: { record: IncomingRecord; envelope: Envelope<Input> }[] = [];
+  const posts: { origin: Origin; envelope: Envelope<Input> }[] = [];
   do {
     const envelope = input.takePost(output);
     if (envelope === undefined) break;
-    posts.push({ record: input.record, envelope });
+    posts.push({ origin: input.origin, envelope });
   } while (posts.length < stage.batchSize);
   if (posts.length === 0) return true;
 
@@ -53,7 +50,7 @@ export async function applyBatchStage<Input, Output>(
     if (signal.aborted) return false;
     throw error;
   }
-  posts.forEach(({ record, envelope }, index) => output.add(record, envelope, outcomes[index]));
+  posts.forEach(({ origin, envelope }, index) => output.add(origin, envelope, outcomes[index]));
   return true;
 }
 

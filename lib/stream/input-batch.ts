@@ -11,6 +11,12 @@ export interface Discards {
   reject(rejection: Rejection): void;
 }
 
+/** Which post of which record. */
+export interface Origin {
+  record: IncomingRecord;
+  index: number;
+}
+
 /** Walks through the posts of a fetched batch, decoding each record as it is reached. */
 export class InputBatch<Item> {
   private recordIndex = -1;
@@ -27,6 +33,11 @@ export class InputBatch<Item> {
   /** The record of the post or marker that was taken last. */
   get record(): IncomingRecord {
     return this.batch.records[this.recordIndex];
+  }
+
+  /** Of the post that was taken last. */
+  get origin(): Origin {
+    return { record: this.record, index: this.postsTaken - 1 };
   }
 
   /** Whether everything has been taken. */

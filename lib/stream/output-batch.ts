@@ -2,6 +2,7 @@ import type { Marker } from "../../schemas/records";
 import { messageOf } from "../errors";
 import type { Decoder, Encoder, Envelope, Packed } from "./codecs/lane";
 import type { Rejection, WriteDeadLetters } from "./dead-letters/writer";
+import type { Origin } from "./input-batch";
 import type { Meter } from "./metrics";
 import { partitionOf } from "./partitioner";
 import type { Outcome } from "./stage";
@@ -19,15 +20,21 @@ export interface Route<Input, Output> {
   onDelivered?(envelopes: Envelope<Output>[]): void;
 }
 
-/** An output, and what it came from, in case it has to become a dead letter after all. */
-interface Result<Input, Output> extends Envelope<Output> {
-  input: Envelope<Input>;
-  record: IncomingRecord;
+/** Outputs are encoded this many at a time, so that their objects die young and the collector never copies them. */
+const POSTS_PER_PACKING = 256;
+
+/** A post with an output. If that cannot be written after all, the post is read again for its dead letter. */
+interface Result<Output> extends Origin {
+  /** Kept after packing only for `onDelivered`. */
+  output: Envelope<Output> | undefined;
 }
 
 /** What has become of some consecutive posts of one partition. It is written in one unit of work. */
 export class OutputBatch<Input, Output> {
-  private results: Result<Input, Output>[] = [];
+  private unpacked: Result<Output>[] = [];
+  /** Those that `packed` holds, in order. */
+  private results: Result<Output>[] = [];
+  private readonly packed: Packed[] = [];
   private readonly drops: string[] = [];
   private readonly rejections: Rejection[] = [];
   private ending: { record: IncomingRecord; marker: Marker } | undefined;
@@ -37,13 +44,14 @@ export class OutputBatch<Input, Output> {
     private readonly partition: number,
   ) {}
 
-  add(record: IncomingRecord, input: Envelope<Input>, outcome: Outcome<Output>): void {
+  add({ record, index }: Origin, { enteredAt, row }: Envelope<Input>, outcome: Outcome<Output>): void {
     if (outcome.type === "ok") {
-      this.results.push({ item: outcome.output, enteredAt: input.enteredAt, row: input.row, input, record });
+      this.unpacked.push({ record, index, output: { item: outcome.output, enteredAt, row } });
+      if (this.unpacked.length === POSTS_PER_PACKING) this.pack();
     } else if (outcome.type === "drop") {
       this.drop(outcome.reason);
     } else {
-      this.rejectPost({ record, input }, outcome.reason, outcome.detail);
+      this.rejectPost({ record, index }, outcome.reason, outcome.detail);
     }
   }
 
@@ -61,8 +69,8 @@ export class OutputBatch<Input, Output> {
   }
 
   async write(send: Send): Promise<void> {
-    const packed = this.pack();
-    this.results = await this.writeResults(send, this.results, packed);
+    this.pack();
+    this.results = await this.writeResults(send, this.results, this.packed);
     await this.writeMarker(send);
     await this.route.writeDeadLetters(send, this.partition, this.rejections);
   }
@@ -73,23 +81,27 @@ export class OutputBatch<Input, Output> {
     meter.ok(this.results.length);
     for (const reason of this.drops) meter.dropped(reason);
     for (const { reason } of this.rejections) meter.deadLetter(reason);
-    this.route.onDelivered?.(this.results);
+    this.route.onDelivered?.(outputsOf(this.results));
   }
 
   /** A result that its schema cannot hold would fail on every delivery, so it becomes a dead letter. */
-  private pack(): Packed[] {
-    const { encoder } = this.route;
+  private pack(): void {
+    const { encoder, onDelivered } = this.route;
+    let writable = this.unpacked;
+    this.unpacked = [];
     try {
-      return encoder.pack(this.results);
+      this.packed.push(...encoder.pack(outputsOf(writable)));
     } catch {
-      this.results = this.results.filter((result) => this.rejectUnlessWritable(result));
-      return encoder.pack(this.results);
+      writable = writable.filter((result) => this.rejectUnlessWritable(result));
+      this.packed.push(...encoder.pack(outputsOf(writable)));
     }
+    if (onDelivered === undefined) for (const result of writable) result.output = undefined;
+    this.results.push(...writable);
   }
 
-  private rejectUnlessWritable(result: Result<Input, Output>): boolean {
+  private rejectUnlessWritable(result: Result<Output>): boolean {
     try {
-      this.route.encoder.pack([result]);
+      this.route.encoder.pack(outputsOf([result]));
       return true;
     } catch (error) {
       this.rejectPost(result, "unwritable", messageOf(error));
@@ -100,23 +112,23 @@ export class OutputBatch<Input, Output> {
   /** Gives the results that were acknowledged. A record that is too large goes again post by post. */
   private async writeResults(
     send: Send,
-    results: Result<Input, Output>[],
+    results: Result<Output>[],
     packed: Packed[],
-  ): Promise<Result<Input, Output>[]> {
+  ): Promise<Result<Output>[]> {
     const refused = await this.writeRecords(send, packed);
     if (refused.size === 0) return results;
-    const written: Result<Input, Output>[][] = [];
+    const { encoder } = this.route;
+    const written: Result<Output>[][] = [];
     let start = 0;
     for (const record of packed) {
       const held = results.slice(start, start + record.count);
       start += record.count;
       if (!refused.has(record)) {
         written.push(held);
-      } else if (held.length > 1) {
-        const singles = held.flatMap((result) => this.route.encoder.pack([result]));
-        written.push(await this.writeResults(send, held, singles));
+      } else if (held.length > 1 && encoder.separate !== undefined) {
+        written.push(await this.writeResults(send, held, encoder.separate(record)));
       } else {
-        this.rejectPost(held[0], "too-large", this.tooLarge());
+        for (const result of held) this.rejectPost(result, "too-large", this.tooLarge());
       }
     }
     return written.flat();
@@ -143,12 +155,9 @@ export class OutputBatch<Input, Output> {
     return new Set(refused.size === 0 ? [] : packed.filter((_, index) => refused.has(records[index])));
   }
 
-  private rejectPost(
-    { record, input }: Pick<Result<Input, Output>, "record" | "input">,
-    reason: string,
-    detail: string,
-  ): void {
+  private rejectPost({ record, index }: Origin, reason: string, detail: string): void {
     const { decoder } = this.route;
+    const input = decoder.unpack(record, this.partition).envelopes[index];
     const value = decoder.isolate?.(input) ?? record.value;
     this.reject({ record: { ...record, value }, reason, detail, id: decoder.idOf(input.item) });
   }
@@ -156,4 +165,8 @@ export class OutputBatch<Input, Output> {
   private tooLarge(): string {
     return `its output exceeds the size limit of ${this.route.topic}`;
   }
+}
+
+function outputsOf<Output>(results: Result<Output>[]): Envelope<Output>[] {
+  return results.map(({ output }) => output as Envelope<Output>);
 }

@@ -1,8 +1,8 @@
-import { setImmediate as nextTurn } from "node:timers/promises";
-import { applyBatchStage, applyStage, SLICE_MS } from "./apply-stage";
+import { applyBatchStage, applyStage } from "./apply-stage";
 import { openDeadLetters } from "./dead-letters/writer";
 import { InputBatch } from "./input-batch";
 import { OutputBatch, type Route } from "./output-batch";
+import { paceOf, SLICE_MS, type Pace } from "./pacing";
 import type { Service, ServiceContext } from "./service";
 import type { BatchStage, Stage } from "./stage";
 import type { Hop } from "./topology";
@@ -30,11 +30,11 @@ export async function runStage<Input, Output>(
   const meter = metrics.meter(hop.stage, hop.lane);
   const writeDeadLetters = await openDeadLetters(context, hop);
   const route = { transport, topic: hop.to, decoder, encoder, onDelivered, meter, writeDeadLetters };
-  return transport.join(hop, { onAssigned: (assignment) => new StageRunner(route, stage, assignment) });
+  return transport.join(hop, { onAssigned: (assignment) => new StageRunner(route, stage, paceOf(hop.lane), assignment) });
 }
 
 class StageRunner<Input, Output> implements AssignmentHandler {
-  /** Partitions take turns at the stage, so that stopping waits for one run of posts and not for one in each. */
+  /** Partitions take turns at the stage, so that few results are held at once, and stopping waits for one run of posts. */
   private turn: Promise<unknown> = Promise.resolve();
   /** Each partition's latest unit of work. */
   private readonly units = new Map<number, Promise<void>>();
@@ -42,6 +42,7 @@ class StageRunner<Input, Output> implements AssignmentHandler {
   constructor(
     private readonly route: Route<Input, Output>,
     private readonly currentStage: StageWiring<Input, Output>["stage"],
+    private readonly pace: Pace,
     private readonly assignment: Assignment,
   ) {}
 
@@ -54,7 +55,7 @@ class StageRunner<Input, Output> implements AssignmentHandler {
     const input = new InputBatch(batch, decoder, this.assignment.committed.get(partition));
     let workedFor: number;
     do {
-      const output = await this.fill(input, partition);
+      const output = await this.inTurn(() => this.fill(input, partition));
       if (output === undefined) return;
       workedFor = performance.now() - startedAt;
       await this.write(output, partition, input.position);
@@ -73,7 +74,7 @@ class StageRunner<Input, Output> implements AssignmentHandler {
     const output = new OutputBatch(this.route, partition);
     const deadline = performance.now() + WRITE_INTERVAL_MS;
     for (let runs = 0; ; runs++) {
-      const result = await this.inTurn(() => this.runOnce(input, output));
+      const result = await this.runOnce(input, output);
       if (result === "not-started" && runs > 0) return output;
       if (result !== "done") return undefined;
       const marker = input.takeMarker();
@@ -89,9 +90,9 @@ class StageRunner<Input, Output> implements AssignmentHandler {
     const { signal } = this.assignment;
     if (signal.aborted) return "not-started";
     const stage = this.currentStage();
-    if (typeof stage === "function") applyStage(stage, input, output);
+    if (typeof stage === "function") applyStage(stage, input, output, this.pace.startSlice());
     else if (!(await applyBatchStage(stage, input, output, signal))) return "unfinished";
-    if (!input.done) await nextTurn();
+    if (!input.done) await this.pace.pause();
     return "done";
   }
 

@@ -1,10 +1,10 @@
 import { setImmediate as nextTurn } from "node:timers/promises";
 import { sleep } from "../runtime/waiting";
-import { SLICE_MS } from "./apply-stage";
 import type { Contents, Decoder } from "./codecs/lane";
 import { openDeadLetters, unreadable, type Rejection, type WriteDeadLetters } from "./dead-letters/writer";
 import { createFailure } from "./failure";
 import type { Meter } from "./metrics";
+import { SLICE_MS } from "./pacing";
 import type { Service, ServiceContext } from "./service";
 import type { Hop, Topic } from "./topology";
 import type { Assignment, AssignmentHandler, IncomingRecord, OutgoingRecord, RecordBatch } from "./transport";

@@ -1,23 +1,23 @@
-import { setFlagsFromString } from "node:v8";
+import { setHeapGrowth } from "../../lib/runtime/heap";
 import { reportActivity } from "../../lib/stream/activity";
+import { openPredictionsDecoder } from "../../lib/stream/codecs/predictions";
 import { combine, type Service, type ServiceContext } from "../../lib/stream/service";
 import { runStatefulStage } from "../../lib/stream/stateful-runner";
 import { HOP } from "../../lib/stream/topology";
 import { requireTrends } from "../../lib/stream/trends/availability";
 import { followWatches } from "../../lib/stream/trends/watches";
-import { openPredictionsDecoder } from "../../lib/stream/codecs/predictions";
 import { openTrendsCodecs, TrendsStage } from "./stage";
 import { startWebhook, type WebhookSettings } from "./webhook";
 
 const CHECKPOINT_MS = 1000;
 /** Posts that are held for a while die in the old generation, which V8 would let grow to four times what is alive. */
-const HEAP_GROWTH = "--heap-growing-percent=50";
+const HEAP_GROWTH_PERCENT = 50;
 
 /** Counts predictions by watch, raises alerts, and posts them to the webhook. */
 export async function startTrends(context: ServiceContext, settings: WebhookSettings = {}): Promise<Service> {
   const { transport } = context;
   requireTrends(transport);
-  setFlagsFromString(HEAP_GROWTH);
+  setHeapGrowth(HEAP_GROWTH_PERCENT);
   const stage = new TrendsStage(context, await openTrendsCodecs(transport.registry));
   const decoder = await openPredictionsDecoder(transport.registry);
   const watches = await followWatches(transport, (latest) => stage.setWatches(latest));

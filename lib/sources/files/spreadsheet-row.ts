@@ -14,6 +14,8 @@ export interface CsvOptions {
 
 /** Puts an apostrophe before a cell that a spreadsheet would run as a formula. Every CSV writer calls this. */
 export function guardFormula(cell: string): string {
+  // Most cells start with a letter or a digit, which is quicker to see than to match.
+  if (isAlphanumeric(cell.charCodeAt(0))) return cell;
   return FORMULA.test(cell) && !SIGNED_NUMBER.test(cell) ? `'${cell}` : cell;
 }
 
@@ -26,6 +28,10 @@ export function unguardFormula(cell: string): string | undefined {
 /** A CSV row with its line end. */
 export function spreadsheetRow(cells: readonly string[], { raw }: CsvOptions = {}): string {
   return `${(raw ? cells : cells.map(guardFormula)).map(quoteIfNeeded).join(",")}\r\n`;
+}
+
+function isAlphanumeric(code: number): boolean {
+  return (code >= 0x30 && code <= 0x39) || ((code | 0x20) >= 0x61 && (code | 0x20) <= 0x7a);
 }
 
 function quoteIfNeeded(cell: string): string {

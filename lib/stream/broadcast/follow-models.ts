@@ -1,6 +1,6 @@
 import { InputError } from "../../errors";
 import type { Model } from "../../models/model";
-import { collectGarbage } from "../../runtime/collect-garbage";
+import { collectGarbage } from "../../runtime/heap";
 import { followTopic } from "../reading";
 import type { ServiceContext } from "../service";
 import type { Subscription } from "../transport";

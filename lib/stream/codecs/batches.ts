@@ -13,7 +13,7 @@ import { AvroCodec } from "./avro";
 import { BadRecordError } from "./bad-record";
 import type { Cursor } from "./cursor";
 import { EncodedPost, writePost } from "./encoded-post";
-import type { CleanPost, Decoder, Encoder, Envelope, FeaturizedPost, Packed } from "./lane";
+import type { CleanPost, Contents, Decoder, Encoder, Envelope, FeaturizedPost, Packed } from "./lane";
 import { readMarker, readRow, writeMarker, writeRow } from "./training";
 import type { Writer } from "./writer";
 
@@ -66,23 +66,26 @@ function batchCodec<Item extends { post: Post }>(avro: AvroCodec<unknown>, layou
     for (const shareOf of layout.columns) writeColumn(writer, envelopes.map(({ item }) => shareOf(item)));
     return { key: null, value: avro.finish(), count: envelopes.length };
   }
+
+  function unpack({ value }: { value: Buffer | null }): Contents<Item> {
+    const cursor = avro.cursorOn(value);
+    const isCurrent = cursor.long() === TOKENIZER_VERSION;
+    const marker = readMarker(cursor);
+    const entries = readEntries(cursor);
+    const columns = layout.columns.map(() => cursor.view());
+    cursor.requireEnd();
+    const items = isCurrent ? layout.fromBatch(entries, columns) : entries.map(({ post }) => layout.fromPost(post));
+    return { envelopes: entries.map(({ enteredAt, row }, index) => ({ item: items[index], enteredAt, row })), marker };
+  }
+
   return {
     prepare: (records) => avro.prepare(records),
+    unpack,
     idOf: (item) => item.post.id,
     isolate: (envelope) => packOne([envelope]).value,
     pack: (envelopes) => split(envelopes).map((share) => packOne(share)),
+    separate: (record) => unpack(record).envelopes.map((envelope) => packOne([envelope])),
     packMarker: (marker) => packOne([], marker),
-    unpack({ value }) {
-      const cursor = avro.cursorOn(value);
-      const isCurrent = cursor.long() === TOKENIZER_VERSION;
-      const marker = readMarker(cursor);
-      const entries = readEntries(cursor);
-      const columns = layout.columns.map(() => cursor.view());
-      cursor.requireEnd();
-      const items = isCurrent ? layout.fromBatch(entries, columns) : entries.map(({ post }) => layout.fromPost(post));
-      const envelopes = entries.map(({ enteredAt, row }, index) => ({ item: items[index], enteredAt, row }));
-      return { envelopes, marker };
-    },
   };
 }
 

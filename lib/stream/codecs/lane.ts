@@ -50,6 +50,8 @@ export interface Decoder<Item> {
 /** Writes the topic that a stage produces. */
 export interface Encoder<Item> {
   pack(envelopes: Envelope<Item>[]): Packed[];
+  /** Where records hold batches: a record for each of its envelopes. */
+  separate?(record: Packed): Packed[];
   /** Absent where a lane ends. */
   packMarker?(marker: Marker): Packed;
 }

@@ -1,3 +1,4 @@
+import { setImmediate as nextTurn } from "node:timers/promises";
 import type { Cluster } from "kafkajs";
 import type { OffsetRange, RecordBatch, TopicReader } from "../transport";
 import type { Client } from "./client";
@@ -8,6 +9,7 @@ const [READ_UNCOMMITTED, READ_COMMITTED] = [0, 1];
 /** What ListOffsets takes in place of a time. */
 const [LATEST, EARLIEST] = [-1, -2];
 const PARTITION_BYTES = 512 * 1024;
+const MANY_RECORDS = 500;
 const WAIT_MS = 1000;
 /** With several brokers, one that has nothing holds up the answers of the others. */
 const SHARED_WAIT_MS = 100;
@@ -86,9 +88,13 @@ export function openReader(client: Client, topic: string): TopicReader {
 async function read(cluster: Cluster, topic: string, positions: Positions): Promise<RecordBatch[]> {
   try {
     const spans = await fetchCommitted(cluster, topic, positions, { maxBytes: PARTITION_BYTES, waitMs: WAIT_MS });
-    return await Promise.all(
-      spans.map(async ({ batches, position, ...span }) => ({ ...span, records: await recordsOf(batches, position) })),
-    );
+    const read: RecordBatch[] = [];
+    for (const { batches, position, ...span } of spans) {
+      read.push({ ...span, records: await recordsOf(batches, position) });
+      // Thousands of records take long enough to hold up the other lane.
+      if (read[read.length - 1].records.length > MANY_RECORDS) await nextTurn();
+    }
+    return read;
   } catch (error) {
     if ((error as Error).name !== "KafkaJSOffsetOutOfRange") throw error;
     return skipToRetained(await fetchOffsets(cluster, topic), positions);

@@ -102,7 +102,11 @@ export class Session {
     try {
       while (!signal.aborted) {
         const batches = await unlessAborted(reader.fetch(positions), signal);
-        for (const { partition, nextOffset } of batches) positions.set(partition, nextOffset);
+        for (const { partition, nextOffset } of batches) {
+          // Moved to the end, because only a fetch's first partition with records may exceed its size.
+          positions.delete(partition);
+          positions.set(partition, nextOffset);
+        }
         await Promise.all(batches.map((batch) => handler.onBatch(batch).catch((error: unknown) => this.fail(error))));
       }
     } finally {

@@ -11,7 +11,7 @@ import { encodeRecordBatch, recordSize, type ProducerIdentity, type Sequence } f
 import { produce } from "./requests";
 
 /** A consumer gets whole batches, so this also bounds how long it is busy with one. */
-const BATCH_BYTES = 128 * 1024;
+const BATCH_BYTES = 256 * 1024;
 const SEQUENCE_LIMIT = 2 ** 31;
 const TOO_LARGE = /MESSAGE_TOO_LARGE|RECORD_LIST_TOO_LARGE/;
 /** The broker has forgotten this producer, and has not written the batch. */
