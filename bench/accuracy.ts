@@ -29,14 +29,14 @@ const HEADINGS = [
 function printTable(picks: string[]): boolean {
   const { data: folder } = resolveSettings(DATASET_SETTINGS);
   if (folder === undefined)
-    throw new InputError("Set UNDERTONE_DATA to the folder of data sets that docs/models.md describes.");
+    throw new InputError("Set UNDERTONE_DATA to the folder of data sets that docs/development.md describes.");
   const rows = ROWS.filter(
     (row) => picks.length === 0 || picks.some((pick) => pick.split(",").every((word) => nameOf(row).includes(word))),
   );
   if (rows.length === 0) throw new InputError(`No row has such a name. The rows are: ${ROWS.map(nameOf).join("; ")}.`);
   const present = rows.filter(({ data }) => existsSync(join(folder, data.train)));
   if (present.length === 0)
-    throw new InputError(`${folder} holds none of the data sets that docs/models.md describes.`);
+    throw new InputError(`${folder} holds none of the data sets that docs/development.md describes.`);
   for (const row of rows)
     if (!present.includes(row)) console.error(`Skipping ${nameOf(row)}: there is no ${row.data.train}.`);
 

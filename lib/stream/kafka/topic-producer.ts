@@ -33,7 +33,10 @@ interface Sending {
 
 interface Batch {
   records: OutgoingRecord[];
-  sending: Sending;
+  /** One for each record. */
+  sendings: Sending[];
+  /** Bytes that may still join it. None may once it has been sent, because a retry must be the same batch. */
+  room: number;
 }
 
 interface Queue {
@@ -46,7 +49,7 @@ interface Queue {
 
 /**
  * Writes one topic, with acks=all and idempotently. Each round sends the oldest waiting batch of every partition, one
- * request per broker, so a partition keeps its order across retries, and sends that overlap share their requests.
+ * request per broker, so a partition keeps its order across retries, and sends that wait share their batches.
  */
 export class TopicProducer {
   private readonly link: Link;
@@ -76,18 +79,28 @@ export class TopicProducer {
           else resolve();
         },
       };
-      for (const own of splitIntoBatches(records)) {
-        const { partition } = own[0];
-        const queue = this.queues.get(partition) ?? { topic, partition, batches: [] };
-        this.queues.set(partition, queue);
-        queue.batches.push({ records: own, sending });
-      }
+      for (const record of records) this.enqueue(record, sending);
       if (!this.flushing) void this.flush();
     });
   }
 
   close(): Promise<void> {
     return this.link.close();
+  }
+
+  private enqueue(record: OutgoingRecord, sending: Sending): void {
+    const { partition } = record;
+    let queue = this.queues.get(partition);
+    if (queue === undefined) this.queues.set(partition, (queue = { topic: this.topic, partition, batches: [] }));
+    const size = recordSize(record);
+    let batch = queue.batches.at(-1);
+    if (batch === undefined || batch.room < size) {
+      batch = { records: [], sendings: [], room: BATCH_BYTES };
+      queue.batches.push(batch);
+    }
+    batch.records.push(record);
+    batch.sendings.push(sending);
+    batch.room -= size;
   }
 
   private async flush(): Promise<void> {
@@ -98,7 +111,7 @@ export class TopicProducer {
       while (this.waiting().length > 0) await outage.outlast(() => this.sendRound(), this.closed);
     } catch (error) {
       for (const queue of this.waiting()) {
-        for (const batch of queue.batches.splice(0)) batch.sending.settle(error);
+        for (const sending of new Set(queue.batches.splice(0).flatMap((batch) => batch.sendings))) sending.settle(error);
         // The batch may have been written, and the next one must not be taken for its repeat.
         this.startAfresh(queue);
       }
@@ -141,6 +154,7 @@ export class TopicProducer {
 
   private async sendToBroker(cluster: Cluster, nodeId: string, queues: Queue[]): Promise<void> {
     const broker = await findBroker(cluster, nodeId);
+    for (const { batches } of queues) batches[0].room = 0;
     const batches = queues.map(({ partition, batches: [{ records }], sequence }) => ({
       partition,
       bytes: encodeRecordBatch(records, Date.now(), sequence),
@@ -171,25 +185,24 @@ export class TopicProducer {
   }
 
   private finish({ batches }: Queue): void {
-    const [{ sending, records }] = batches.splice(0, 1);
-    sending.unanswered -= records.length;
-    if (sending.unanswered === 0) sending.settle();
+    const [{ sendings }] = batches.splice(0, 1);
+    for (const sending of sendings) if (--sending.unanswered === 0) sending.settle();
   }
 
   /** A topic's limit applies to a whole batch, so halving finds the records that exceed it on their own. */
   private shrink(queue: Queue): void {
-    const [{ records, sending }] = queue.batches;
+    const [{ records, sendings }] = queue.batches;
     if (records.length === 1) {
-      sending.refused.push(records[0]);
+      sendings[0].refused.push(records[0]);
       return this.finish(queue);
     }
+    const part = (start: number, end?: number): Batch => ({
+      records: records.slice(start, end),
+      sendings: sendings.slice(start, end),
+      room: 0,
+    });
     const middle = records.length >> 1;
-    queue.batches.splice(
-      0,
-      1,
-      { records: records.slice(0, middle), sending },
-      { records: records.slice(middle), sending },
-    );
+    queue.batches.splice(0, 1, part(0, middle), part(middle));
   }
 
   /** The partition's next batch goes under a new producer id. */
@@ -197,22 +210,4 @@ export class TopicProducer {
     if (this.identity === queue.sequence?.producer) this.identity = undefined;
     queue.sequence = undefined;
   }
-}
-
-/** Each batch is for one partition. A partition's batches are in order. */
-function splitIntoBatches(records: OutgoingRecord[]): OutgoingRecord[][] {
-  const batches: OutgoingRecord[][] = [];
-  const open: { records: OutgoingRecord[]; bytes: number }[] = [];
-  for (const record of records) {
-    const bytes = recordSize(record);
-    let batch = open[record.partition];
-    if (batch === undefined || batch.bytes + bytes > BATCH_BYTES) {
-      batch = { records: [], bytes: 0 };
-      open[record.partition] = batch;
-      batches.push(batch.records);
-    }
-    batch.records.push(record);
-    batch.bytes += bytes;
-  }
-  return batches;
 }
