@@ -110,5 +110,5 @@ function page(title: string, parts: string[]): string {
 }
 
 function link(title: string): string {
-  return `[${title}](#${title.toLowerCase().replaceAll(" ", "-")})`;
+  return `[${title}](#${title.toLowerCase().replaceAll(",", "").replaceAll(" ", "-")})`;
 }

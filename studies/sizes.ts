@@ -40,7 +40,14 @@ const STANDARD: Sizes = {
   timings: 2,
   postsPerMark: 4000,
   profiledPosts: Infinity,
-  pipeline: { posts: 400_000, shares: SHARES, warmUpSeconds: 4, windowSeconds: 12, limitedMembers: [1, 2, 3, 4, 6, 8], multilingual: true },
+  pipeline: {
+    posts: 400_000,
+    shares: SHARES,
+    warmUpSeconds: 4,
+    windowSeconds: 12,
+    limitedMembers: [1, 2, 3, 4, 6, 8],
+    multilingual: true,
+  },
 };
 
 export const SIZES = {
@@ -55,7 +62,14 @@ export const SIZES = {
     timings: 1,
     postsPerMark: 150,
     profiledPosts: 4000,
-    pipeline: { posts: 4000, shares: [0.5, 1], warmUpSeconds: 1, windowSeconds: 4.5, limitedMembers: [1, 2], multilingual: false },
+    pipeline: {
+      posts: 4000,
+      shares: [0.5, 1],
+      warmUpSeconds: 1,
+      windowSeconds: 4.5,
+      limitedMembers: [1, 2],
+      multilingual: false,
+    },
   },
   standard: STANDARD,
   "all-data": {

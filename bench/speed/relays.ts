@@ -19,7 +19,10 @@ export interface Relay {
   folder?: string;
 }
 
-export const KAFKAJS_RELAY: Relay = { name: "kafkajs", command: [process.execPath, join(__dirname, "kafkajs-relay.js")] };
+export const KAFKAJS_RELAY: Relay = {
+  name: "kafkajs",
+  command: [process.execPath, join(__dirname, "kafkajs-relay.js")],
+};
 
 /** Fetched and compiled among the working files. */
 export function streamsRelay(bench: Bench): Relay {

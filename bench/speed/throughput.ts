@@ -20,7 +20,8 @@ export async function benchThroughput(bench: Bench): Promise<void> {
   const relays = [KAFKAJS_RELAY, streamsRelay(bench)].filter(({ name }) => (process.env.ONLY ?? name).includes(name));
   for (let run = 0; run < bench.repeats; run++) {
     for (const relay of relays) await Rig.use(bench, (rig) => runRelay(bench, rig, relay, file));
-    for (const kind of KINDS.filter((name) => (process.env.ONLY ?? name).includes(name))) await Rig.use(bench, (rig) => runPipeline(bench, rig, kind, file));
+    for (const kind of KINDS.filter((name) => (process.env.ONLY ?? name).includes(name)))
+      await Rig.use(bench, (rig) => runPipeline(bench, rig, kind, file));
   }
 }
 

@@ -35,7 +35,8 @@ export function vectorizeCorpus(corpus: Corpus, recipe: Recipe): Vectorized {
   const idf = recipe.weighting === "tfidf" ? inverseFrequencies(documentCounts, corpus.rowCount) : null;
   const { rowStart, columns, values } = matrix;
   if (values !== null) {
-    for (let row = 0; row < corpus.rowCount; row++) weigh(recipe, idf, columns, values, rowStart[row], rowStart[row + 1]);
+    for (let row = 0; row < corpus.rowCount; row++)
+      weigh(recipe, idf, columns, values, rowStart[row], rowStart[row + 1]);
   }
   return { matrix, documentCounts, sections: { ...fitted, ...vocabulary.sections(), ...(idf && { [IDF]: idf }) } };
 }

@@ -110,11 +110,7 @@ export class OutputBatch<Input, Output> {
   }
 
   /** Gives the results that were acknowledged. A record that is too large goes again post by post. */
-  private async writeResults(
-    send: Send,
-    results: Result<Output>[],
-    packed: Packed[],
-  ): Promise<Result<Output>[]> {
+  private async writeResults(send: Send, results: Result<Output>[], packed: Packed[]): Promise<Result<Output>[]> {
     const refused = await this.writeRecords(send, packed);
     if (refused.size === 0) return results;
     const { encoder } = this.route;

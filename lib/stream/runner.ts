@@ -30,7 +30,9 @@ export async function runStage<Input, Output>(
   const meter = metrics.meter(hop.stage, hop.lane);
   const writeDeadLetters = await openDeadLetters(context, hop);
   const route = { transport, topic: hop.to, decoder, encoder, onDelivered, meter, writeDeadLetters };
-  return transport.join(hop, { onAssigned: (assignment) => new StageRunner(route, stage, paceOf(hop.lane), assignment) });
+  return transport.join(hop, {
+    onAssigned: (assignment) => new StageRunner(route, stage, paceOf(hop.lane), assignment),
+  });
 }
 
 class StageRunner<Input, Output> implements AssignmentHandler {

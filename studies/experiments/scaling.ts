@@ -213,13 +213,11 @@ async function shareBlocks({ byShare }: Scaling): Promise<Block[]> {
   );
   return [
     heading("Growing shares of the data"),
-    (
-      table(
-        "shares",
-        "Each share is replayed through the training lane, with one member per group. The default index takes fewer bands for a larger corpus, which can make it smaller and faster.",
-        columns,
-        rows,
-      )
+    table(
+      "shares",
+      "Each share is replayed through the training lane, with one member per group. The default index takes fewer bands for a larger corpus, which can make it smaller and faster.",
+      columns,
+      rows,
     ),
     figure("build", "From the first training post sent until the classifier has the model.", building),
     figure("share-throughput", "Throughput with the model of each share.", serving),

@@ -24,7 +24,10 @@ export async function measureLimited(rig: Rig, context: StudyContext, posts: Pos
   for (const members of counts) {
     context.say(`  Classifiers held to ${100 * CPU_SHARE}% of a core: ${members}`);
     await rig.resize({ classify: members });
-    points.unshift({ members, flooded: await rig.observe(posts, { backlog: members * BACKLOG_PER_MEMBER }, CPU_SHARE) });
+    points.unshift({
+      members,
+      flooded: await rig.observe(posts, { backlog: members * BACKLOG_PER_MEMBER }, CPU_SHARE),
+    });
   }
   return { points };
 }

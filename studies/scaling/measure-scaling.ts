@@ -51,7 +51,8 @@ async function measureOn(
 ): Promise<Omit<Scaling, "partitions">> {
   const { sizes, seed, say } = context;
   const rig = new Rig(pipeline, sizes.pipeline);
-  const growTo = (members: number): Promise<void> => rig.resize({ clean: members, featurize: members, classify: members });
+  const growTo = (members: number): Promise<void> =>
+    rig.resize({ clean: members, featurize: members, classify: members });
   await growTo(1);
   await rig.train(posts.slice(0, WARM_UP_POSTS), seed + 1);
   await rig.warmUp(posts, 1);
@@ -60,7 +61,12 @@ async function measureOn(
     say(`  One member per group, ${100 * share}% of the data`);
     const corpus = posts.slice(0, Math.round(share * posts.length));
     const built = await rig.train(corpus, seed);
-    byShare.push({ share, posts: corpus.length, ...built, flooded: await rig.observe(posts, { backlog: BACKLOG_PER_MEMBER }) });
+    byShare.push({
+      share,
+      posts: corpus.length,
+      ...built,
+      flooded: await rig.observe(posts, { backlog: BACKLOG_PER_MEMBER }),
+    });
   }
   const alone = byShare[byShare.length - 1].flooded;
   const pacedRate = Number((PACED_SHARE * alone.postsPerSecond).toPrecision(2));

@@ -66,6 +66,23 @@ describeWith({ Kafka: testCluster() }, "delivery on Kafka", () => {
   const keysOf = async (topic: Parameters<TestPipeline["records"]>[0]) =>
     (await pipeline.records(topic)).map(({ key }) => String(key));
 
+  test("sends that wait for a slow broker share the next request, in order", async () => {
+    const keys = Array.from({ length: 20 }, (_, index) => `key ${index}`);
+    const sends: Promise<void>[] = [];
+    let writes = 0;
+    const own = await openPipeline("kafka", 1);
+    intercept("Produce", (send) => {
+      if (++writes === 1) sends.push(...keys.slice(1).map((key) => own.transport.send("posts", [record(key)])));
+      return send();
+    });
+    await own.transport.send("posts", [record(keys[0])]);
+    await Promise.all(sends);
+    expect((await own.records("posts")).map(({ key }) => String(key))).toEqual(keys);
+    // A new topic's leader may refuse the first attempts.
+    expect(writes).toBeLessThan(keys.length / 2);
+    await own.close();
+  });
+
   test("a write whose answer is lost is sent again, and stored once", async () => {
     let writes = 0;
     intercept("Produce", async (send) => {

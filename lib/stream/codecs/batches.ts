@@ -63,7 +63,11 @@ function batchCodec<Item extends { post: Post }>(avro: AvroCodec<unknown>, layou
     writer.long(TOKENIZER_VERSION);
     writeMarker(writer, marker);
     writeEntries(writer, envelopes, layout.tokensOf);
-    for (const shareOf of layout.columns) writeColumn(writer, envelopes.map(({ item }) => shareOf(item)));
+    for (const shareOf of layout.columns)
+      writeColumn(
+        writer,
+        envelopes.map(({ item }) => shareOf(item)),
+      );
     return { key: null, value: avro.finish(), count: envelopes.length };
   }
 

@@ -72,7 +72,8 @@ export class Writer {
   copy(bytes: Uint8Array, start = 0, end = bytes.length): void {
     this.reserve(end - start);
     const { slab, position } = this;
-    if (end - start > MAX_LOOP_BYTES) slab.set(new Uint8Array(bytes.buffer, bytes.byteOffset + start, end - start), position);
+    if (end - start > MAX_LOOP_BYTES)
+      slab.set(new Uint8Array(bytes.buffer, bytes.byteOffset + start, end - start), position);
     else for (let index = start; index < end; index++) slab[position + index - start] = bytes[index];
     this.position += end - start;
   }

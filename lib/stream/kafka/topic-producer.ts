@@ -111,7 +111,8 @@ export class TopicProducer {
       while (this.waiting().length > 0) await outage.outlast(() => this.sendRound(), this.closed);
     } catch (error) {
       for (const queue of this.waiting()) {
-        for (const sending of new Set(queue.batches.splice(0).flatMap((batch) => batch.sendings))) sending.settle(error);
+        for (const sending of new Set(queue.batches.splice(0).flatMap((batch) => batch.sendings)))
+          sending.settle(error);
         // The batch may have been written, and the next one must not be taken for its repeat.
         this.startAfresh(queue);
       }
