@@ -33,8 +33,8 @@ export function streamsRelay(bench: Bench): Relay {
   }
   const classPath = ["-cp", [folder, join(folder, "*")].join(delimiter)];
   execFileSync("javac", [...classPath, "-d", folder, join(source, "Relay.java")]);
-  const flags = (process.env.JFLAGS ?? "").split(" ").filter(Boolean);
-  return { name: "Kafka Streams", command: ["java", ...flags, ...classPath, "Relay"], folder };
+  // The parallel collector gave it more throughput than the default one.
+  return { name: "Kafka Streams", command: ["java", "-XX:+UseParallelGC", ...classPath, "Relay"], folder };
 }
 
 /** The relay's three hops, on the live lane's topics. */

@@ -17,11 +17,10 @@ const WINDOW_MS = 20_000;
 /** From starting the sender to the last acknowledged output. The contenders take turns. */
 export async function benchThroughput(bench: Bench): Promise<void> {
   const file = await postsFile(bench, bench.posts);
-  const relays = [KAFKAJS_RELAY, streamsRelay(bench)].filter(({ name }) => (process.env.ONLY ?? name).includes(name));
+  const relays = [KAFKAJS_RELAY, streamsRelay(bench)];
   for (let run = 0; run < bench.repeats; run++) {
     for (const relay of relays) await Rig.use(bench, (rig) => runRelay(bench, rig, relay, file));
-    for (const kind of KINDS.filter((name) => (process.env.ONLY ?? name).includes(name)))
-      await Rig.use(bench, (rig) => runPipeline(bench, rig, kind, file));
+    for (const kind of KINDS) await Rig.use(bench, (rig) => runPipeline(bench, rig, kind, file));
   }
 }
 

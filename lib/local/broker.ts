@@ -2,6 +2,7 @@ import { existsSync, renameSync, rmSync, writeFileSync } from "node:fs";
 import { delimiter, join } from "node:path";
 import { jarsFolder } from "./jars";
 import { javaArguments, javaServer, type LocalServer } from "./java-server";
+import { kafkaVersionOf, recordKafkaVersion } from "./kafka-version";
 import { LOOPBACK } from "./ports";
 import { serverTag, stackId } from "./stack-folder";
 import { runTool } from "./tools";
@@ -29,13 +30,14 @@ export type NodePorts = Record<string, number>;
 export function createBroker(stack: string, nodes: NodePorts[], index: number, options: BrokerOptions): LocalServer {
   const name = `broker-${index}`;
   const [folder, tag] = [join(stack, name), serverTag(stack, name)];
+  const version = kafkaVersionOf(stack);
   const java = [
     ...javaArguments(tag, 512),
     "-Dorg.slf4j.simpleLogger.defaultLogLevel=warn",
     "-Dorg.slf4j.simpleLogger.log.kafka.server.KafkaRaftServer=info",
     "-Dorg.slf4j.simpleLogger.showDateTime=true",
     "-Dorg.slf4j.simpleLogger.dateTimeFormat=yyyy-MM-dd'T'HH:mm:ss",
-    ...["-cp", [join(jarsFolder(), "kafka", "*"), ...(options.classPath ?? [])].join(delimiter)],
+    ...["-cp", [join(jarsFolder(version), "kafka", "*"), ...(options.classPath ?? [])].join(delimiter)],
   ];
   const properties = { ...topology(nodes, index, options), ...LAPTOP_PROPERTIES, ...options.properties };
 
@@ -51,6 +53,7 @@ export function createBroker(stack: string, nodes: NodePorts[], index: number, o
     const clusterId = Buffer.from(stackId(stack), "hex").toString("base64url");
     const tool = ["kafka.tools.StorageTool", "format", `--cluster-id=${clusterId}`, "--config", PROPERTIES_FILE];
     await runTool("java", [...java, ...tool, ...(options.formatArguments ?? [])], folder, signal);
+    recordKafkaVersion(stack, version);
     renameSync(join(folder, "unfinished"), join(folder, "data"));
   }
 

@@ -5,6 +5,7 @@ import { dirname, join } from "node:path";
 import { messageOf } from "../errors";
 import { packagePath } from "../package-path";
 import { homePath } from "../settings/home";
+import { KAFKA_VERSION } from "./kafka-version";
 import { withLock, type Attendance } from "./lock";
 import { mavenProxySettings } from "./maven-proxy";
 import { MAVEN, runTool } from "./tools";
@@ -13,13 +14,15 @@ const POM = packagePath("infra", "local", "pom.xml");
 const UNFINISHED = "unfinished-";
 
 /** Named after the versions in the pom, so that an upgrade fetches afresh. It appears whole or not at all. */
-export function jarsFolder(): string {
-  const versions = readFileSync(POM, "utf8").match(/<version>.*<\/version>/g);
+export function jarsFolder(kafka: string = KAFKA_VERSION): string {
+  const versions = readFileSync(POM, "utf8")
+    .replace("${kafka}", kafka)
+    .match(/<version>.*<\/version>/g);
   return homePath("local", "jars", createHash("sha256").update(String(versions)).digest("hex").slice(0, 12));
 }
 
-export function hasJars(): boolean {
-  return ["kafka", "registry"].every((part) => existsSync(join(jarsFolder(), part)));
+export function hasJars(kafka: string): boolean {
+  return ["kafka", "registry"].every((part) => existsSync(join(jarsFolder(kafka), part)));
 }
 
 export interface FetchOptions extends Attendance {
@@ -27,28 +30,39 @@ export interface FetchOptions extends Attendance {
   offline?: boolean;
 }
 
-export async function fetchJars(options: FetchOptions): Promise<void> {
-  if (hasJars()) return;
-  const parent = dirname(jarsFolder());
+export async function fetchJars(options: FetchOptions, kafka: string = KAFKA_VERSION): Promise<void> {
+  if (hasJars(kafka)) return;
+  const folder = jarsFolder(kafka);
+  const parent = dirname(folder);
+  // One lock for every version, because each fetch clears away all unfinished ones.
   await withLock(jarsFolder(), options, async () => {
-    if (hasJars()) return;
+    if (hasJars(kafka)) return;
     for (const name of readdirSync(parent)) if (name.startsWith(UNFINISHED)) remove(join(parent, name));
     const destination = mkdtempSync(join(parent, UNFINISHED));
     try {
-      await runMaven(destination, options);
-      remove(jarsFolder());
-      renameSync(destination, jarsFolder());
+      await runMaven(destination, kafka, options);
+      remove(folder);
+      renameSync(destination, folder);
     } finally {
       remove(destination);
     }
   });
 }
 
-async function runMaven(destination: string, { offline, signal, report }: FetchOptions): Promise<void> {
+async function runMaven(destination: string, kafka: string, { offline, signal, report }: FetchOptions): Promise<void> {
   report?.("Fetching Apache Kafka and the Apicurio registry with Maven (about 150 MB, once)");
   // Without --update-snapshots, Maven remembers a failed download for a day.
   const mode = offline ? "--offline" : "--update-snapshots";
-  const args = ["--batch-mode", "--quiet", mode, "--file", POM, `-Ddestination=${destination}`, "validate"];
+  const args = [
+    "--batch-mode",
+    "--quiet",
+    mode,
+    "--file",
+    POM,
+    `-Ddestination=${destination}`,
+    `-Dkafka=${kafka}`,
+    "validate",
+  ];
   // These would replace the user's own settings, which may name mirrors. In a file, a password stays off the command line.
   const proxies = existsSync(join(homedir(), ".m2", "settings.xml")) ? undefined : mavenProxySettings();
   const settings = join(destination, "settings.xml");

@@ -1,4 +1,5 @@
 import { fetchJars, hasJars, type FetchOptions } from "./jars";
+import { KAFKA_VERSION, kafkaVersionOf } from "./kafka-version";
 import { launchStack, type LaunchedStack, type LaunchOptions } from "./launch";
 import { withLock, type Attendance } from "./lock";
 import { endTagged } from "./processes";
@@ -18,10 +19,10 @@ export interface LocalStack extends StackAddress {
 export type ThrowAwayStack = LocalStack & LaunchedStack;
 
 /** What must be installed before `startLocalStack` can work. Maven is needed only until the jars are fetched. */
-export function missingLocalTools(): string[] {
+export function missingLocalTools(kafka: string = KAFKA_VERSION): string[] {
   return [
     ...(javaVersion() >= LEAST_JAVA ? [] : [`Java ${LEAST_JAVA} or later`]),
-    ...(hasJars() || hasMaven() ? [] : ["Maven"]),
+    ...(hasJars(kafka) || hasMaven() ? [] : ["Maven"]),
   ];
 }
 
@@ -45,7 +46,7 @@ export function stopLocalStack(options: Attendance = {}): Promise<boolean> {
 }
 
 async function startThrowAway(options: LocalStackOptions): Promise<ThrowAwayStack> {
-  await install(options);
+  await install(options, KAFKA_VERSION);
   const { folder, discard } = createThrowAwayFolder();
   try {
     return { ...(await launchStack(folder, options)), folder, stop: discard };
@@ -60,20 +61,20 @@ async function startStanding(options: LocalStackOptions): Promise<LocalStack> {
   const { brokers, registry } = await withLock(folder, options, async () => {
     const running = findLocalStack();
     if (running) return running;
-    await install(options);
+    await install(options, kafkaVersionOf(folder));
     if (await shutDown(folder)) options.report?.("Stopped what was left of an earlier start");
     return launchStack(folder, { ...options, nodes: 1 });
   });
   return { brokers, registry, folder, stop: async () => void (await stopLocalStack()) };
 }
 
-async function install(options: FetchOptions): Promise<void> {
-  const missing = missingLocalTools();
+async function install(options: FetchOptions, kafka: string): Promise<void> {
+  const missing = missingLocalTools(kafka);
   if (missing.length > 0) {
     const advice = "or set KAFKA_BROKERS and SCHEMA_REGISTRY_URL to use a cluster of your own";
     throw new Error(`the local broker needs ${missing.join(" and ")} on the PATH: install that, ${advice}`);
   }
-  await fetchJars(options);
+  await fetchJars(options, kafka);
 }
 
 async function shutDown(folder: string): Promise<boolean> {

@@ -1,6 +1,7 @@
 import { existsSync, readdirSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { jarsFolder } from "./jars";
+import { kafkaVersionOf } from "./kafka-version";
 import { javaArguments, javaServer, type LocalServer } from "./java-server";
 import { LOOPBACK } from "./ports";
 import { serverTag } from "./stack-folder";
@@ -33,7 +34,7 @@ export function createRegistry(stack: string, port: number): LocalServer {
   const args = [
     ...javaArguments(tag, 256),
     ...Object.entries(properties).map(([key, value]) => `-D${key}=${value}`),
-    ...["-jar", runnerJar()],
+    ...["-jar", runnerJar(jarsFolder(kafkaVersionOf(stack)))],
   ];
   const folder = join(stack, "registry");
   const server = javaServer({ title: "the schema registry", tag, folder, args, readyLines: READY_LINES });
@@ -49,9 +50,9 @@ export function createRegistry(stack: string, port: number): LocalServer {
   };
 }
 
-function runnerJar(): string {
-  const folder = join(jarsFolder(), "registry");
+function runnerJar(jars: string): string {
+  const folder = join(jars, "registry");
   const name = readdirSync(folder).find((file) => file.endsWith("-runner.jar"));
-  if (name === undefined) throw new Error(`the registry's jar is missing: remove ${jarsFolder()} to fetch it again`);
+  if (name === undefined) throw new Error(`the registry's jar is missing: remove ${jars} to fetch it again`);
   return join(folder, name);
 }

@@ -1,9 +1,10 @@
 import { Kafka, logLevel, Partitioners, type KafkaConfig } from "kafkajs";
 import { execFileSync, spawn } from "node:child_process";
-import { existsSync, mkdirSync, readdirSync, rmSync, symlinkSync } from "node:fs";
+import { existsSync, mkdirSync, readdirSync, rmSync, symlinkSync, writeFileSync } from "node:fs";
 import { createServer } from "node:net";
 import { dirname, join } from "node:path";
 import { fetchJars, jarsFolder } from "../../lib/local/jars";
+import { KAFKA_VERSION, kafkaVersionOf } from "../../lib/local/kafka-version";
 import { missingLocalTools, startLocalStack } from "../../lib/local/local-stack";
 import { endTagged, findTagged } from "../../lib/local/processes";
 import { stackId, type StackAddress } from "../../lib/local/stack-folder";
@@ -104,6 +105,27 @@ describeWith({ "Java 17 and Maven": missingLocalTools().length === 0 }, "the loc
       expect(await local("down")).toMatchObject({ status: 0, stdout: expect.stringContaining("Stopped") });
       expect(processes()).toEqual([]);
     });
+  });
+
+  test("a store of the first release, which names no Kafka version, opens on the Kafka that made it", async () => {
+    const released = join(scratchFolder(), "local");
+    const [own, ownEnv] = [join(released, "stack"), { UNDERTONE_HOME: dirname(released) }];
+    const up = async () => JSON.parse((await runCli(["local", "up", "--json"], { env: ownEnv })).stdout);
+    mkdirSync(join(own, "broker-0"), { recursive: true });
+    symlinkSync(dirname(jarsFolder()), join(released, "jars"));
+    expect(kafkaVersionOf(own)).toBe(KAFKA_VERSION);
+    await fetchJars({}, "4.3.2");
+    const controller = "process.roles=controller\ncontroller.listener.names=C\nlisteners=C://127.0.0.1:1";
+    const store = `node.id=0\nlog.dirs=data\ncontroller.quorum.voters=0@127.0.0.1:1\n${controller}\n`;
+    writeFileSync(join(own, "broker-0", "server.properties"), store);
+    const tool = ["-cp", join(jarsFolder("4.3.2"), "kafka", "*"), "kafka.tools.StorageTool", "format"];
+    const id = `--cluster-id=${Buffer.from(stackId(own), "hex").toString("base64url")}`;
+    execFileSync("java", [...tool, id, "--config", "server.properties"], { cwd: join(own, "broker-0") });
+    try {
+      expect(await append(await up())).toBe(0);
+    } finally {
+      await endTagged(stackId(own), "SIGKILL");
+    }
   });
 
   test("a throw-away stack goes when its owner is killed", async () => {
