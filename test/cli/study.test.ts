@@ -1,5 +1,5 @@
 import { execFileSync } from "node:child_process";
-import { existsSync, mkdirSync, readFileSync, writeFileSync } from "node:fs";
+import { cpSync, existsSync, mkdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { packagePath } from "../../lib/package-path";
 import { STUDY_NAMES } from "../../studies/names";
@@ -49,7 +49,14 @@ describe("all --quick, with no data and no Kafka", () => {
   test("fills the marked part of the manual, without any post", () => {
     mkdirSync(join(folder, "docs"));
     writeFileSync(join(folder, "docs/studies.md"), "before\n<!-- results -->\nstale\n<!-- end of results -->\nafter\n");
-    execFileSync(process.execPath, [packagePath("dist/scripts/write-study-docs.js"), "all", "docs"], { cwd: folder });
+    // The manual's only charts are of studies that need real data or Kafka.
+    const results = resultsIn("all");
+    results.studies.flatMap(({ blocks }) => blocks).find(({ type }) => type === "figure")!.main = true;
+    cpSync(join(folder, "all"), join(folder, "charted"), { recursive: true });
+    writeFileSync(join(folder, "charted/results.json"), JSON.stringify(results));
+    execFileSync(process.execPath, [packagePath("dist/scripts/write-study-docs.js"), "charted", "docs"], {
+      cwd: folder,
+    });
     const page = read("docs/studies.md");
     expect(page).toMatch(/^before\n[^]*\| k = 50 \|[^]*\nafter\n$/);
     expect(page).not.toMatch(/stale|Post's tokens|Top terms/);

@@ -108,7 +108,7 @@ describeWith({ "Java 17 and Maven": missingLocalTools().length === 0 }, "the loc
   });
 
   test("a store of the first release, which names no Kafka version, opens on the Kafka that made it", async () => {
-    const released = join(scratchFolder(), "local");
+    const released = join(home, "released", "local");
     const [own, ownEnv] = [join(released, "stack"), { UNDERTONE_HOME: dirname(released) }];
     const up = async () => JSON.parse((await runCli(["local", "up", "--json"], { env: ownEnv })).stdout);
     mkdirSync(join(own, "broker-0"), { recursive: true });
@@ -120,7 +120,7 @@ describeWith({ "Java 17 and Maven": missingLocalTools().length === 0 }, "the loc
     writeFileSync(join(own, "broker-0", "server.properties"), store);
     const tool = ["-cp", join(jarsFolder("4.3.2"), "kafka", "*"), "kafka.tools.StorageTool", "format"];
     const id = `--cluster-id=${Buffer.from(stackId(own), "hex").toString("base64url")}`;
-    execFileSync("java", [...tool, id, "--config", "server.properties"], { cwd: join(own, "broker-0") });
+    execFileSync("java", [...tool, id, "--config", "server.properties"], { cwd: join(own, "broker-0"), stdio: "pipe" });
     try {
       expect(await append(await up())).toBe(0);
     } finally {

@@ -1,5 +1,4 @@
 import type { FeatureBag } from "../../features/feature-bag";
-import type { PackedLabels } from "./packed-labels";
 
 // Candidates are rows, each with the amount that ranks it. Those that tie for the last of the k places share them, so
 // the order in which they were found has no say.
@@ -8,37 +7,48 @@ import type { PackedLabels } from "./packed-labels";
 const PRIOR_VOTES = 2;
 
 export class Ballot {
-  /** How many candidates have each number of collisions and each label. All zero between posts. */
-  private readonly counts: Int32Array;
+  /** At `collisions × classCount + label`: how many candidates of that label collided at least so often. */
+  private readonly atLeast: Int32Array;
+  /** Each row's place in `atLeast`, which between posts is its label. In bytes, it stays in the processor's cache. */
+  private readonly places: Uint8Array | Int32Array;
 
   constructor(
-    private readonly labels: PackedLabels,
+    private readonly labelOf: Uint16Array,
     private readonly classWeights: Float64Array,
-    private readonly bands: number,
+    bands: number,
   ) {
-    this.counts = new Int32Array((bands + 1) * classWeights.length);
+    this.atLeast = new Int32Array((bands + 2) * classWeights.length);
+    this.places = this.atLeast.length <= 256 ? new Uint8Array(labelOf) : new Int32Array(labelOf);
   }
 
-  /** Each of the best k votes as often as it collided. */
-  byCollisionCount({ ids, amounts, size }: FeatureBag, k: number, scores: Float64Array): void {
-    const { counts, bands } = this;
+  /** Takes a post's rows, each once for every band in which it collided. It needs no search, and so no branch. */
+  countCollisions(rows: Int32Array, count: number): void {
+    const { atLeast, places } = this;
+    const classCount = this.classWeights.length;
+    atLeast.fill(0);
+    for (let at = 0; at < count; at++) places[rows[at]] += classCount;
+    for (let at = 0; at < count; at++) {
+      const place = places[rows[at]];
+      atLeast[place]++;
+      places[rows[at]] = place - classCount;
+    }
+  }
+
+  /** Each of the best k that were last counted votes as often as it collided. */
+  byCollisionCount(k: number, scores: Float64Array): void {
+    const { atLeast } = this;
     const classCount = scores.length;
-    const labels = this.labels.of(ids, size);
-    let most = 1;
-    for (let at = 0; at < size; at++) {
-      const collisions = Math.min(amounts[at] | 0, bands);
-      counts[collisions * classCount + labels[at]]++;
-      most = Math.max(most, collisions);
-    }
-    for (let collisions = most, places = k; collisions > 0 && places > 0; collisions--) {
-      const first = collisions * classCount;
+    for (let collisions = atLeast.length / classCount - 2, seats = k; collisions > 0 && seats > 0; collisions--) {
+      const [own, next] = [collisions * classCount, (collisions + 1) * classCount];
       let tied = 0;
-      for (let label = 0; label < classCount; label++) tied += counts[first + label];
-      const vote = collisions * Math.min(1, places / tied);
-      for (let label = 0; label < classCount; label++) scores[label] += vote * counts[first + label];
-      places -= tied;
+      for (let label = 0; label < classCount; label++) tied += atLeast[own + label] - atLeast[next + label];
+      if (tied === 0) continue;
+      const vote = collisions * Math.min(1, seats / tied);
+      for (let label = 0; label < classCount; label++) {
+        scores[label] += vote * (atLeast[own + label] - atLeast[next + label]);
+      }
+      seats -= tied;
     }
-    counts.fill(0, 0, (most + 1) * classCount);
     this.weigh(scores, PRIOR_VOTES);
   }
 
@@ -48,9 +58,8 @@ export class Ballot {
     const cutoff = ranked[Math.min(k, size) - 1];
     const above = ranked.indexOf(cutoff);
     const tiedShare = Math.min(1, (k - above) / (ranked.lastIndexOf(cutoff) + 1 - above));
-    const labels = this.labels.of(ids, size);
     for (let at = 0; at < size; at++) {
-      if (amounts[at] >= cutoff) scores[labels[at]] += amounts[at] > cutoff ? 1 : tiedShare;
+      if (amounts[at] >= cutoff) scores[this.labelOf[ids[at]]] += amounts[at] > cutoff ? 1 : tiedShare;
     }
     this.weigh(scores, 0);
   }

@@ -8,7 +8,6 @@ import type { Explanation } from "../model";
 import { Ballot } from "./ballot";
 import { Buckets } from "./buckets";
 import { bandKey, MinHasher, weightOf } from "./minhash";
-import { PackedLabels } from "./packed-labels";
 import type { LshSettings } from "./settings";
 
 export interface Neighbour {
@@ -32,7 +31,8 @@ export class LshIndex implements Scorer {
   private readonly textOf?: (row: number) => string;
   private readonly minima: Int32Array;
   private readonly keys: Int32Array;
-  /** The rows that collided with the last post, and how often. */
+  /** How many collisions the last post had. */
+  private collisionCount = 0;
   private readonly candidates = new FeatureBag();
 
   constructor({ labels, settings, sections }: StoredModel) {
@@ -44,7 +44,7 @@ export class LshIndex implements Scorer {
     this.inverseWeights = sections.get("lsh.handicaps", "i32", columnCount);
     this.labelOf = sections.indexes("lsh.labels", "u16", labels.length);
     const classWeights = sections.get("lsh.classWeights", "f64", labels.length);
-    this.ballot = new Ballot(new PackedLabels(this.labelOf, labels.length), classWeights, bands);
+    this.ballot = new Ballot(this.labelOf, classWeights, bands);
     this.hasher = new MinHasher(this.inverseWeights, bands * rows, seed);
     this.buckets = new Buckets(sections, bands, this.labelOf.length);
     this.minima = new Int32Array(bands * rows);
@@ -72,7 +72,8 @@ export class LshIndex implements Scorer {
 
   /** The best `count` of the rows that collide with the post, nearest first. */
   nearest(features: Features, count: number): Neighbour[] {
-    const { ids, amounts, size } = this.search(features);
+    this.search(features);
+    const { ids, amounts, size } = this.sets === undefined ? this.gatherCandidates() : this.candidates;
     const scale = this.sets === undefined ? this.settings.bands : 1;
     return Array.from(ids.subarray(0, size), (row, at) => ({
       row,
@@ -89,8 +90,8 @@ export class LshIndex implements Scorer {
   }
 
   vote(k: number, scores: Float64Array): boolean {
-    if (this.candidates.size === 0) return false;
-    if (this.sets === undefined) this.ballot.byCollisionCount(this.candidates, k, scores);
+    if (this.collisionCount === 0) return false;
+    if (this.sets === undefined) this.ballot.byCollisionCount(k, scores);
     else this.ballot.byMajority(this.candidates, k, scores);
     return true;
   }
@@ -111,22 +112,29 @@ export class LshIndex implements Scorer {
       .slice(0, NEIGHBOURS_SHOWN);
   }
 
-  /** The candidates, each with the amount that ranks it. */
-  private search(features: Features): FeatureBag {
-    const { candidates, keys, minima } = this;
+  /** Finds what collides with the post, and readies it for a vote. */
+  private search(features: Features): void {
+    const { keys, minima } = this;
     const { columns, size } = this.vectorizer.vectorize(features);
-    candidates.clear();
-    if (size === 0) return candidates;
-    this.hasher.sign(columns, 0, size, 0, minima);
-    for (let band = 0; band < keys.length; band++) keys[band] = bandKey(minima, band, this.settings.rows);
-    const count = this.buckets.collect(keys);
-    candidates.addEach(this.buckets.found, count);
-    if (this.sets !== undefined) this.rankByJaccard(columns.subarray(0, size), this.sets);
-    return candidates;
+    this.collisionCount = 0;
+    if (size > 0) {
+      this.hasher.sign(columns, 0, size, 0, minima);
+      for (let band = 0; band < keys.length; band++) keys[band] = bandKey(minima, band, this.settings.rows);
+      this.collisionCount = this.buckets.collect(keys);
+    }
+    if (this.sets === undefined) this.ballot.countCollisions(this.buckets.found, this.collisionCount);
+    else this.rankByJaccard(columns.subarray(0, size), this.sets);
+  }
+
+  /** The rows that collided with the last post, and how often. */
+  private gatherCandidates(): FeatureBag {
+    this.candidates.clear();
+    this.candidates.addEach(this.buckets.found, this.collisionCount);
+    return this.candidates;
   }
 
   private rankByJaccard(query: Int32Array, { rowStart, columns, inQuery }: NonNullable<LshIndex["sets"]>): void {
-    const { ids, amounts, size } = this.candidates;
+    const { ids, amounts, size } = this.gatherCandidates();
     const querySize = query.length + this.vectorizer.unknownCount;
     for (const column of query) inQuery[column] = 1;
     for (let candidate = 0; candidate < size; candidate++) {

@@ -7,7 +7,7 @@ import { loadModel, readStoredModel } from "../../../lib/models/load";
 import { Buckets, BucketsBuilder } from "../../../lib/models/lsh/buckets";
 import { LshIndex } from "../../../lib/models/lsh/lsh-index";
 import { bandKey, inverseWeightsOf, MinHasher } from "../../../lib/models/lsh/minhash";
-import { PackedLabels } from "../../../lib/models/lsh/packed-labels";
+import { Ballot } from "../../../lib/models/lsh/ballot";
 import { plainKernel, simdKernel } from "../../../lib/models/lsh/kernel";
 import { trainModel } from "../../../lib/models/train";
 import { corpusOf, madeUpPosts } from "../../support/corpora";
@@ -183,7 +183,26 @@ describe("explanations", () => {
   });
 });
 
-test.each([1, 2, 3, 4, 5, 16, 17, 256, 257, 1000])("packed labels of %i classes read back whole", (classCount) => {
-  const labelOf = Uint16Array.from({ length: 1001 }, (_, row) => (row * 7 + (row >> 3)) % classCount);
-  expect(new PackedLabels(labelOf, classCount).of(sequence(1001), 1001).slice(0, 1001)).toEqual(labelOf);
+// The second and third need more than a byte for each row.
+test.each([
+  [2, 32],
+  [2, 127],
+  [300, 8],
+])("with %i classes and %i bands, each row votes as often as it collided, post after post", (classCount, bands) => {
+  const labelOf = Uint16Array.from({ length: 500 }, (_, row) => (row * 7 + (row >> 3)) % classCount);
+  const ballot = new Ballot(labelOf, new Float64Array(classCount).fill(1), bands);
+  const collisions = fc.uniqueArray(fc.tuple(fc.nat(499), fc.integer({ min: 1, max: bands })), {
+    selector: ([row]) => row,
+  });
+  fc.assert(
+    fc.property(collisions, (rows) => {
+      const found = Int32Array.from(rows.flatMap(([row, times]) => Array(times).fill(row)));
+      const [scores, expected] = [new Float64Array(classCount), new Float64Array(classCount)];
+      ballot.countCollisions(found, found.length);
+      ballot.byCollisionCount(500, scores);
+      for (const [row, times] of rows) expected[labelOf[row]] += times;
+      expect(scores).toEqual(expected.map((votes) => votes + 2 / classCount));
+    }),
+    { seed: 1 },
+  );
 });
