@@ -24,3 +24,13 @@ export async function withDeadline<T>(work: Promise<T>, milliseconds: number, me
     clearTimeout(timer);
   }
 }
+
+/** Settles as `work` does, or rejects with the signal's reason. Unlike a race, it leaves nothing on a lasting signal. */
+export function unlessAborted<T>(work: Promise<T>, signal: AbortSignal): Promise<T> {
+  return new Promise((resolve, reject) => {
+    const abort = (): void => reject(signal.reason as Error);
+    if (signal.aborted) abort();
+    signal.addEventListener("abort", abort);
+    void work.then(resolve, reject).finally(() => signal.removeEventListener("abort", abort));
+  });
+}

@@ -2,7 +2,7 @@ import { randomBytes } from "node:crypto";
 import { startServices, type ServiceName } from "..";
 import { messageOf } from "../../lib/errors";
 import { missingLocalTools, startLocalStack } from "../../lib/local/local-stack";
-import { untilAborted, withDeadline } from "../../lib/runtime/waiting";
+import { unlessAborted, withDeadline } from "../../lib/runtime/waiting";
 import { TOPIC_SETTINGS, type ClusterSettings } from "../../lib/settings/cluster";
 import { DATASET_SETTINGS } from "../../lib/settings/dataset";
 import { resolveSettings } from "../../lib/settings/setting";
@@ -81,7 +81,7 @@ export async function withTemporaryPipeline<T>(
     options.signal.throwIfAborted();
     own(await (cluster ? spawnAll(options.services, cluster, context) : startServices(options.services, context)));
     const working = work({ ...context, cluster, signal: ending.signal, own });
-    return await Promise.race([working, failed, untilAborted(options.signal).then(() => undefined)]);
+    return await unlessAborted(Promise.race([working, failed]), options.signal);
   } catch (error) {
     if (options.signal.aborted) return undefined;
     throw error;

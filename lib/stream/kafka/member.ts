@@ -1,10 +1,10 @@
 import { PartitionAssigners } from "kafkajs";
-import { withDeadline } from "../../runtime/waiting";
+import { unlessAborted, withDeadline } from "../../runtime/waiting";
 import { createFailure } from "../failure";
 import type { GroupMember } from "../transport";
 import { longestServingAssigner } from "./assigners";
 import { Group } from "./group";
-import { Session, unlessAborted, type Membership } from "./session";
+import { Session, type Membership } from "./session";
 
 const LEAVE_TIMEOUT_MS = 4000;
 

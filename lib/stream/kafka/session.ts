@@ -1,5 +1,5 @@
 import { setMaxListeners } from "node:events";
-import { sleep, untilAborted } from "../../runtime/waiting";
+import { sleep, unlessAborted, untilAborted } from "../../runtime/waiting";
 import type { DeliverySettings } from "../../settings/service";
 import type { Hop } from "../topology";
 import type { AssignmentHandler, GroupHandler, Send, Work } from "../transport";
@@ -169,14 +169,4 @@ export class Session {
     this.mayCommit = false;
     this.interrupt();
   }
-}
-
-/** Settles as `work` does, or rejects with the signal's reason. Unlike a race, it leaves nothing on a lasting signal. */
-export function unlessAborted<T>(work: Promise<T>, signal: AbortSignal): Promise<T> {
-  return new Promise((resolve, reject) => {
-    const abort = (): void => reject(signal.reason as Error);
-    if (signal.aborted) abort();
-    signal.addEventListener("abort", abort);
-    void work.then(resolve, reject).finally(() => signal.removeEventListener("abort", abort));
-  });
 }
