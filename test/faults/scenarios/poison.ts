@@ -81,7 +81,8 @@ export const POISON_FAULTS: Scenario[] = [
     short: "at-least-once",
     async run(rig) {
       const { observer } = rig;
-      await observer.configure("dead-letters", { "max.message.bytes": 64 });
+      // Room for a transaction's marker, which takes 78 bytes. The broker never ends one whose marker it has refused.
+      await observer.configure("dead-letters", { "max.message.bytes": 100 });
       await Promise.all([rig.publish(), rig.feed(rig.scale.posts / 2)]);
       const [offset] = await observer.offsets("posts");
       await observer.produce("posts", [{ partition: 0, key: "poison", value: "not a post" }]);
