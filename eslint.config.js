@@ -1,30 +1,6 @@
 const js = require("@eslint/js");
 const typescript = require("typescript-eslint");
-
-const ABOVE_LIB = ["cli", "services", "web", "labelling", "studies", "bench", "grafana", "scripts"];
-/** Each may use those before it. */
-const PURE_FOLDERS = ["arrays", "format", "text", "evaluation", "features", "models", "trends"];
-const IMPURE_FOLDERS = ["stream", "sources", "local", "runtime", "settings"];
-const IMPURE_PACKAGES = [
-  "kafkajs",
-  "fastify",
-  "prom-client",
-  "node:http",
-  "node:https",
-  "node:net",
-  "node:child_process",
-];
-const SERVICES = ["ingest", "clean", "featurize", "lsh-index", "classify", "trends", "monitor"];
-
-/** Imports point one way: `files` may reach into none of `folders`, and use none of `packages`. */
-function forbid(files, folders, packages = []) {
-  // A sibling may also be named by way of its parent. lib/trends is not services/trends.
-  const [parent] = files[0].split("/");
-  const regex = `^(\\.\\./)+(${parent}/)?(${folders.join("|")})(/|$)`;
-  const message = "Imports point one way: see docs/architecture.md.";
-  const paths = packages.map((name) => ({ name, message }));
-  return { files, rules: { "no-restricted-imports": ["error", { paths, patterns: [{ regex, message }] }] } };
-}
+const importRule = require("./scripts/import-rule");
 
 module.exports = typescript.config(
   { ignores: ["dist", "coverage", "test/fixtures", ".cache"] },
@@ -54,26 +30,12 @@ module.exports = typescript.config(
       ],
     },
   },
-  forbid(["lib/**"], ABOVE_LIB),
-  PURE_FOLDERS.map((folder, place) =>
-    forbid([`lib/${folder}/**`], [...ABOVE_LIB, ...IMPURE_FOLDERS, ...PURE_FOLDERS.slice(place + 1)], IMPURE_PACKAGES),
-  ),
-  forbid(
-    ["web/**"],
-    ABOVE_LIB.filter((folder) => folder !== "web"),
-  ),
-  forbid(["web/browser/**"], ["lib", "schemas", "server", ...ABOVE_LIB]),
-  forbid(
-    ["labelling/**"],
-    ABOVE_LIB.filter((folder) => folder !== "web"),
-  ),
-  forbid(["services/*.ts", "services/launch/**", "studies/**"], ["cli", "bench"]),
-  SERVICES.map((service) =>
-    forbid(
-      [`services/${service}/**`],
-      ["cli", "labelling", "studies", "bench", ...SERVICES.filter((other) => other !== service)],
-    ),
-  ),
+  {
+    files: ["**/*.ts"],
+    ignores: ["test/**"],
+    plugins: { undertone: { rules: { imports: importRule } } },
+    rules: { "undertone/imports": "error" },
+  },
   {
     files: ["test/**", "**/*.js"],
     languageOptions: {

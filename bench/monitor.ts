@@ -3,7 +3,7 @@
 import { packagePath } from "../lib/package-path";
 import { readPosts } from "../lib/sources/files/read-posts";
 import { LiveSummary } from "../services/monitor/live/live-summary";
-import type { Prediction } from "../lib/stream/predictions";
+import type { Prediction } from "../lib/pipeline/predictions";
 
 const LABELS = ["negative", "neutral", "positive"];
 

@@ -5,7 +5,7 @@ import { join } from "node:path";
 import { Argument, program } from "commander";
 import { messageOf } from "../lib/errors";
 import { startLocalStack, type LocalStack } from "../lib/local/local-stack";
-import { interruptSignal } from "../lib/runtime/interrupt";
+import { interruptSignal } from "../lib/process/interrupt";
 import { homePath } from "../lib/settings/home";
 import { wholeNumber } from "../lib/settings/parsers";
 import { findSentiment140 } from "../lib/sources/datasets/sentiment140";

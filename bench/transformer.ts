@@ -6,8 +6,8 @@ import { load, readPosts } from "../index";
 import { InputError, messageOf } from "../lib/errors";
 import { PREPARATIONS } from "../lib/models/transformer/prepare-text";
 import { packagePath } from "../lib/package-path";
-import { fetchFromHub } from "../lib/transformers/hub";
-import { BASE, BASE_FILES } from "../lib/transformers/multilingual";
+import { fetchFromHub } from "../lib/model-store/hub";
+import { BASE, BASE_FILES } from "../lib/model-store/multilingual";
 import { runForJson } from "./speed/processes";
 
 async function compare(dataFolder: string | undefined, count = 400, turns = 3): Promise<void> {

@@ -1,7 +1,7 @@
 // `make bench-trends`: the figures in docs/trends.md, which gives the method.
 import { Argument, program } from "commander";
 import { messageOf } from "../lib/errors";
-import { interruptSignal } from "../lib/runtime/interrupt";
+import { interruptSignal } from "../lib/process/interrupt";
 import { wholeNumber } from "../lib/settings/parsers";
 import { findSentiment140 } from "../lib/sources/datasets/sentiment140";
 import { benchFalseAlerts, benchShift } from "./trends/alerts";

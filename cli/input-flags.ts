@@ -1,6 +1,6 @@
 import type { Command } from "commander";
 import { InputError } from "../lib/errors";
-import { CLEAR_LINE } from "../lib/runtime/progress";
+import { CLEAR_LINE } from "../lib/process/progress";
 import { list, oneOf } from "../lib/settings/parsers";
 import { DATE_ORDERS, parseDate } from "../lib/sources/fields/dates";
 import type { Role } from "../lib/sources/fields/draft";

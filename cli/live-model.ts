@@ -1,5 +1,5 @@
 import { messageOf } from "../lib/errors";
-import { MULTILINGUAL, readCheckedModel } from "../lib/runtime/model-files";
+import { MULTILINGUAL, readCheckedModel } from "../lib/model-store/model-files";
 
 /** The model that was named. With none, the multilingual one, or the starter if that cannot be had. */
 export async function liveModel(name: string | undefined, signal: AbortSignal): Promise<Uint8Array> {

@@ -1,5 +1,5 @@
 import { printable } from "../lib/format/printable";
-import type { Prediction } from "../lib/stream/predictions";
+import type { Prediction } from "../lib/pipeline/predictions";
 
 export function isoTime(milliseconds: number | null): string | null {
   // Gives null for a time that a Date cannot hold, where toISOString would throw.

@@ -1,4 +1,4 @@
-import { followPredictions } from "../lib/stream/predictions";
+import { followPredictions } from "../lib/pipeline/predictions";
 import type { Subscription, Transport } from "../lib/stream/transport";
 import { jsonPrediction, readablePrediction } from "./prediction-line";
 import { writeOut } from "./write-out";

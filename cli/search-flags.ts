@@ -9,7 +9,7 @@ import { gridSearch, type GridSearch } from "../lib/models/grid-search";
 import { PUBLISHED } from "../lib/models/published";
 import { DEFAULT_KIND } from "../lib/models/train";
 import type { TrainOptions } from "../lib/models/train-options";
-import { startProgress } from "../lib/runtime/progress";
+import { startProgress } from "../lib/process/progress";
 import { oneOf, wholeNumber } from "../lib/settings/parsers";
 import { flagName } from "../lib/settings/setting";
 import { parsedBy } from "./flags";

@@ -1,6 +1,6 @@
 import { once } from "node:events";
 import type { Command } from "commander";
-import { startProgress } from "../lib/runtime/progress";
+import { startProgress } from "../lib/process/progress";
 import type { PostBatch } from "../lib/sources/source";
 
 /** The flag of every command that writes CSV. It sets `CsvOptions.raw`. */

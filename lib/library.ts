@@ -8,9 +8,9 @@ import type { ClassifyOptions, Model, ModelKindName } from "./models/model";
 import type { OnProgress, TrainReport } from "./models/train";
 import { parseTrainOptions, type TrainOptions } from "./models/train-options";
 import type { Post } from "./post";
-import { openModel, readModelBytes } from "./runtime/model-files";
-import { embedAndTrain, needsTexts } from "./runtime/training";
-import { writeModel } from "./runtime/write-model";
+import { openModel, readModelBytes } from "./model-store/model-files";
+import { embedAndTrain, needsTexts } from "./model-store/training";
+import { writeModel } from "./model-store/write-model";
 import { parseLabelMeanings, type LabelMeanings } from "./sources/fields/labels";
 import type { ReadOptions } from "./sources/files/options";
 

@@ -4,7 +4,7 @@ import { CorpusBuilder } from "../lib/features/corpus";
 import { featuresOf } from "../lib/features/featurize";
 import { trainModel } from "../lib/models/train";
 import { packagePath } from "../lib/package-path";
-import { writeModel } from "../lib/runtime/write-model";
+import { writeModel } from "../lib/model-store/write-model";
 import { readPosts } from "../lib/sources/files/read-posts";
 import { lessons } from "./starter/lessons";
 import { STARTER_OPTIONS } from "./starter/options";

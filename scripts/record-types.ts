@@ -1,4 +1,4 @@
-import { readSchema, SCHEMA_NAMES } from "../lib/stream/codecs/schema-files";
+import { readSchema, SCHEMA_NAMES } from "../lib/pipeline/codecs/schema-files";
 
 type Schema =
   | string

@@ -1,7 +1,7 @@
 import type { Command, Option } from "commander";
 import { createProgram } from "../cli/program";
 import { markdownTable } from "../lib/format/tables";
-import { SETTING_GROUPS } from "../lib/settings/catalogue";
+import { SETTING_GROUPS } from "./settings-catalogue";
 import { flagName } from "../lib/settings/setting";
 import { recordTypes } from "./record-types";
 

@@ -4,13 +4,13 @@ import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { parsedBy } from "../cli/flags";
 import { InputError, messageOf } from "../lib/errors";
-import { interruptSignal } from "../lib/runtime/interrupt";
+import { interruptSignal } from "../lib/process/interrupt";
 import { packagePath } from "../lib/package-path";
-import { startProgress } from "../lib/runtime/progress";
+import { startProgress } from "../lib/process/progress";
 import { positiveNumber } from "../lib/settings/parsers";
 import { findSentiment140 } from "../lib/sources/datasets/sentiment140";
-import { requireCluster, withCluster } from "../lib/stream/connect";
-import { HOPS } from "../lib/stream/topology";
+import { requireCluster, withCluster } from "../lib/pipeline/connect";
+import { HOPS } from "../lib/pipeline/topology";
 
 async function replay({ rate }: { rate: number }): Promise<void> {
   await requireServices();

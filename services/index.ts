@@ -2,8 +2,8 @@ import { MONITOR_SETTINGS } from "../lib/settings/monitor";
 import { BROADCAST_SETTINGS, BUILDER_SETTINGS, CLASSIFY_SETTINGS } from "../lib/settings/service";
 import { resolveSettings } from "../lib/settings/setting";
 import { TRENDS_SETTINGS } from "../lib/settings/trends";
-import { combine, type Service, type ServiceContext } from "../lib/stream/service";
-import { hasTrends, TRENDS_NOT_SET_UP } from "../lib/stream/trends/availability";
+import { combine, type Service, type ServiceContext } from "../lib/pipeline/service";
+import { hasTrends, TRENDS_NOT_SET_UP } from "../lib/pipeline/trends/availability";
 
 type Start = (context: ServiceContext, flags: object) => Promise<Service>;
 

@@ -2,7 +2,7 @@
 import { join } from "node:path";
 import type { Evaluation } from "../../lib/evaluation/evaluation";
 import { load, readPosts } from "../../lib/library";
-import { embedAndTrain, needsTexts } from "../../lib/runtime/training";
+import { embedAndTrain, needsTexts } from "../../lib/model-store/training";
 import { isHeldOutInUtf8 } from "../../lib/sources/datasets/hold-out";
 import { readPosts as readBatches } from "../../lib/sources/files/read-posts";
 import { readCorpus } from "../../lib/sources/read-corpus";

@@ -1,7 +1,7 @@
 // Raw text to label on one thread, as a `Contender`: `classify-alone.js TEST [MODEL]`. With no model it stops at features.
 import { createInterface } from "node:readline";
 import { featuresOf } from "../../lib/features/featurize";
-import { readModel } from "../../lib/runtime/model-files";
+import { readModel } from "../../lib/model-store/model-files";
 import { secondsSince } from "./bench";
 import { postsOf, QUERY_PASSES } from "./inputs";
 

@@ -1,4 +1,4 @@
-import { untilDrained } from "../../lib/stream/drained";
+import { untilDrained } from "../../lib/pipeline/drained";
 import { secondsSince, type Bench } from "./bench";
 import { modelFile, postsFile, shuffledPosts } from "./inputs";
 import { measureLatency } from "./latency";

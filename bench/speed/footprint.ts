@@ -1,6 +1,6 @@
 import { statSync } from "node:fs";
-import { sleep } from "../../lib/runtime/waiting";
-import { until } from "../../lib/stream/drained";
+import { sleep } from "../../lib/process/waiting";
+import { until } from "../../lib/pipeline/drained";
 import { readTopic } from "../../lib/stream/reading";
 import { sizeOf } from "../../lib/stream/transport";
 import { secondsSince, type Bench } from "./bench";

@@ -1,7 +1,7 @@
 import type { Post } from "../../lib/post";
-import { sleep } from "../../lib/runtime/waiting";
-import { AvroCodec } from "../../lib/stream/codecs/avro";
-import { until, untilDrained } from "../../lib/stream/drained";
+import { sleep } from "../../lib/process/waiting";
+import { AvroCodec } from "../../lib/pipeline/codecs/avro";
+import { until, untilDrained } from "../../lib/pipeline/drained";
 import { partitionOf } from "../../lib/stream/partitioner";
 import { followTopic } from "../../lib/stream/reading";
 import { percentile, secondsSince, type Bench } from "./bench";

@@ -1,8 +1,8 @@
-import { readModelBytes } from "../../lib/runtime/model-files";
+import { readModelBytes } from "../../lib/model-store/model-files";
 import type { ClusterSettings } from "../../lib/settings/cluster";
-import { publishModel } from "../../lib/stream/broadcast/publish";
-import { until } from "../../lib/stream/drained";
-import type { Topic } from "../../lib/stream/topology";
+import { publishModel } from "../../lib/pipeline/broadcast/publish";
+import { until } from "../../lib/pipeline/drained";
+import type { Topic } from "../../lib/pipeline/topology";
 import type { ServiceName } from "../../services";
 import { clusterEnv, spawnService, type ServiceProcess } from "../../services/launch/service-process";
 import { withTemporaryPipeline, type Pipeline } from "../../services/launch/temporary-pipeline";

@@ -1,6 +1,6 @@
-import { sleep } from "../../lib/runtime/waiting";
-import { until } from "../../lib/stream/drained";
-import { HOP } from "../../lib/stream/topology";
+import { sleep } from "../../lib/process/waiting";
+import { until } from "../../lib/pipeline/drained";
+import { HOP } from "../../lib/pipeline/topology";
 import { KINDS, secondsSince, type Bench, type Kind } from "./bench";
 import { modelFile, postsFile } from "./inputs";
 import { cpuSecondsOf, machineCpuSeconds, runMeasured, UNDERTONE } from "./processes";

@@ -1,5 +1,5 @@
 import { inputOf } from "../../lib/models/answer";
-import { readModel } from "../../lib/runtime/model-files";
+import { readModel } from "../../lib/model-store/model-files";
 import { readPosts } from "../../lib/sources/files/read-posts";
 import { termsOf } from "../../lib/trends/terms";
 import { MAX_WATCHES, toWatch, type Watch } from "../../lib/trends/watch";

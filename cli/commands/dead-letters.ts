@@ -6,14 +6,14 @@ import { CLUSTER_SETTINGS } from "../../lib/settings/cluster";
 import { oneOf, wholeNumber } from "../../lib/settings/parsers";
 import { DELIVERY_SETTINGS } from "../../lib/settings/service";
 import { resolveSettings } from "../../lib/settings/setting";
-import { requireCluster, withCluster } from "../../lib/stream/connect";
+import { requireCluster, withCluster } from "../../lib/pipeline/connect";
 import {
   readDeadLetters,
   replayDeadLetters,
   type LetterFilter,
   type StoredLetter,
-} from "../../lib/stream/dead-letters/replay";
-import { STAGES } from "../../lib/stream/topology";
+} from "../../lib/pipeline/dead-letters/replay";
+import { STAGES } from "../../lib/pipeline/topology";
 import { addExamples, addSettingFlags, parsedBy } from "../flags";
 import { endMoment, moment } from "../input-flags";
 import { isoTime } from "../prediction-line";

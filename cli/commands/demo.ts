@@ -2,7 +2,7 @@ import type { Command } from "commander";
 import { withPreset } from "../../lib/models/presets";
 import { DEFAULT_KIND } from "../../lib/models/train";
 import { TRAIN_OPTIONS, type TrainOptions } from "../../lib/models/train-options";
-import { interruptSignal } from "../../lib/runtime/interrupt";
+import { interruptSignal } from "../../lib/process/interrupt";
 import { CLUSTER_SETTINGS } from "../../lib/settings/cluster";
 import { DATASET_SETTINGS } from "../../lib/settings/dataset";
 import { MONITOR_SETTINGS } from "../../lib/settings/monitor";

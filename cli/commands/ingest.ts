@@ -1,17 +1,17 @@
 import { Option, type Command } from "commander";
 import { InputError } from "../../lib/errors";
 import { counted } from "../../lib/format/numbers";
-import { tuneHeapForStreaming } from "../../lib/runtime/heap";
-import { interruptSignal } from "../../lib/runtime/interrupt";
-import { startProgress } from "../../lib/runtime/progress";
+import { tuneHeapForStreaming } from "../../lib/process/heap";
+import { interruptSignal } from "../../lib/process/interrupt";
+import { startProgress } from "../../lib/process/progress";
 import { CLUSTER_SETTINGS, type ClusterSettings } from "../../lib/settings/cluster";
 import { positiveNumber } from "../../lib/settings/parsers";
 import { DELIVERY_SETTINGS, METRICS_SETTINGS } from "../../lib/settings/service";
 import { resolveSettings } from "../../lib/settings/setting";
 import { atRate, atSpeed } from "../../lib/sources/pace";
 import { endingOn, type PostSource } from "../../lib/sources/source";
-import { configuredLogger, requireCluster, withCluster } from "../../lib/stream/connect";
-import { serveMetrics } from "../../lib/stream/metrics-server";
+import { configuredLogger, requireCluster, withCluster } from "../../lib/pipeline/connect";
+import { serveMetrics } from "../../lib/pipeline/metrics-server";
 import { ingest, type IngestOptions, type IngestResult } from "../../services/ingest";
 import {
   addFeedActionFlags,

@@ -1,11 +1,11 @@
 import { basename } from "node:path";
 import type { Command } from "commander";
 import { InputError } from "../../lib/errors";
-import { interruptSignal } from "../../lib/runtime/interrupt";
-import { createLogger } from "../../lib/runtime/log";
-import { MODEL_NAMES, readModel } from "../../lib/runtime/model-files";
-import { startProgress } from "../../lib/runtime/progress";
-import { untilAborted } from "../../lib/runtime/waiting";
+import { interruptSignal } from "../../lib/process/interrupt";
+import { createLogger } from "../../lib/process/log";
+import { MODEL_NAMES, readModel } from "../../lib/model-store/model-files";
+import { startProgress } from "../../lib/process/progress";
+import { untilAborted } from "../../lib/process/waiting";
 import { MONITOR_SETTINGS, type MonitorSettings } from "../../lib/settings/monitor";
 import { list } from "../../lib/settings/parsers";
 import { resolveSettings } from "../../lib/settings/setting";

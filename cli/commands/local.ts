@@ -2,7 +2,7 @@ import type { Command } from "commander";
 import { InputError } from "../../lib/errors";
 import { findLocalStack, startLocalStack, stopLocalStack } from "../../lib/local/local-stack";
 import { runningServers, standingFolder, type StackAddress } from "../../lib/local/stack-folder";
-import { interruptSignal } from "../../lib/runtime/interrupt";
+import { interruptSignal } from "../../lib/process/interrupt";
 import { LOCAL_SETTINGS } from "../../lib/settings/local";
 import { resolveSettings } from "../../lib/settings/setting";
 import { addExamples, addSettingFlags } from "../flags";

@@ -1,7 +1,7 @@
 import type { Command } from "commander";
 import { InputError } from "../../lib/errors";
 import { answerMany, type AnswerOptions } from "../../lib/models/answer";
-import { MODEL_NAMES, openModel, readModelBytes } from "../../lib/runtime/model-files";
+import { MODEL_NAMES, openModel, readModelBytes } from "../../lib/model-store/model-files";
 import { fraction, oneOf } from "../../lib/settings/parsers";
 import { stableId } from "../../lib/sources/fields/stable-id";
 import type { FileBatch } from "../../lib/sources/files/read-posts";

@@ -3,8 +3,8 @@ import { InputError } from "../../lib/errors";
 import { counted } from "../../lib/format/numbers";
 import { CLUSTER_SETTINGS, TOPIC_SETTINGS } from "../../lib/settings/cluster";
 import { resolveSettings } from "../../lib/settings/setting";
-import { configuredLogger, requireCluster } from "../../lib/stream/connect";
-import { IncompleteSetupError, setUp, type Difference, type SetupReport } from "../../lib/stream/kafka/setup";
+import { configuredLogger, requireCluster } from "../../lib/pipeline/connect";
+import { IncompleteSetupError, setUp, type Difference, type SetupReport } from "../../lib/pipeline/setup/setup";
 import { addExamples, addSettingFlags } from "../flags";
 
 export function define(command: Command): void {

@@ -1,8 +1,8 @@
 import type { Command } from "commander";
 import { listTable } from "../../lib/format/tables";
 import { CLUSTER_SETTINGS } from "../../lib/settings/cluster";
-import { requireCluster, withCluster } from "../../lib/stream/connect";
-import { readStatus, type PipelineStatus } from "../../lib/stream/status";
+import { requireCluster, withCluster } from "../../lib/pipeline/connect";
+import { readStatus, type PipelineStatus } from "../../lib/pipeline/status";
 import { addExamples, addSettingFlags } from "../flags";
 import { describeModel, modelJson } from "../model-summary";
 

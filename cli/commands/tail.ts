@@ -1,9 +1,9 @@
 import type { Command } from "commander";
-import { interruptSignal } from "../../lib/runtime/interrupt";
-import { untilAborted } from "../../lib/runtime/waiting";
+import { interruptSignal } from "../../lib/process/interrupt";
+import { untilAborted } from "../../lib/process/waiting";
 import { CLUSTER_SETTINGS } from "../../lib/settings/cluster";
 import { wholeNumber } from "../../lib/settings/parsers";
-import { requireCluster, withCluster } from "../../lib/stream/connect";
+import { requireCluster, withCluster } from "../../lib/pipeline/connect";
 import { addExamples, addSettingFlags, parsedBy } from "../flags";
 import { printPredictions, type PrintOptions } from "../print-predictions";
 

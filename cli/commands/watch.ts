@@ -4,9 +4,9 @@ import { printable, quoted } from "../../lib/format/printable";
 import { listTable } from "../../lib/format/tables";
 import { CLUSTER_SETTINGS } from "../../lib/settings/cluster";
 import { list } from "../../lib/settings/parsers";
-import { requireCluster, withCluster } from "../../lib/stream/connect";
+import { requireCluster, withCluster } from "../../lib/pipeline/connect";
 import type { Transport } from "../../lib/stream/transport";
-import { addWatch, readWatches, removeWatch } from "../../lib/stream/trends/watches";
+import { addWatch, readWatches, removeWatch } from "../../lib/pipeline/trends/watches";
 import { ALL, toWatch, type WatchRequest } from "../../lib/trends/watch";
 import { addExamples, addSettingFlags } from "../flags";
 

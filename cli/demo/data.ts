@@ -1,7 +1,7 @@
 import { access } from "node:fs/promises";
 import { dirname } from "node:path";
 import { InputError } from "../../lib/errors";
-import { CLEAR_LINE, startProgress } from "../../lib/runtime/progress";
+import { CLEAR_LINE, startProgress } from "../../lib/process/progress";
 import { holdOut } from "../../lib/sources/datasets/hold-out";
 import { findSentiment140 } from "../../lib/sources/datasets/sentiment140";
 import { sampleOf } from "../../lib/sources/sample";

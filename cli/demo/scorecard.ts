@@ -1,4 +1,4 @@
-import type { Prediction } from "../../lib/stream/predictions";
+import type { Prediction } from "../../lib/pipeline/predictions";
 import { hashToken } from "../../lib/text/hash";
 
 const EXAMPLES = 6;

@@ -2,7 +2,7 @@ import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { closeSync, mkdirSync, openSync, readFileSync } from "node:fs";
 import { join } from "node:path";
-import { sleep } from "../runtime/waiting";
+import { sleep } from "../process/waiting";
 import { endTagged, tagArgument } from "./processes";
 import { complaintIn } from "./tools";
 

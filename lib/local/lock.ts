@@ -1,6 +1,6 @@
 import { mkdirSync } from "node:fs";
 import { dirname } from "node:path";
-import { sleep } from "../runtime/waiting";
+import { sleep } from "../process/waiting";
 
 export interface Attendance {
   signal?: AbortSignal;

@@ -1,4 +1,4 @@
-import { portOf, proxyFor } from "../runtime/proxy";
+import { portOf, proxyFor } from "../net/proxy";
 
 /** Maven's settings for the proxies that the environment names, which Maven itself ignores. Undefined if there are none. */
 export function mavenProxySettings(env: NodeJS.ProcessEnv = process.env): string | undefined {

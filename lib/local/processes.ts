@@ -1,6 +1,6 @@
 import { execFileSync } from "node:child_process";
 import { readdirSync, readFileSync } from "node:fs";
-import { sleep } from "../runtime/waiting";
+import { sleep } from "../process/waiting";
 
 // No process id is ever stored. Each JVM carries a tag on its command line and is found by that, so neither a reused
 // id nor a lost state file can make us signal a stranger or miss one of our own.

@@ -1,6 +1,6 @@
 import { InputError } from "../errors";
 import type { Post } from "../post";
-import { sleep } from "../runtime/waiting";
+import { sleep } from "../process/waiting";
 import type { PostSource } from "./source";
 
 /** After a stall, at most this many milliseconds are made up for, so that no long burst follows. */

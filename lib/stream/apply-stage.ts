@@ -1,5 +1,5 @@
 import { messageOf } from "../errors";
-import type { Envelope } from "./codecs/lane";
+import type { Envelope } from "../pipeline/codecs/lane";
 import type { InputBatch, Origin } from "./input-batch";
 import type { OutputBatch } from "./output-batch";
 import { deadLetter, FatalStageError, type BatchStage, type Outcome, type Stage } from "./stage";

@@ -1,6 +1,6 @@
 import type { Marker } from "../../schemas/records";
-import type { Contents, Decoder, Envelope } from "./codecs/lane";
-import { unreadable, type Rejection } from "./dead-letters/writer";
+import type { Contents, Decoder, Envelope } from "../pipeline/codecs/lane";
+import { unreadable, type Rejection } from "../pipeline/dead-letters/writer";
 import type { IncomingRecord, Position, RecordBatch } from "./transport";
 
 const NOTHING: Contents<never> = { envelopes: [], marker: null };

@@ -1,12 +1,12 @@
 import type { Marker } from "../../schemas/records";
 import { messageOf } from "../errors";
-import type { Decoder, Encoder, Envelope, Packed } from "./codecs/lane";
-import type { Rejection, WriteDeadLetters } from "./dead-letters/writer";
+import type { Decoder, Encoder, Envelope, Packed } from "../pipeline/codecs/lane";
+import type { Rejection, WriteDeadLetters } from "../pipeline/dead-letters/writer";
 import type { Origin } from "./input-batch";
-import type { Meter } from "./metrics";
+import type { Meter } from "../pipeline/metrics";
 import { partitionOf } from "./partitioner";
 import type { Outcome } from "./stage";
-import type { Topic } from "./topology";
+import type { Topic } from "../pipeline/topology";
 import { sendOrRefuse, type IncomingRecord, type Send, type Transport } from "./transport";
 
 /** Where one hop's results go. */

@@ -1,7 +1,7 @@
 // The two lanes of a stage share one thread, and a replay would take all of it. So while live posts are arriving, the
 // training lane works in short slices with rests between them. That also slows the stages after it.
 import { setImmediate as nextTurn, setTimeout as rest } from "node:timers/promises";
-import type { Lane } from "./topology";
+import type { Lane } from "../pipeline/topology";
 
 /** Work pauses this often, for heartbeats, the other lane and signals. */
 export const SLICE_MS = 4;

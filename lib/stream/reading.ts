@@ -1,5 +1,5 @@
-import { createFailure } from "./failure";
-import type { Topic } from "./topology";
+import { createFailure } from "../process/failure";
+import type { Topic } from "../pipeline/topology";
 import type { OffsetRange, RecordBatch, Subscription, Transport } from "./transport";
 
 export interface FollowOptions {

@@ -1,11 +1,11 @@
 import { applyBatchStage, applyStage } from "./apply-stage";
-import { openDeadLetters } from "./dead-letters/writer";
+import { openDeadLetters } from "../pipeline/dead-letters/writer";
 import { InputBatch } from "./input-batch";
 import { OutputBatch, type Route } from "./output-batch";
 import { paceOf, SLICE_MS, type Pace } from "./pacing";
-import type { Service, ServiceContext } from "./service";
+import type { Service, ServiceContext } from "../pipeline/service";
 import type { BatchStage, Stage } from "./stage";
-import type { Hop } from "./topology";
+import type { Hop } from "../pipeline/topology";
 import type { Assignment, AssignmentHandler, Position, RecordBatch } from "./transport";
 
 /** With a slow stage, results are written and committed this often and not only at the batch's end. */

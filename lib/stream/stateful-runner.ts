@@ -1,12 +1,12 @@
 import { setImmediate as nextTurn } from "node:timers/promises";
-import { sleep } from "../runtime/waiting";
-import type { Contents, Decoder } from "./codecs/lane";
-import { openDeadLetters, unreadable, type Rejection, type WriteDeadLetters } from "./dead-letters/writer";
-import { createFailure } from "./failure";
-import type { Meter } from "./metrics";
+import { sleep } from "../process/waiting";
+import type { Contents, Decoder } from "../pipeline/codecs/lane";
+import { openDeadLetters, unreadable, type Rejection, type WriteDeadLetters } from "../pipeline/dead-letters/writer";
+import { createFailure } from "../process/failure";
+import type { Meter } from "../pipeline/metrics";
 import { SLICE_MS } from "./pacing";
-import type { Service, ServiceContext } from "./service";
-import type { Hop, Topic } from "./topology";
+import type { Service, ServiceContext } from "../pipeline/service";
+import type { Hop, Topic } from "../pipeline/topology";
 import type { Assignment, AssignmentHandler, IncomingRecord, OutgoingRecord, RecordBatch } from "./transport";
 
 /** By partition: the offset of the next record. */

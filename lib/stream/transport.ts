@@ -1,5 +1,5 @@
 import type { Type } from "avsc";
-import type { Hop, Topic } from "./topology";
+import type { Hop, Topic } from "../pipeline/topology";
 
 export interface RecordHeader {
   key: string;

@@ -2,7 +2,7 @@ import { setImmediate as nextTurn } from "node:timers/promises";
 import { parentPort, type MessagePort } from "node:worker_threads";
 import { messageOf } from "../errors";
 import type { Transformer } from "../models/transformer/transformer";
-import { collectGarbage } from "../runtime/heap";
+import { collectGarbage } from "../process/heap";
 import { openSession, type RunBatch } from "./session";
 import { openTokenizer } from "./token-ids";
 

@@ -1,12 +1,12 @@
 import type { ClassifyOptions, Model } from "../../lib/models/model";
-import { reportActivity } from "../../lib/stream/activity";
-import { followModels } from "../../lib/stream/broadcast/follow-models";
-import { openFeatureCodec } from "../../lib/stream/codecs/batches";
-import { createFailure } from "../../lib/stream/failure";
-import { openPredictionsEncoder } from "../../lib/stream/codecs/predictions";
+import { reportActivity } from "../../lib/pipeline/activity";
+import { followModels } from "../../lib/pipeline/broadcast/follow-models";
+import { openFeatureCodec } from "../../lib/pipeline/codecs/batches";
+import { createFailure } from "../../lib/process/failure";
+import { openPredictionsEncoder } from "../../lib/pipeline/codecs/predictions";
 import { runStage } from "../../lib/stream/runner";
-import { combine, type Service, type ServiceContext } from "../../lib/stream/service";
-import { HOP } from "../../lib/stream/topology";
+import { combine, type Service, type ServiceContext } from "../../lib/pipeline/service";
+import { HOP } from "../../lib/pipeline/topology";
 import { createClassifyMetrics } from "./metrics";
 import { createClassifyStage } from "./stage";
 

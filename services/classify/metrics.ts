@@ -1,6 +1,6 @@
 import type { Model } from "../../lib/models/model";
-import type { Envelope } from "../../lib/stream/codecs/lane";
-import { boundedLabel, type Metrics } from "../../lib/stream/metrics";
+import type { Envelope } from "../../lib/pipeline/codecs/lane";
+import { boundedLabel, type Metrics } from "../../lib/pipeline/metrics";
 import { tokenize } from "../../lib/text/tokenize";
 import type { Classified } from "./stage";
 

@@ -1,8 +1,8 @@
 import type { Verdict } from "../../lib/evaluation/verdict";
 import type { ClassifyOptions, Model } from "../../lib/models/model";
 import { EmbedderStoppedError } from "../../lib/models/transformer/transformer";
-import type { FeaturizedPost } from "../../lib/stream/codecs/lane";
-import type { ClassifiedPost } from "../../lib/stream/codecs/predictions";
+import type { FeaturizedPost } from "../../lib/pipeline/codecs/lane";
+import type { ClassifiedPost } from "../../lib/pipeline/codecs/predictions";
 import { FatalStageError, ok, type BatchStage, type Outcome, type Stage } from "../../lib/stream/stage";
 
 /** Enough for a transformer to find posts of equal length, and few enough to commit every few seconds on a slow core. */

@@ -1,14 +1,14 @@
 import type { Post } from "../../lib/post";
 import { SOURCE_SETTINGS, type SourceSettings } from "../../lib/settings/cluster";
 import { resolveSettings } from "../../lib/settings/setting";
-import { reportActivity } from "../../lib/stream/activity";
-import { openCleanCodec } from "../../lib/stream/codecs/batches";
-import type { CleanPost } from "../../lib/stream/codecs/lane";
-import { openPostsDecoder } from "../../lib/stream/codecs/posts";
-import { openTrainingDecoder } from "../../lib/stream/codecs/training";
+import { reportActivity } from "../../lib/pipeline/activity";
+import { openCleanCodec } from "../../lib/pipeline/codecs/batches";
+import type { CleanPost } from "../../lib/pipeline/codecs/lane";
+import { openPostsDecoder } from "../../lib/pipeline/codecs/posts";
+import { openTrainingDecoder } from "../../lib/pipeline/codecs/training";
 import { runStage } from "../../lib/stream/runner";
-import { combine, type Service, type ServiceContext } from "../../lib/stream/service";
-import { pipelineHops } from "../../lib/stream/source-topic";
+import { combine, type Service, type ServiceContext } from "../../lib/pipeline/service";
+import { pipelineHops } from "../../lib/pipeline/source-topic";
 import { drop, ok, type Outcome } from "../../lib/stream/stage";
 import { tokenize } from "../../lib/text/tokenize";
 

@@ -1,11 +1,11 @@
 import { featurize } from "../../lib/features/featurize";
-import { reportActivity } from "../../lib/stream/activity";
-import { openCleanCodec, openFeatureCodec } from "../../lib/stream/codecs/batches";
-import type { CleanPost, FeaturizedPost } from "../../lib/stream/codecs/lane";
+import { reportActivity } from "../../lib/pipeline/activity";
+import { openCleanCodec, openFeatureCodec } from "../../lib/pipeline/codecs/batches";
+import type { CleanPost, FeaturizedPost } from "../../lib/pipeline/codecs/lane";
 import { runStage } from "../../lib/stream/runner";
-import { combine, type Service, type ServiceContext } from "../../lib/stream/service";
+import { combine, type Service, type ServiceContext } from "../../lib/pipeline/service";
 import { ok, type Outcome } from "../../lib/stream/stage";
-import { HOP } from "../../lib/stream/topology";
+import { HOP } from "../../lib/pipeline/topology";
 
 function addFeatures({ post, tokens }: CleanPost): Outcome<FeaturizedPost> {
   return ok({ post, features: featurize(tokens) });

@@ -4,12 +4,12 @@ import { InputError } from "../../lib/errors";
 import type { TrainOptions } from "../../lib/models/train-options";
 import type { Post } from "../../lib/post";
 import type { PostBatch, PostSource } from "../../lib/sources/source";
-import { reportActivity } from "../../lib/stream/activity";
-import { AvroCodec } from "../../lib/stream/codecs/avro";
-import { writePost } from "../../lib/stream/codecs/encoded-post";
-import { writeTrainingPost } from "../../lib/stream/codecs/training";
+import { reportActivity } from "../../lib/pipeline/activity";
+import { AvroCodec } from "../../lib/pipeline/codecs/avro";
+import { writePost } from "../../lib/pipeline/codecs/encoded-post";
+import { writeTrainingPost } from "../../lib/pipeline/codecs/training";
 import { partitionOf } from "../../lib/stream/partitioner";
-import type { ServiceContext } from "../../lib/stream/service";
+import type { ServiceContext } from "../../lib/pipeline/service";
 import { sendOrRefuse, type OutgoingRecord } from "../../lib/stream/transport";
 
 /** If this many posts in a row open a corpus without a label, it has none. */

@@ -2,10 +2,10 @@ import { fork } from "node:child_process";
 import { createInterface } from "node:readline";
 import type { Readable } from "node:stream";
 import type { ServiceName } from "..";
-import type { Logger } from "../../lib/runtime/log";
+import type { Logger } from "../../lib/process/log";
 import { packagePath } from "../../lib/package-path";
 import type { ClusterSettings } from "../../lib/settings/cluster";
-import { createFailure } from "../../lib/stream/failure";
+import { createFailure } from "../../lib/process/failure";
 import type { Subscription } from "../../lib/stream/transport";
 
 /** What `undertone run` tells a parent process once its services have started. */

@@ -1,9 +1,9 @@
 import type { Counter, Gauge } from "prom-client";
 import { messageOf } from "../../lib/errors";
 import { parseTrainOptions } from "../../lib/models/train-options";
-import { Catalogue } from "../../lib/stream/broadcast/catalogue";
-import { publishModel } from "../../lib/stream/broadcast/publish";
-import type { ServiceContext } from "../../lib/stream/service";
+import { Catalogue } from "../../lib/pipeline/broadcast/catalogue";
+import { publishModel } from "../../lib/pipeline/broadcast/publish";
+import type { ServiceContext } from "../../lib/pipeline/service";
 import type { OpenCorpus } from "./open-corpus";
 import { trainInWorker } from "./train-in-worker";
 

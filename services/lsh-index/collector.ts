@@ -1,5 +1,5 @@
 import type { Marker } from "../../schemas/records";
-import type { Envelope, FeaturizedPost } from "../../lib/stream/codecs/lane";
+import type { Envelope, FeaturizedPost } from "../../lib/pipeline/codecs/lane";
 import { OpenCorpus } from "./open-corpus";
 
 const MAX_REMEMBERED_RUNS = 1000;

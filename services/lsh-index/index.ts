@@ -1,9 +1,9 @@
-import { reportActivity } from "../../lib/stream/activity";
-import { openFeatureCodec } from "../../lib/stream/codecs/batches";
-import { createFailure } from "../../lib/stream/failure";
-import { combine, type Service, type ServiceContext } from "../../lib/stream/service";
+import { reportActivity } from "../../lib/pipeline/activity";
+import { openFeatureCodec } from "../../lib/pipeline/codecs/batches";
+import { createFailure } from "../../lib/process/failure";
+import { combine, type Service, type ServiceContext } from "../../lib/pipeline/service";
 import { runStatefulStage } from "../../lib/stream/stateful-runner";
-import { HOP } from "../../lib/stream/topology";
+import { HOP } from "../../lib/pipeline/topology";
 import { Builder } from "./builder";
 import { BuildStage } from "./stage";
 import { createSweep } from "./sweep";

@@ -1,5 +1,5 @@
 import { CorpusBuilder, type Corpus } from "../../lib/features/corpus";
-import type { FeaturizedPost } from "../../lib/stream/codecs/lane";
+import type { FeaturizedPost } from "../../lib/pipeline/codecs/lane";
 import type { Marker } from "../../schemas/records";
 
 const PAGE_BITS = 12;

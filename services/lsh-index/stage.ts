@@ -1,8 +1,8 @@
 import type { Gauge } from "prom-client";
-import type { Contents, FeaturizedPost } from "../../lib/stream/codecs/lane";
-import { createFailure } from "../../lib/stream/failure";
-import type { Meter } from "../../lib/stream/metrics";
-import type { ServiceContext } from "../../lib/stream/service";
+import type { Contents, FeaturizedPost } from "../../lib/pipeline/codecs/lane";
+import { createFailure } from "../../lib/process/failure";
+import type { Meter } from "../../lib/pipeline/metrics";
+import type { ServiceContext } from "../../lib/pipeline/service";
 import type { Checkpoint, Offsets, PartitionRejection, StatefulStage } from "../../lib/stream/stateful-runner";
 import type { IncomingRecord } from "../../lib/stream/transport";
 import { TrainingError, type Builder } from "./builder";

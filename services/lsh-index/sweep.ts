@@ -1,4 +1,4 @@
-import { HOP } from "../../lib/stream/topology";
+import { HOP } from "../../lib/pipeline/topology";
 import type { GroupMember, Transport } from "../../lib/stream/transport";
 import type { OpenCorpus } from "./open-corpus";
 

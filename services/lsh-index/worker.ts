@@ -1,7 +1,7 @@
 import { parentPort, workerData } from "node:worker_threads";
 import type { Corpus } from "../../lib/features/corpus";
 import type { TrainOptions } from "../../lib/models/train-options";
-import { embedAndTrain } from "../../lib/runtime/training";
+import { embedAndTrain } from "../../lib/model-store/training";
 
 export interface TrainingJob {
   corpus: Corpus;

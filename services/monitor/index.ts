@@ -1,12 +1,12 @@
 import type { MonitorSettings } from "../../lib/settings/monitor";
-import { watchStages } from "../../lib/stream/activity";
-import { followModels } from "../../lib/stream/broadcast/follow-models";
-import { createFailure } from "../../lib/stream/failure";
-import { followPredictions } from "../../lib/stream/predictions";
-import { combine, type Service, type ServiceContext } from "../../lib/stream/service";
+import { watchStages } from "../../lib/pipeline/activity";
+import { followModels } from "../../lib/pipeline/broadcast/follow-models";
+import { createFailure } from "../../lib/process/failure";
+import { followPredictions } from "../../lib/pipeline/predictions";
+import { combine, type Service, type ServiceContext } from "../../lib/pipeline/service";
 import type { Subscription } from "../../lib/stream/transport";
-import { hasTrends } from "../../lib/stream/trends/availability";
-import { followTrends } from "../../lib/stream/trends/view";
+import { hasTrends } from "../../lib/pipeline/trends/availability";
+import { followTrends } from "../../lib/pipeline/trends/view";
 
 /** Serves the pages and the API, over the predictions that are made from now on and all the history of the watches. */
 export async function startMonitor(

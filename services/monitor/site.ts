@@ -1,5 +1,5 @@
-import type { Logger } from "../../lib/runtime/log";
-import type { Prediction } from "../../lib/stream/predictions";
+import type { Logger } from "../../lib/process/log";
+import type { Prediction } from "../../lib/pipeline/predictions";
 import type { Site } from "../../web/server/site";
 import { addClassifyRoute } from "./api/classify";
 import { PredictionStreams } from "./api/prediction-streams";

@@ -1,11 +1,11 @@
-import { setHeapGrowth } from "../../lib/runtime/heap";
-import { reportActivity } from "../../lib/stream/activity";
-import { openPredictionsDecoder } from "../../lib/stream/codecs/predictions";
-import { combine, type Service, type ServiceContext } from "../../lib/stream/service";
+import { setHeapGrowth } from "../../lib/process/heap";
+import { reportActivity } from "../../lib/pipeline/activity";
+import { openPredictionsDecoder } from "../../lib/pipeline/codecs/predictions";
+import { combine, type Service, type ServiceContext } from "../../lib/pipeline/service";
 import { runStatefulStage } from "../../lib/stream/stateful-runner";
-import { HOP } from "../../lib/stream/topology";
-import { requireTrends } from "../../lib/stream/trends/availability";
-import { followWatches } from "../../lib/stream/trends/watches";
+import { HOP } from "../../lib/pipeline/topology";
+import { requireTrends } from "../../lib/pipeline/trends/availability";
+import { followWatches } from "../../lib/pipeline/trends/watches";
 import { openTrendsCodecs, TrendsStage } from "./stage";
 import { startWebhook, type WebhookSettings } from "./webhook";
 

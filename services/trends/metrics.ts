@@ -1,4 +1,4 @@
-import type { Metrics } from "../../lib/stream/metrics";
+import type { Metrics } from "../../lib/pipeline/metrics";
 import { ALERT_KINDS, type Alert } from "../../lib/trends/alert";
 import { DATE_FAULTS } from "../../lib/trends/post-time";
 import type { Watch } from "../../lib/trends/watch";

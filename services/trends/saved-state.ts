@@ -1,9 +1,9 @@
 import { randomBytes } from "node:crypto";
 import { gunzipSync, gzipSync } from "node:zlib";
 import type { TrendsState, TrendWindow } from "../../schemas/records";
-import type { AvroCodec } from "../../lib/stream/codecs/avro";
+import type { AvroCodec } from "../../lib/pipeline/codecs/avro";
 import type { OutgoingRecord, Transport } from "../../lib/stream/transport";
-import { readTable } from "../../lib/stream/trends/table";
+import { readTable } from "../../lib/pipeline/trends/table";
 import type { Alert } from "../../lib/trends/alert";
 import type { DetectorState } from "../../lib/trends/detector";
 

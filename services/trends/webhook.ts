@@ -1,10 +1,10 @@
 import querystring from "node:querystring";
 import { messageOf } from "../../lib/errors";
-import { httpFetch, isTemporary } from "../../lib/runtime/http";
-import { sleep } from "../../lib/runtime/waiting";
-import { AvroCodec } from "../../lib/stream/codecs/avro";
-import type { Service, ServiceContext } from "../../lib/stream/service";
-import { HOP } from "../../lib/stream/topology";
+import { httpFetch, isTemporary } from "../../lib/net/http";
+import { sleep } from "../../lib/process/waiting";
+import { AvroCodec } from "../../lib/pipeline/codecs/avro";
+import type { Service, ServiceContext } from "../../lib/pipeline/service";
+import { HOP } from "../../lib/pipeline/topology";
 import type { Assignment, RecordBatch } from "../../lib/stream/transport";
 import type { Alert } from "../../lib/trends/alert";
 import { webhookBody, type WebhookFormat } from "./webhook-body";

@@ -2,7 +2,7 @@ import { availableParallelism } from "node:os";
 import { formatCount } from "../../lib/format/numbers";
 import { lshDefaults } from "../../lib/models/lsh/settings";
 import { checkCorpus } from "../../lib/models/train";
-import { findCluster } from "../../lib/stream/connect";
+import { findCluster } from "../../lib/pipeline/connect";
 import { tokenize } from "../../lib/text/tokenize";
 import { barChart } from "../charts/bar-chart";
 import { lineChart, type LineSeries } from "../charts/line-chart";

@@ -1,7 +1,7 @@
 import { createHash } from "node:crypto";
 import { mkdir, readFile, rename, writeFile } from "node:fs/promises";
 import { join } from "node:path";
-import { startProgress } from "../../lib/runtime/progress";
+import { startProgress } from "../../lib/process/progress";
 
 /** Raise it when a step's result changes in form or meaning. */
 const STEP_VERSION = 1;

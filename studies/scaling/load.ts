@@ -3,7 +3,7 @@ import { DELIVERY_SETTINGS } from "../../lib/settings/service";
 import { resolveSettings } from "../../lib/settings/setting";
 import { atRate } from "../../lib/sources/pace";
 import type { PostSource } from "../../lib/sources/source";
-import { until, untilDrained } from "../../lib/stream/drained";
+import { until, untilDrained } from "../../lib/pipeline/drained";
 import { followTopic } from "../../lib/stream/reading";
 import type { Transport } from "../../lib/stream/transport";
 import { ingest } from "../../services/ingest";

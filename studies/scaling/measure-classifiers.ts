@@ -1,7 +1,7 @@
 // Scaling where `classify` alone is short of CPU, which a small machine can show too.
 import { messageOf } from "../../lib/errors";
 import type { Post } from "../../lib/post";
-import { MULTILINGUAL, readCheckedModel } from "../../lib/runtime/model-files";
+import { MULTILINGUAL, readCheckedModel } from "../../lib/model-store/model-files";
 import type { StudyContext } from "../study";
 import { canLimitCpu } from "./cpu-limit";
 import { BACKLOG_PER_MEMBER } from "./load";

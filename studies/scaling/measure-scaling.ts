@@ -1,7 +1,7 @@
 import { messageOf } from "../../lib/errors";
 import type { Post } from "../../lib/post";
-import { interruptSignal } from "../../lib/runtime/interrupt";
-import { findCluster } from "../../lib/stream/connect";
+import { interruptSignal } from "../../lib/process/interrupt";
+import { findCluster } from "../../lib/pipeline/connect";
 import { withTemporaryPipeline, type Pipeline } from "../../services/launch/temporary-pipeline";
 import type { StudyContext } from "../study";
 import { BACKLOG_PER_MEMBER } from "./load";

@@ -3,9 +3,9 @@ import { mkdtemp, rename, rm, writeFile } from "node:fs/promises";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { freePort, LOOPBACK } from "../../lib/local/ports";
-import { sleep } from "../../lib/runtime/waiting";
-import { until } from "../../lib/stream/drained";
-import { createFailure } from "../../lib/stream/failure";
+import { sleep } from "../../lib/process/waiting";
+import { until } from "../../lib/pipeline/drained";
+import { createFailure } from "../../lib/process/failure";
 import type { Subscription } from "../../lib/stream/transport";
 import { METRIC_NAMES, parseMetrics, type MetricsReader, type Reading } from "./readings";
 

@@ -1,12 +1,12 @@
 import { cpus } from "node:os";
 import { InputError } from "../../lib/errors";
 import type { Post } from "../../lib/post";
-import { sleep, withDeadline } from "../../lib/runtime/waiting";
+import { sleep, withDeadline } from "../../lib/process/waiting";
 import type { ClusterSettings } from "../../lib/settings/cluster";
-import { Catalogue } from "../../lib/stream/broadcast/catalogue";
-import { publishModel } from "../../lib/stream/broadcast/publish";
-import { until, untilDrained } from "../../lib/stream/drained";
-import { HOP } from "../../lib/stream/topology";
+import { Catalogue } from "../../lib/pipeline/broadcast/catalogue";
+import { publishModel } from "../../lib/pipeline/broadcast/publish";
+import { until, untilDrained } from "../../lib/pipeline/drained";
+import { HOP } from "../../lib/pipeline/topology";
 import { ingest } from "../../services/ingest";
 import { spawnService, type ServiceProcess } from "../../services/launch/service-process";
 import type { Pipeline } from "../../services/launch/temporary-pipeline";

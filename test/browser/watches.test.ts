@@ -4,7 +4,7 @@ import { pathToFileURL } from "node:url";
 import { wilsonInterval } from "../../lib/evaluation/wilson";
 import { createInProcessTransport } from "../../lib/stream/in-process/transport";
 import type { Transport } from "../../lib/stream/transport";
-import { readWatches } from "../../lib/stream/trends/watches";
+import { readWatches } from "../../lib/pipeline/trends/watches";
 import type { TrendsReport } from "../../lib/trends/report";
 import { ALL } from "../../lib/trends/watch";
 import { MINUTE } from "../../lib/trends/windows";

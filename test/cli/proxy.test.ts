@@ -59,7 +59,7 @@ describeWith({ openssl: findTool("openssl") }, "with TLS, behind a proxy that wa
   test("a download works", async () => {
     const path = join(scratch, "download");
     const script = `require(process.argv[1]).download("https://feed.test/file", process.argv[2])`;
-    const args = ["-e", script, packagePath("dist/lib/runtime/download.js"), path];
+    const args = ["-e", script, packagePath("dist/lib/net/download.js"), path];
     await promisify(execFile)(process.execPath, args, { env });
     expect(readFileSync(path, "utf8")).toContain("tweet 1");
   });

@@ -1,7 +1,7 @@
 import { existsSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { runCli, scratchFolder } from "../support/cli";
-import { noisyRows } from "../unit/kinds/fitting";
+import { noisyRows } from "../unit/models/fitting";
 
 const folder = scratchFolder();
 const posts = join(folder, "posts.csv");

@@ -1,10 +1,10 @@
 import { answer } from "../../lib/models/answer";
 import { loadModel } from "../../lib/models/load";
 import { MODEL_KINDS } from "../../lib/models/model";
-import { Catalogue } from "../../lib/stream/broadcast/catalogue";
-import { activateModel, publishModel } from "../../lib/stream/broadcast/publish";
-import { replayDeadLetters } from "../../lib/stream/dead-letters/replay";
-import { untilDrained } from "../../lib/stream/drained";
+import { Catalogue } from "../../lib/pipeline/broadcast/catalogue";
+import { activateModel, publishModel } from "../../lib/pipeline/broadcast/publish";
+import { replayDeadLetters } from "../../lib/pipeline/dead-letters/replay";
+import { untilDrained } from "../../lib/pipeline/drained";
 import { startServices } from "../../services";
 import { ingest } from "../../services/ingest";
 import { eventually } from "../support/eventually";

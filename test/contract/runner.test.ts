@@ -1,12 +1,12 @@
-import { untilAborted } from "../../lib/runtime/waiting";
-import type { Decoder, Encoder } from "../../lib/stream/codecs/lane";
-import { replayDeadLetters } from "../../lib/stream/dead-letters/replay";
-import { connectKafka } from "../../lib/stream/kafka/transport";
+import { untilAborted } from "../../lib/process/waiting";
+import type { Decoder, Encoder } from "../../lib/pipeline/codecs/lane";
+import { replayDeadLetters } from "../../lib/pipeline/dead-letters/replay";
+import { connectKafka } from "../../lib/stream/kafka-transport";
 import { partitionOf } from "../../lib/stream/partitioner";
 import { runStage } from "../../lib/stream/runner";
 import { deadLetter, FatalStageError, ok, type BatchStage, type Stage } from "../../lib/stream/stage";
 import { runStatefulStage, type Offsets } from "../../lib/stream/stateful-runner";
-import { HOP, type Hop } from "../../lib/stream/topology";
+import { HOP, type Hop } from "../../lib/pipeline/topology";
 import type { Transport } from "../../lib/stream/transport";
 import { eventually } from "../support/eventually";
 import { testCluster } from "../support/kafka";

@@ -1,7 +1,7 @@
 import { Kafka, logLevel, Partitioners } from "kafkajs";
-import { untilAborted } from "../../lib/runtime/waiting";
+import { untilAborted } from "../../lib/process/waiting";
 import { followTopic } from "../../lib/stream/reading";
-import { HOP, type Hop } from "../../lib/stream/topology";
+import { HOP, type Hop } from "../../lib/pipeline/topology";
 import { RecordsTooLargeError, type Assignment } from "../../lib/stream/transport";
 import { eventually } from "../support/eventually";
 import { onBothTransports, openPipeline, type TestPipeline } from "../support/pipeline";

@@ -1,10 +1,10 @@
 import { createServer, type ServerResponse } from "node:http";
 import type { AddressInfo } from "node:net";
 import { text as readText } from "node:stream/consumers";
-import { untilDrained } from "../../lib/stream/drained";
-import { HOP } from "../../lib/stream/topology";
-import { followTrends } from "../../lib/stream/trends/view";
-import { addWatch, readWatches, removeWatch } from "../../lib/stream/trends/watches";
+import { untilDrained } from "../../lib/pipeline/drained";
+import { HOP } from "../../lib/pipeline/topology";
+import { followTrends } from "../../lib/pipeline/trends/view";
+import { addWatch, readWatches, removeWatch } from "../../lib/pipeline/trends/watches";
 import { DAY, startOfWindow } from "../../lib/trends/windows";
 import { startTrends } from "../../services/trends";
 import { eventually } from "../support/eventually";

@@ -1,7 +1,7 @@
 // make soak ARGS="[--minutes N] [--rate POSTS_PER_SECOND] [--seed N] [--mode MODE]"
 import { execFileSync } from "node:child_process";
 import { parseArgs } from "node:util";
-import { sleep } from "../../lib/runtime/waiting";
+import { sleep } from "../../lib/process/waiting";
 import { oneOf, positiveNumber, wholeNumber } from "../../lib/settings/parsers";
 import type { Command } from "./rig/command";
 import { judgeMemory } from "./rig/flatness";

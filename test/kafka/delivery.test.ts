@@ -1,9 +1,9 @@
 import { Kafka, logLevel, Partitioners } from "kafkajs";
 import type { PostSource } from "../../lib/sources/source";
-import { sleep } from "../../lib/runtime/waiting";
-import { createCluster } from "../../lib/stream/kafka/internals";
-import { connectKafka } from "../../lib/stream/kafka/transport";
-import { HOP, type Hop } from "../../lib/stream/topology";
+import { sleep } from "../../lib/process/waiting";
+import { createCluster } from "../../lib/kafka/internals";
+import { connectKafka } from "../../lib/stream/kafka-transport";
+import { HOP, type Hop } from "../../lib/pipeline/topology";
 import type { Position, Transport, UnitOfWork } from "../../lib/stream/transport";
 import { ingest } from "../../services/ingest";
 import { eventually } from "../support/eventually";

@@ -1,10 +1,10 @@
 import { mkdirSync, readdirSync } from "node:fs";
 import { join } from "node:path";
 import { packagePath } from "../../lib/package-path";
-import { configuredLogger, requireCluster, withCluster } from "../../lib/stream/connect";
-import { tearDown } from "../../lib/stream/kafka/setup";
-import type { ServiceContext } from "../../lib/stream/service";
-import { addWatch } from "../../lib/stream/trends/watches";
+import { configuredLogger, requireCluster, withCluster } from "../../lib/pipeline/connect";
+import { tearDown } from "../../lib/pipeline/setup/setup";
+import type { ServiceContext } from "../../lib/pipeline/service";
+import { addWatch } from "../../lib/pipeline/trends/watches";
 import { jsonLines, runCli, scratchFolder } from "../support/cli";
 import { runAsContainer, type Container } from "../support/deployment/as-container";
 import { readCompose } from "../support/deployment/compose-file";

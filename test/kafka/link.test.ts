@@ -1,7 +1,7 @@
 import { Socket } from "node:net";
-import { sleep } from "../../lib/runtime/waiting";
-import { connectKafka } from "../../lib/stream/kafka/transport";
-import { HOPS } from "../../lib/stream/topology";
+import { sleep } from "../../lib/process/waiting";
+import { connectKafka } from "../../lib/stream/kafka-transport";
+import { HOPS } from "../../lib/pipeline/topology";
 import { eventually } from "../support/eventually";
 import { testCluster } from "../support/kafka";
 import { describeWith } from "../support/needs";

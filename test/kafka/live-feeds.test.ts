@@ -1,4 +1,4 @@
-import { withDeadline } from "../../lib/runtime/waiting";
+import { withDeadline } from "../../lib/process/waiting";
 import { jsonLines, startCli } from "../support/cli";
 import {
   closeServers,

@@ -1,7 +1,7 @@
 import type { Prediction } from "../../schemas/records";
-import { createLogger } from "../../lib/runtime/log";
-import { requireCluster } from "../../lib/stream/connect";
-import { tearDown } from "../../lib/stream/kafka/setup";
+import { createLogger } from "../../lib/process/log";
+import { requireCluster } from "../../lib/pipeline/connect";
+import { tearDown } from "../../lib/pipeline/setup/setup";
 import { jsonLines, runCli, scratchFolder, startCli } from "../support/cli";
 import { eventually } from "../support/eventually";
 import { uniquePrefix } from "../support/kafka";

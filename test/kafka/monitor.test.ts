@@ -1,5 +1,5 @@
 import { packagePath } from "../../lib/package-path";
-import { STAGES } from "../../lib/stream/topology";
+import { STAGES } from "../../lib/pipeline/topology";
 import type { Snapshot } from "../../web/browser/messages";
 import { startCli } from "../support/cli";
 import { eventually } from "../support/eventually";

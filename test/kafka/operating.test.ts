@@ -1,7 +1,7 @@
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { loadModel } from "../../lib/models/load";
-import { untilDrained } from "../../lib/stream/drained";
+import { untilDrained } from "../../lib/pipeline/drained";
 import { startServices } from "../../services";
 import { jsonLines, runCli, scratchFolder } from "../support/cli";
 import { testCluster, uniquePrefix } from "../support/kafka";

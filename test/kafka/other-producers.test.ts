@@ -4,7 +4,7 @@ import { join } from "node:path";
 import { promisify } from "node:util";
 import { SchemaRegistry, SchemaType } from "@kafkajs/confluent-schema-registry";
 import { ConfigResourceTypes, Kafka, logLevel } from "kafkajs";
-import { readSchema } from "../../lib/stream/codecs/schema-files";
+import { readSchema } from "../../lib/pipeline/codecs/schema-files";
 import { jsonLines, runCli, scratchFolder } from "../support/cli";
 import { eventually } from "../support/eventually";
 import { jetstreamPost, mastodonStatus, searchPage, tweet } from "../support/feed-servers";

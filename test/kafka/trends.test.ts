@@ -1,12 +1,12 @@
 import { readFileSync } from "node:fs";
 import { SchemaRegistry, SchemaType } from "@kafkajs/confluent-schema-registry";
 import { packagePath } from "../../lib/package-path";
-import { sleep } from "../../lib/runtime/waiting";
-import { connectClient } from "../../lib/stream/kafka/client";
-import { RemoteRegistry } from "../../lib/stream/kafka/registry";
-import { withAdmin } from "../../lib/stream/kafka/topics";
-import { HOP, TOPIC_NAMES, TOPICS, TRENDS_TOPICS } from "../../lib/stream/topology";
-import { followTrends } from "../../lib/stream/trends/view";
+import { sleep } from "../../lib/process/waiting";
+import { connectClient } from "../../lib/kafka/client";
+import { RemoteRegistry } from "../../lib/pipeline/registry/registry";
+import { withAdmin } from "../../lib/pipeline/setup/topics";
+import { HOP, TOPIC_NAMES, TOPICS, TRENDS_TOPICS } from "../../lib/pipeline/topology";
+import { followTrends } from "../../lib/pipeline/trends/view";
 import { WINDOW_SIZES } from "../../lib/trends/windows";
 import { jsonLines, runCli, startCli } from "../support/cli";
 import { eventually } from "../support/eventually";

@@ -1,6 +1,6 @@
 import { startEmbedder } from "../../lib/transformers/embedder";
-import { fetchFromHub } from "../../lib/transformers/hub";
-import { BASE } from "../../lib/transformers/multilingual";
+import { fetchFromHub } from "../../lib/model-store/hub";
+import { BASE } from "../../lib/model-store/multilingual";
 import { readTransformerFrom } from "../../lib/transformers/read-transformer";
 import { openTokenizer } from "../../lib/transformers/token-ids";
 import { golden, largestDifference } from "../support/transformers";

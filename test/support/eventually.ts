@@ -1,4 +1,4 @@
-import { sleep } from "../../lib/runtime/waiting";
+import { sleep } from "../../lib/process/waiting";
 
 /** Repeats `check` until it stops throwing, and gives its result. Past the time limit its last error stands. */
 export async function eventually<T>(check: () => T | Promise<T>, milliseconds = 45_000): Promise<T> {

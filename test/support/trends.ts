@@ -1,6 +1,6 @@
 import { postsOf, withNegativeShare } from "../../bench/trends/simulation";
-import { AvroCodec } from "../../lib/stream/codecs/avro";
-import type { Prediction } from "../../lib/stream/predictions";
+import { AvroCodec } from "../../lib/pipeline/codecs/avro";
+import type { Prediction } from "../../lib/pipeline/predictions";
 import type { Transport } from "../../lib/stream/transport";
 import { madeUpPool } from "../unit/trends/pool";
 

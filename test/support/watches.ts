@@ -1,6 +1,6 @@
-import { AvroCodec } from "../../lib/stream/codecs/avro";
+import { AvroCodec } from "../../lib/pipeline/codecs/avro";
 import type { Transport } from "../../lib/stream/transport";
-import { windowKey } from "../../lib/stream/trends/window-records";
+import { windowKey } from "../../lib/pipeline/trends/window-records";
 import { MINUTE } from "../../lib/trends/windows";
 import type { Alert, TrendWindow } from "../../schemas/records";
 

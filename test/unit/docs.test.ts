@@ -1,7 +1,7 @@
 import { existsSync, readdirSync, readFileSync } from "node:fs";
 import { dirname, resolve } from "node:path";
 import { packagePath } from "../../lib/package-path";
-import { TOPIC_NAMES } from "../../lib/stream/topology";
+import { TOPIC_NAMES } from "../../lib/pipeline/topology";
 import { generatedFiles } from "../../scripts/reference";
 
 const read = (path: string) => readFileSync(packagePath(path), "utf8");

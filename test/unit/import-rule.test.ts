@@ -8,7 +8,7 @@ const LINT_EACH = `
   const lint = async ([filePath, target]) => (await eslint.lintText('import "' + target + '";', { filePath }))[0].errorCount;
   Promise.all(JSON.parse(process.argv[1]).map(lint)).then((counts) => console.log(JSON.stringify(counts)));`;
 
-test("the linter lets imports point only one way", () => {
+test("the linter lets imports point only one way, in every folder", () => {
   const forbidden = [
     ["lib/models/x.ts", "../stream/transport"],
     ["lib/text/x.ts", "kafkajs"],
@@ -20,9 +20,18 @@ test("the linter lets imports point only one way", () => {
     ["web/server/x.ts", "../../services/monitor"],
     ["web/browser/x.ts", "../../lib/post"],
     ["labelling/x.ts", "../services/monitor"],
+    ["lib/stream/x.ts", "../models/load"],
+    ["lib/stream/x.ts", "../pipeline/topology"],
+    ["lib/kafka/x.ts", "../pipeline/topology"],
+    ["lib/transformers/x.ts", "../model-store/hub"],
+    ["lib/model-store/x.ts", "../kafka/client"],
+    ["lib/pipeline/x.ts", "kafkajs/src/network/connection"],
+    ["lib/a-new-folder/x.ts", "../errors"],
+    ["services/a-new-service/x.ts", "../../lib/errors"],
+    ["a-new-folder/x.ts", "node:fs"],
   ];
   const allowed = [
-    ["lib/stream/x.ts", "../models/load"],
+    ["lib/pipeline/x.ts", "../models/load"],
     ["services/clean/x.ts", "../../lib/stream/runner"],
     ["services/monitor/x.ts", "../../lib/trends/watch"],
     ["labelling/x.ts", "../web/server/site"],

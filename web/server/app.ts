@@ -3,7 +3,7 @@ import type { TypeBoxTypeProvider } from "@fastify/type-provider-typebox";
 import { Type } from "@sinclair/typebox";
 import fastify, { type FastifyReply, type FastifyRequest } from "fastify";
 import { messageOf } from "../../lib/errors";
-import type { Logger } from "../../lib/runtime/log";
+import type { Logger } from "../../lib/process/log";
 import { addGuards, asksForPage, pathOf, SIGN_IN } from "./guards";
 import { HttpError } from "./http-error";
 import { addOpenApi, FORBIDDEN } from "./openapi";

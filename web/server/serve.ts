@@ -1,6 +1,6 @@
 import { isIPv6, type AddressInfo } from "node:net";
 import { InputError, messageOf } from "../../lib/errors";
-import type { Logger } from "../../lib/runtime/log";
+import type { Logger } from "../../lib/process/log";
 import { USUAL_PAGE_PORT, type MonitorSettings } from "../../lib/settings/monitor";
 import { createApp } from "./app";
 import { isLoopback } from "./guards";

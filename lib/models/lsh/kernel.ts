@@ -37,7 +37,7 @@ export function plainKernel(): Kernel {
 /** The same results from kernel.wat. Undefined where WebAssembly, its SIMD or the address space for it is lacking. */
 export function simdKernel(): Kernel | undefined {
   if (typeof WebAssembly === "undefined" || endianness() === "BE") return undefined;
-  const code = readFileSync(packagePath("dist", "kernel.wasm"));
+  const code = readFileSync(packagePath("dist/lib/models/lsh/kernel.wasm"));
   try {
     const { exports } = new WebAssembly.Instance(new WebAssembly.Module(code));
     const { memory, lowerMinima } = exports as {

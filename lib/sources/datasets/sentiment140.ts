@@ -4,7 +4,7 @@ import { rm } from "node:fs/promises";
 import { join, resolve } from "node:path";
 import { InputError, messageOf } from "../../errors";
 import { packagePath } from "../../package-path";
-import { download, type DownloadOptions } from "../../runtime/download";
+import { download, type DownloadOptions } from "../../net/download";
 import { DATASET_SETTINGS, SENTIMENT140_URLS } from "../../settings/dataset";
 import { resolveSettings } from "../../settings/setting";
 import { addToCache, findCached } from "./cache";

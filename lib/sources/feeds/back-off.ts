@@ -1,5 +1,5 @@
 import { InputError, messageOf } from "../../errors";
-import { explained } from "../../runtime/http";
+import { explained } from "../../net/http";
 import type { PostBatch, PostSource } from "../source";
 import type { FeedContext } from "./feed";
 import { askedWait, HttpFailure } from "./http-failure";

@@ -1,7 +1,7 @@
 import type { Agent } from "node:http";
 import { WebSocket } from "ws";
 import { InputError } from "../../errors";
-import { explained, isTemporary, proxyAgentFor } from "../../runtime/http";
+import { explained, isTemporary, proxyAgentFor } from "../../net/http";
 import { resolveSettings, type SettingGroup } from "../../settings/setting";
 import { urls } from "../../settings/url-list";
 import type { PostBatch, PostSource } from "../source";

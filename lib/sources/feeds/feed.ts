@@ -1,5 +1,5 @@
-import type { Logger } from "../../runtime/log";
-import { sleep } from "../../runtime/waiting";
+import type { Logger } from "../../process/log";
+import { sleep } from "../../process/waiting";
 import { list } from "../../settings/parsers";
 import type { SettingGroup } from "../../settings/setting";
 import type { Filters } from "../filter";

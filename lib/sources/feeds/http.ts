@@ -1,7 +1,7 @@
 import http, { type Agent, type IncomingHttpHeaders, type IncomingMessage } from "node:http";
 import https from "node:https";
 import { InputError } from "../../errors";
-import { isTemporary, proxyAgentFor } from "../../runtime/http";
+import { isTemporary, proxyAgentFor } from "../../net/http";
 import { retrying } from "./back-off";
 import type { Api, FeedContext } from "./feed";
 import { HttpFailure, Refusal } from "./http-failure";

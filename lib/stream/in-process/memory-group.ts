@@ -1,5 +1,5 @@
 import { setImmediate as nextTurn } from "node:timers/promises";
-import { createFailure } from "../failure";
+import { createFailure } from "../../process/failure";
 import type { AssignmentHandler, GroupHandler, GroupMember, GroupStatus, Position, Send, Work } from "../transport";
 import type { MemoryTopic } from "./memory-topic";
 

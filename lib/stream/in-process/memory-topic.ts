@@ -1,5 +1,5 @@
 import { setImmediate as nextTurn } from "node:timers/promises";
-import { TOPICS, type Topic } from "../topology";
+import { TOPICS, type Topic } from "../../pipeline/topology";
 import { RecordsTooLargeError, sizeOf, type OutgoingRecord, type TopicReader } from "../transport";
 import { MemoryLog } from "./memory-log";
 

@@ -1,6 +1,6 @@
-import { typeOfSchema } from "../codecs/avro";
-import { SCHEMA_NAMES } from "../codecs/schema-files";
-import { HOPS, maxRecordBytes, TOPIC_NAMES, TOPICS, type Topic } from "../topology";
+import { typeOfSchema } from "../../pipeline/codecs/avro";
+import { SCHEMA_NAMES } from "../../pipeline/codecs/schema-files";
+import { HOPS, maxRecordBytes, TOPIC_NAMES, TOPICS, type Topic } from "../../pipeline/topology";
 import { plainWriter, type SchemaRegistry, type Send, type Transport } from "../transport";
 import { MemoryGroup } from "./memory-group";
 import { MemoryTopic } from "./memory-topic";

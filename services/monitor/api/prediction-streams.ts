@@ -1,5 +1,5 @@
 import { Type, type Static } from "@sinclair/typebox";
-import type { Prediction } from "../../../lib/stream/predictions";
+import type { Prediction } from "../../../lib/pipeline/predictions";
 import { EventStreams, formatEvent, MAX_STREAMS, type EventStream } from "../../../web/server/event-streams";
 import { GUARD_REFUSALS, refusal } from "../../../web/server/openapi";
 import type { App } from "../../../web/server/site";

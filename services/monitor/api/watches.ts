@@ -1,11 +1,11 @@
 import { isDeepStrictEqual } from "node:util";
 import { Type, type Static } from "@sinclair/typebox";
 import { InputError } from "../../../lib/errors";
-import { until } from "../../../lib/stream/drained";
+import { until } from "../../../lib/pipeline/drained";
 import type { Transport } from "../../../lib/stream/transport";
-import { TRENDS_NOT_SET_UP } from "../../../lib/stream/trends/availability";
-import type { TrendsView } from "../../../lib/stream/trends/view";
-import { addWatch, removeWatch } from "../../../lib/stream/trends/watches";
+import { TRENDS_NOT_SET_UP } from "../../../lib/pipeline/trends/availability";
+import type { TrendsView } from "../../../lib/pipeline/trends/view";
+import { addWatch, removeWatch } from "../../../lib/pipeline/trends/watches";
 import { alertAsJson, windowAsJson } from "../../../lib/trends/json";
 import type { Watch } from "../../../lib/trends/watch";
 import { WINDOW_SIZES } from "../../../lib/trends/windows";

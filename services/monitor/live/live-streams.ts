@@ -1,7 +1,7 @@
 import type { FastifyReply } from "fastify";
 import { messageOf } from "../../../lib/errors";
 import type { Model } from "../../../lib/models/model";
-import type { Logger } from "../../../lib/runtime/log";
+import type { Logger } from "../../../lib/process/log";
 import { FilterQuery, postFilter, type PostFilter } from "../api/post-filter";
 import type { Snapshot, StageSummary } from "../../../web/browser/messages";
 import { EventStreams, formatEvent, type EventStream } from "../../../web/server/event-streams";

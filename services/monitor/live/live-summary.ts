@@ -1,4 +1,4 @@
-import type { Prediction } from "../../../lib/stream/predictions";
+import type { Prediction } from "../../../lib/pipeline/predictions";
 import type { History, RangeName, Snapshot } from "../../../web/browser/messages";
 import { clip } from "../../../lib/format/clip";
 import { ConfusionCounts } from "./confusion-counts";

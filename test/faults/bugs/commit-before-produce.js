@@ -1,6 +1,6 @@
 // Preloaded into a classifier: predictions count as acknowledged, and so are committed, two seconds before they are sent.
 const { setTimeout } = require("node:timers");
-const { Producer } = require("../../../dist/lib/stream/kafka/producer");
+const { Producer } = require("../../../dist/lib/kafka/producer");
 
 const { send } = Producer.prototype;
 Producer.prototype.send = async function (topic, records) {

@@ -1,8 +1,8 @@
 import { SchemaRegistry } from "@kafkajs/confluent-schema-registry";
 import { ConfigResourceTypes, Kafka, logLevel, Partitioners, type Admin, type Cluster, type Message } from "kafkajs";
 import type { StackAddress } from "../../../lib/local/stack-folder";
-import { sleep, withDeadline } from "../../../lib/runtime/waiting";
-import { createCluster } from "../../../lib/stream/kafka/internals";
+import { sleep, withDeadline } from "../../../lib/process/waiting";
+import { createCluster } from "../../../lib/kafka/internals";
 import { until } from "./until";
 
 const ANSWER_MS = 10_000;

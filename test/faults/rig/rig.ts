@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { seededRandom } from "../../../lib/arrays/random";
 import type { ThrowAwayStack } from "../../../lib/local/local-stack";
-import { sleep } from "../../../lib/runtime/waiting";
+import { sleep } from "../../../lib/process/waiting";
 import { clusterEnv, uniquePrefix } from "../../support/kafka";
 import { Command, type CommandOptions } from "./command";
 import { Ledger, type Balance } from "./ledger";

@@ -1,4 +1,4 @@
-import { sleep } from "../../../lib/runtime/waiting";
+import { sleep } from "../../../lib/process/waiting";
 
 /** Generous, for a busy machine. Whatever takes longer is stuck. */
 const PATIENCE_MS = 120_000;

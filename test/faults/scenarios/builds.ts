@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { sleep } from "../../../lib/runtime/waiting";
+import { sleep } from "../../../lib/process/waiting";
 import { auditModels, builtModels, sendHalf, untilBuilt, untilCollecting } from "../rig/corpora";
 import type { Command } from "../rig/command";
 import type { Rig } from "../rig/rig";

@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { sleep } from "../../../lib/runtime/waiting";
+import { sleep } from "../../../lib/process/waiting";
 import type { Command } from "../rig/command";
 import { generatePosts } from "../rig/posts";
 import { LIVE, type Rig } from "../rig/rig";

@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { SchemaType } from "@kafkajs/confluent-schema-registry";
-import { sleep } from "../../../lib/runtime/waiting";
+import { sleep } from "../../../lib/process/waiting";
 import type { Command } from "../rig/command";
 import { auditModels, sendHalf, untilBuilt, untilCollecting } from "../rig/corpora";
 import type { Balance } from "../rig/ledger";

@@ -2,8 +2,8 @@ import Ajv from "ajv/dist/2019";
 import { DockerfileParser } from "dockerfile-ast";
 import { existsSync, readFileSync } from "node:fs";
 import { packagePath } from "../../../lib/package-path";
-import { proxyFor } from "../../../lib/runtime/proxy";
-import { SETTING_GROUPS } from "../../../lib/settings/catalogue";
+import { proxyFor } from "../../../lib/net/proxy";
+import { SETTING_GROUPS } from "../../../scripts/settings-catalogue";
 import { FEED_SETTINGS } from "../../../lib/sources/feeds";
 import { readCompose, readYaml } from "../../support/deployment/compose-file";
 

@@ -8,10 +8,10 @@ import { decodeModelFile, encodeModelFile } from "../../../lib/models/file/model
 import { loadModel } from "../../../lib/models/load";
 import { PREPARATIONS } from "../../../lib/models/transformer/prepare-text";
 import { packagePath } from "../../../lib/package-path";
-import { readModelBytes } from "../../../lib/runtime/model-files";
+import { readModelBytes } from "../../../lib/model-store/model-files";
 import { parseLabelMeanings } from "../../../lib/sources/fields/labels";
-import { BacklogMeter } from "../../../lib/stream/backlog";
-import { withUpdates } from "../../../lib/transformers/multilingual";
+import { BacklogMeter } from "../../../lib/pipeline/backlog";
+import { withUpdates } from "../../../lib/model-store/multilingual";
 import { scratchFolder } from "../../support/cli";
 import { corpusOf, madeUpPosts } from "../../support/corpora";
 import { copyOf, describeWithRuntime, fixture, golden } from "../../support/transformers";

@@ -2,7 +2,7 @@ import { readFileSync, renameSync, rmSync, truncateSync, writeFileSync } from "n
 import { join } from "node:path";
 import fc from "fast-check";
 import { InputError } from "../../../lib/errors";
-import { readModel, readModelBytes } from "../../../lib/runtime/model-files";
+import { readModel, readModelBytes } from "../../../lib/model-store/model-files";
 import { checkGraph } from "../../../lib/transformers/onnx-check";
 import { encodeMessage } from "../../../lib/transformers/onnx-writer";
 import { withSafetensors } from "../../../lib/transformers/safetensors";

@@ -2,7 +2,7 @@ import { spawnSync } from "node:child_process";
 import fastify from "fastify";
 import { InputError } from "../../../lib/errors";
 import { packagePath } from "../../../lib/package-path";
-import { createLogger } from "../../../lib/runtime/log";
+import { createLogger } from "../../../lib/process/log";
 import { isLoopback } from "../../../web/server/guards";
 import { listen, serveSite } from "../../../web/server/serve";
 import { call, serveMonitor, type TestMonitor } from "../../support/monitor";
