@@ -3,6 +3,7 @@ import type { RecordBySchema } from "../../../schemas/records";
 import { messageOf } from "../../errors";
 import { TOPICS, type Topic } from "../topology";
 import type { IncomingRecord, RecordHeader, SchemaRegistry } from "../../stream/transport";
+import { fieldsAddedSince, nullsToAppend } from "./added-fields";
 import { boundsCheck } from "./avro-bounds";
 import { hasOtherTimeUnits, plainReader } from "./avro-plain";
 import { BadRecordError } from "./bad-record";
@@ -22,6 +23,8 @@ interface Readers<Value> {
   resolved: Read<Value>;
   /** As it was written. */
   plain: Read<unknown>;
+  /** For an earlier release's schema that only lacks the last fields: the bytes that stand for those. */
+  padding?: Buffer;
 }
 
 export function typeOfSchema(name: SchemaName): Type {
@@ -51,6 +54,11 @@ export class AvroCodec<Value> {
     return new AvroCodec(registry, type, id, registered === undefined || registered.equals(type) ? type : registered);
   }
 
+  /** Whether `encode` leaves this field out, as it does after an upgrade until `setup` has registered the new schema. */
+  leavesOut(field: string): boolean {
+    return fieldsAddedSince(this.registered, this.type)?.includes(field) ?? false;
+  }
+
   encode(value: Value): Buffer {
     this.begin().value(this.registered, value);
     return this.writer.finish();
@@ -69,9 +77,15 @@ export class AvroCodec<Value> {
 
   /** For reading a value field by field. One that another schema wrote is first laid out as this release's would be. */
   cursorOn(bytes: Buffer | null, headers?: RecordHeader[]): Cursor {
-    if (bytes !== null && this.registered === this.type) {
-      const frame = frameOf(bytes, headers);
-      if (frame?.schemaId === this.id) return new Cursor(bytes, frame.start);
+    const frame = bytes === null ? undefined : frameOf(bytes, headers);
+    if (bytes !== null && frame !== undefined) {
+      if (frame.schemaId === this.id && this.registered === this.type) return new Cursor(bytes, frame.start);
+      const padding = this.readers.get(frame.schemaId)?.padding;
+      if (padding !== undefined) {
+        this.writer.begin().copy(bytes, frame.start);
+        this.writer.copy(padding);
+        return new Cursor(this.writer.finish(), 0);
+      }
     }
     this.writer.begin().value(this.type, this.decode(bytes, headers));
     return new Cursor(this.writer.finish(), 0);
@@ -137,7 +151,9 @@ export class AvroCodec<Value> {
 
 function readersFor<Value>(writer: Type, own: Type): Readers<Value> {
   const plain = plainReader(writer);
-  return { check: boundsCheck(writer), plain, resolved: bySchema(writer, own) ?? byValue(writer, own, plain) };
+  const resolved = bySchema<Value>(writer, own) ?? byValue<Value>(writer, own, plain);
+  const padding = hasOtherTimeUnits(writer) ? undefined : nullsToAppend(writer, own);
+  return { check: boundsCheck(writer), plain, resolved, padding };
 }
 
 /** Avro's own resolution, where it applies. It would take microseconds for milliseconds. */

@@ -1,6 +1,7 @@
 // Stages only carry most of a post, so it stays as the bytes that it came in. The layout is that of schemas/post.avsc:
-//   id, text, [label], [createdAt], [author], source, [lang]        where [x] is a union of null and x
-import type { Post } from "../../post";
+//   id, text, [label], [createdAt], [author], source, [lang], [map of attributes]
+// where [x] is a union of null and x
+import type { Attributes, Post } from "../../post";
 import { Cursor } from "./cursor";
 import { Writer } from "./writer";
 
@@ -17,6 +18,7 @@ export class EncodedPost implements Post {
   readonly authorAt: number;
   readonly sourceAt: number;
   readonly langAt: number;
+  readonly attributesAt: number;
   readonly end: number;
 
   /** Moves the cursor past the post. */
@@ -33,6 +35,8 @@ export class EncodedPost implements Post {
     this.sourceAt = cursor.skipString();
     this.langAt = cursor.position;
     if (cursor.isPresent()) cursor.skipString();
+    this.attributesAt = cursor.position;
+    skipAttributes(cursor);
     this.end = cursor.position;
   }
 
@@ -70,9 +74,13 @@ export class EncodedPost implements Post {
     return this.optional(this.langAt)?.repeatedString() ?? null;
   }
 
+  get attributes(): Attributes | null {
+    return readAttributes(this.at(this.attributesAt));
+  }
+
   toJSON(): Post {
-    const { id, text, label, createdAt, author, source, lang } = this;
-    return { id, text, label, createdAt, author, source, lang };
+    const { id, text, label, createdAt, author, source, lang, attributes } = this;
+    return { id, text, label, createdAt, author, source, lang, ...(attributes && { attributes }) };
   }
 
   private at(position: number): Cursor {
@@ -87,7 +95,7 @@ export class EncodedPost implements Post {
 
 export function writePost(writer: Writer, post: Post): void {
   if (post instanceof EncodedPost) return writer.copy(post.bytes, post.idAt, post.end);
-  const { label = null, createdAt, author = null, lang = null } = post;
+  const { label = null, createdAt, author = null, lang = null, attributes = null } = post;
   writer.string(post.id);
   writer.string(post.text);
   if (writer.isPresent(label)) writer.string(label);
@@ -95,4 +103,31 @@ export function writePost(writer: Writer, post: Post): void {
   if (writer.isPresent(author)) writer.string(author);
   writer.string(post.source);
   if (writer.isPresent(lang)) writer.string(lang);
+  if (writer.isPresent(attributes)) writeAttributes(writer, attributes);
+}
+
+function writeAttributes(writer: Writer, attributes: Attributes): void {
+  const names = Object.keys(attributes);
+  if (names.length > 0) writer.long(names.length);
+  for (const name of names) {
+    writer.string(name);
+    writer.string(attributes[name]);
+  }
+  writer.long(0);
+}
+
+export function readAttributes(cursor: Cursor): Attributes | null {
+  if (!cursor.isPresent()) return null;
+  const attributes: Attributes = {};
+  for (let count = cursor.blockLength(); count > 0; count = cursor.blockLength()) {
+    for (; count > 0; count--) attributes[cursor.repeatedString()] = cursor.string();
+  }
+  return attributes;
+}
+
+export function skipAttributes(cursor: Cursor): void {
+  if (!cursor.isPresent()) return;
+  for (let count = cursor.blockLength(); count > 0; count = cursor.blockLength()) {
+    for (let strings = 2 * count; strings > 0; strings--) cursor.skipString();
+  }
 }

@@ -1,6 +1,6 @@
 import { isUtf8 } from "node:buffer";
 import { InputError, messageOf } from "../../errors";
-import type { Post } from "../../post";
+import { mapAttributes, withinAttributeLimits, type Post } from "../../post";
 import type { SourceSettings } from "../../settings/cluster";
 import { messageFields, postsFromValue } from "../../sources/shapes";
 import { parseJson } from "../../sources/shapes/json";
@@ -44,7 +44,9 @@ export async function openPostsDecoder(registry: SchemaRegistry, options: PostsO
   function postsInJson(bytes: Buffer, id: string): Post[] {
     if (!isUtf8(bytes)) throw new BadRecordError("invalid-utf8", "the JSON record is not valid UTF-8");
     try {
-      return postsInValue(parseJson(bytes.toString().replace(/^\uFEFF/, "")), id).map(wellFormed);
+      return postsInValue(parseJson(bytes.toString().replace(/^\uFEFF/, "")), id)
+        .map(withinAttributeLimits)
+        .map(wellFormed);
     } catch (error) {
       throw error instanceof InputError ? new BadRecordError("invalid-json", error.message) : error;
     }
@@ -57,7 +59,7 @@ export async function openPostsDecoder(registry: SchemaRegistry, options: PostsO
     let failure: unknown;
     for (const candidate of [(): unknown => plain, withoutNulls]) {
       try {
-        const posts = postsInValue(candidate(), id);
+        const posts = postsInValue(candidate(), id).map(withinAttributeLimits);
         return posts.map((post) => (post.source === "json" ? { ...post, source: "kafka" } : post));
       } catch (error) {
         failure = error;
@@ -127,5 +129,6 @@ export function wellFormed(post: Post): Post {
     author: post.author?.toWellFormed() ?? null,
     source: post.source.toWellFormed(),
     lang: post.lang?.toWellFormed() ?? null,
+    ...(post.attributes && { attributes: mapAttributes(post.attributes, (text) => text.toWellFormed()) }),
   };
 }

@@ -1,5 +1,6 @@
 // The layout is that of schemas/prediction.avsc, where [x] is a union of null and x:
-//   id, text, [createdAt], source, label, confidence, map of scores, model, [trueLabel], classifiedAt, [lang], [author]
+//   id, text, [createdAt], source, label, confidence, map of scores, model, [trueLabel], classifiedAt, [lang], [author],
+//   [map of attributes]
 import type { Prediction } from "../../../schemas/records";
 import type { Verdict } from "../../evaluation/verdict";
 import type { Model } from "../../models/model";
@@ -7,7 +8,7 @@ import type { Post } from "../../post";
 import type { SchemaRegistry } from "../../stream/transport";
 import { AvroCodec } from "./avro";
 import type { Cursor } from "./cursor";
-import { EncodedPost } from "./encoded-post";
+import { EncodedPost, skipAttributes } from "./encoded-post";
 import type { Decoder, Encoder } from "./lane";
 import type { Writer } from "./writer";
 
@@ -20,7 +21,7 @@ export interface ClassifiedPost {
 }
 
 /** What `trends` reads of a prediction. */
-export type Labelled = Omit<Prediction, "confidence" | "scores" | "trueLabel">;
+export type Labelled = Omit<Prediction, "confidence" | "scores" | "trueLabel" | "attributes">;
 
 export async function openPredictionsEncoder(registry: SchemaRegistry): Promise<Encoder<ClassifiedPost>> {
   const avro = await AvroCodec.open(registry, "predictions");
@@ -46,7 +47,7 @@ export async function openPredictionsDecoder(registry: SchemaRegistry): Promise<
 }
 
 function writePrediction(writer: Writer, { post, verdict, model, classifiedAt }: ClassifiedPost): void {
-  const { bytes, idAt, labelAt, createdAtAt, authorAt, sourceAt, langAt, end } = EncodedPost.of(post);
+  const { bytes, idAt, labelAt, createdAtAt, authorAt, sourceAt, langAt, attributesAt, end } = EncodedPost.of(post);
   const { labels } = model;
   writer.copy(bytes, idAt, labelAt); // id and text
   writer.copy(bytes, createdAtAt, authorAt);
@@ -62,8 +63,9 @@ function writePrediction(writer: Writer, { post, verdict, model, classifiedAt }:
   writer.string(model.id);
   writer.copy(bytes, labelAt, createdAtAt);
   writer.long(classifiedAt);
-  writer.copy(bytes, langAt, end);
+  writer.copy(bytes, langAt, attributesAt);
   writer.copy(bytes, authorAt, sourceAt);
+  writer.copy(bytes, attributesAt, end);
 }
 
 function readLabelled(cursor: Cursor): Labelled {
@@ -79,6 +81,7 @@ function readLabelled(cursor: Cursor): Labelled {
   const classifiedAt = cursor.long();
   const lang = cursor.isPresent() ? cursor.repeatedString() : null;
   const author = cursor.isPresent() ? cursor.string() : null;
+  skipAttributes(cursor);
   cursor.requireEnd();
   return { id, text, createdAt, source, label, model, classifiedAt, lang, author };
 }

@@ -3,6 +3,7 @@ import { Type } from "avsc";
 import fc from "fast-check";
 import { featuresOf } from "../../../lib/features/featurize";
 import { packagePath } from "../../../lib/package-path";
+import { fieldsAddedSince } from "../../../lib/pipeline/codecs/added-fields";
 import { AvroCodec, typeOfSchema } from "../../../lib/pipeline/codecs/avro";
 import { BadRecordError } from "../../../lib/pipeline/codecs/bad-record";
 import { openCleanCodec, openFeatureCodec } from "../../../lib/pipeline/codecs/batches";
@@ -27,6 +28,7 @@ const posts = fc
     author: fc.option(anyText),
     source: anyText,
     lang: fc.option(anyText),
+    attributes: fc.dictionary(fc.constantFrom("région", "id", ""), anyText, { noNullPrototype: true }),
   })
   .map(wellFormed);
 const incoming = (value: Buffer) => ({ offset: 0, timestamp: 5, key: null, value });
@@ -140,6 +142,34 @@ describe("schemas", () => {
         expect(reader.isValid(value)).toBe(true);
       }
     }
+  });
+
+  test.each(["post", "prediction", "training-record", "clean-batch", "feature-batch"] as const)(
+    "%s only adds optional fields to each release's, whose readers can read it",
+    (name) => {
+      const own = typeOfSchema(name);
+      for (const version of ["1", "2"]) {
+        const earlier = Type.forSchema(committed(version, `${name}.avsc`));
+        expect(fieldsAddedSince(earlier, own)).toContain("attributes");
+        expect(fieldsAddedSince(own, earlier)).toBeUndefined();
+        expect(earlier.isValid(earlier.fromBuffer(own.toBuffer(own.random()), earlier.createResolver(own)))).toBe(true);
+      }
+    },
+  );
+
+  test("a post that the last release wrote is read with no attributes, and refused if it is cut", async () => {
+    const earlier = Type.forSchema(committed("2", "post.avsc"));
+    const typeOf = async (id: number | string) => (id === 99 ? earlier : registry.typeOf(id));
+    const decoder = await openPostsDecoder({ ...registry, idOf: (topic) => registry.idOf(topic), typeOf });
+    const recordOf = (post: object) => incoming(Buffer.concat([Buffer.from([0, 0, 0, 0, 99]), earlier.toBuffer(post)]));
+    await decoder.prepare([recordOf(earlier.random() as object)]);
+    fc.assert(
+      fc.property(posts, ({ attributes: _none, ...post }) => {
+        const record = recordOf(post);
+        expect(plain(decoder.unpack(record, 0).envelopes[0].item)).toEqual(post);
+        expect(() => decoder.unpack(incoming(record.value.subarray(0, -1)), 0)).toThrow(BadRecordError);
+      }),
+    );
   });
 
   test("equal the newest committed version: after a change, copy them to the next numbered folder", () => {

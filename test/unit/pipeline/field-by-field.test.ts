@@ -28,6 +28,9 @@ const posts = fc.record({
   author: fc.option(texts),
   source: texts,
   lang: fc.option(texts),
+  attributes: fc.option(
+    fc.dictionary(fc.constantFrom("région", "id", "", "7", "a b"), texts, { noNullPrototype: true }),
+  ),
 });
 const incoming = (value: Buffer) => ({ offset: 0, timestamp: 5, key: null, value });
 const plain = (value: unknown) => JSON.parse(JSON.stringify(value));
@@ -72,7 +75,9 @@ test("avsc reads a batch, and writes the same bytes again", async () => {
       const items = written.map((post) => ({ post, features: featuresOf(post.text) }));
       const [{ value }] = codec.pack(items.map((item) => ({ item, enteredAt: 7, row: null })));
       const batch = avro.decode(value);
-      expect(plain(batch.entries.map((entry) => entry.post))).toEqual(plain(written));
+      expect(plain(batch.entries.map((entry) => entry.post))).toEqual(
+        plain(written.map((post) => ({ attributes: null, ...post }))),
+      );
       expect(avro.encode(batch)).toEqual(value);
     }),
   );
@@ -89,7 +94,7 @@ test("a prediction holds each field of its post", async () => {
       const answer = { label: "good", confidence: share, scores: { négatif: 1 - share, good: share }, model: "m1" };
       expect(key).toBe(post.id);
       expect(plain(avro.decode(value))).toEqual(
-        plain({ ...post, ...answer, trueLabel: post.label, classifiedAt: 1.7e12 }),
+        plain({ attributes: null, ...post, ...answer, trueLabel: post.label, classifiedAt: 1.7e12 }),
       );
     }),
   );
