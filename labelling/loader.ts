@@ -1,5 +1,5 @@
 import { setImmediate as yieldToOthers } from "node:timers/promises";
-import { inputOf } from "../lib/models/answer";
+import { inputOf } from "../lib/models/input";
 import type { Model } from "../lib/models/model";
 import type { Post } from "../lib/post";
 import { endingOn, type PostSource } from "../lib/sources/source";

@@ -4,7 +4,7 @@ import { adviseOnLabels } from "../label-advice";
 import { formatEvaluation } from "../../lib/evaluation/format";
 import { Tally } from "../../lib/evaluation/tally";
 import { counted } from "../../lib/format/numbers";
-import { inputOf } from "../../lib/models/answer";
+import { inputOf } from "../../lib/models/input";
 import { MODEL_NAMES, readModel } from "../../lib/model-store/model-files";
 import { startProgress } from "../../lib/process/progress";
 import { fraction } from "../../lib/settings/parsers";

@@ -1,6 +1,8 @@
 import type { Verdict } from "../evaluation/verdict";
-import { featuresOf } from "../features/featurize";
-import type { ClassifyOptions, Explanation, Model, ModelInput } from "./model";
+import { inputOf } from "./input";
+import type { ClassifyOptions, Explanation, Model } from "./model";
+
+export { inputOf };
 
 export interface AnswerOptions extends ClassifyOptions {
   explain?: boolean;
@@ -26,9 +28,9 @@ interface Question {
 
 /** Only for a model that `isSynchronous`. */
 export function answer(model: Model, post: Question, options: AnswerOptions = {}): Answer {
-  const features = featuresOf(post.text);
-  const line = answerOf(model, post, model.classify(features, options));
-  if (options.explain) line.explanation = model.explain(features);
+  const input = inputOf(post);
+  const line = answerOf(model, post, model.classify(input, options));
+  if (options.explain) line.explanation = model.explain(input);
   return line;
 }
 
@@ -43,10 +45,6 @@ export async function answerMany(
   const lines = posts.map((post, at) => answerOf(model, post, verdicts[at]));
   if (options.explain) for (const [at, line] of lines.entries()) line.explanation = await model.explainPost(inputs[at]);
   return lines;
-}
-
-export function inputOf({ text }: { text: string }): ModelInput {
-  return { text, features: featuresOf(text) };
 }
 
 function answerOf(model: Model, { id, text }: Question, { label, confidence, scores }: Verdict): Answer {

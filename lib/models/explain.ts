@@ -28,19 +28,26 @@ export function decidingWords(features: Features, chancesOf: (features: Features
   return strongest(distinct, chanceWithout(), distinct.map(chanceWithout));
 }
 
-/** The same for a model that reads text: each word is taken out of the text in turn, and all go as one batch. */
-export async function decidingWordsInText(
-  text: string,
-  chancesOf: (texts: string[]) => Promise<number[][]>,
-): Promise<Explanation["words"]> {
+/** The same for a model that reads text: each word is taken out in turn. Score `texts`, and pass their scores back. */
+export function decidingWordsInText(text: string): {
+  texts: string[];
+  wordsFrom(chances: number[][]): Explanation["words"];
+} {
   const pieces = text.slice(0, CHARACTERS_READ).split(WORD).flatMap(splitUnspaced);
   const wordOf = (piece: string): string => piece.toLowerCase();
   const words = [...new Set(pieces.filter((piece) => WORD.test(piece)).map(wordOf))].slice(0, TEXT_WORDS_READ);
   const without = (word: string): string => pieces.filter((piece) => wordOf(piece) !== word).join("");
-  const [whole, ...others] = await chancesOf([pieces.join(""), ...words.map(without)]);
-  const best = bestOf(whole);
-  const chancesWithout = others.map((chances) => chances[best]);
-  return strongest(words, whole[best], chancesWithout);
+  return {
+    texts: [pieces.join(""), ...words.map(without)],
+    wordsFrom([whole, ...others]) {
+      const best = bestOf(whole);
+      return strongest(
+        words,
+        whole[best],
+        others.map((chances) => chances[best]),
+      );
+    },
+  };
 }
 
 function splitUnspaced(piece: string): string[] {

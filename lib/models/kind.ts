@@ -43,7 +43,7 @@ export interface Scorer {
   neighbours?(features: Features): Explanation["neighbours"];
 }
 
-/** All that differs between kinds of model. Tuning, calibration, the file and explanations are shared. */
+/** All that differs between the kinds that read features. Tuning, calibration, the file and explanations are shared. */
 export interface ModelKind {
   /** Set by a kind that learns nothing: it has these labels whatever the corpus, and needs no rows. */
   fixedLabels?: readonly string[];
@@ -56,4 +56,19 @@ export interface ModelKind {
   fit(input: FitInput): Sections | Promise<Sections>;
   /** Uses the sections in place. Throws `damaged(…)` for any that could make scoring hang or allocate without bound. */
   open(stored: StoredModel): Scorer;
+}
+
+/** A synchronous kind with a tokenizer of its own. Its files are made by a script, and not by `train`. */
+export interface TextKind {
+  /** `parameters` is the header's field of that name, unchecked. Throws `damaged(…)` as `ModelKind.open` does. */
+  open(stored: { labels: readonly string[]; parameters: unknown; sections: SectionReader }): TextScorer;
+}
+
+export interface TextScorer {
+  /** As `Scorer.score`. */
+  score(text: string, scores: Float64Array): boolean;
+  /** `Reading.vector` of the text last scored, even one that was not known. The next `score` may overwrite it. */
+  vector?(): Float32Array;
+  /** Likewise, `Reading.tokenIds`. */
+  tokenIds?(): Int32Array;
 }

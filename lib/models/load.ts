@@ -3,7 +3,9 @@ import { openClassifier } from "./classifier";
 import { checkHeader, type Header } from "./file/header";
 import { decodeModelFile } from "./file/model-file";
 import type { StoredModel } from "./kind";
-import type { Model, ModelMethods } from "./model";
+import { textKindNamed } from "./kinds";
+import type { Model } from "./model";
+import { textModel, wordModel } from "./synchronous-model";
 import { readTransformer, TRANSFORMER_SECTIONS, type StartEmbedder } from "./transformer/transformer";
 import { transformerModel } from "./transformer/transformer-model";
 
@@ -22,19 +24,9 @@ export function readStoredModel(bytes: Uint8Array): Header & StoredModel & { id:
 export function loadModel(bytes: Uint8Array, startEmbedder?: StartEmbedder): Model {
   const { id, sections, ...header } = readStoredModel(bytes);
   const facts = { id, kind: header.kind, labels: header.labels, trainedOn: header.trainedOn, size: bytes.length };
-  if (header.transformer === undefined) return { ...facts, ...wordModel(openClassifier(header, sections)) };
+  const textKind = textKindNamed(header.kind);
+  if (textKind !== undefined) return { ...facts, ...textModel(textKind, header, sections) };
+  if (header.transformer === undefined) return { ...facts, ...wordModel(header, sections) };
   const { classify } = openClassifier(header, sections.copyWithout(Object.values(TRANSFORMER_SECTIONS)));
   return { ...facts, ...transformerModel(classify, readTransformer(header.transformer, sections), startEmbedder) };
-}
-
-function wordModel({ classify, explain }: Pick<Model, "classify" | "explain">): ModelMethods {
-  return {
-    isSynchronous: true,
-    classify,
-    explain,
-    classifyMany: async (posts, options) => posts.map(({ features }) => classify(features, options)),
-    explainPost: async ({ features }) => explain(features),
-    open: () => Promise.resolve(),
-    close: () => Promise.resolve(),
-  };
 }

@@ -1,16 +1,21 @@
 import type { Verdict } from "../evaluation/verdict";
-import type { Features } from "../features/features";
+import type { ModelInput } from "./input";
+import type { TextKindName } from "./kinds";
 
 /** The kinds that read only words. They need no download, and can answer synchronously. */
 export const MODEL_KINDS = ["lsh", "knn", "linear", "bayes", "forest", "boosted", "lexicon"] as const;
 export const TRAINED_KINDS = [...MODEL_KINDS, "encoder"] as const;
 /** A `transformer` is someone else's classifier, which Undertone runs but cannot train. */
-export const ALL_KINDS = [...TRAINED_KINDS, "transformer"] as const;
-export type ModelKindName = (typeof ALL_KINDS)[number];
+export const FEATURE_KINDS = [...TRAINED_KINDS, "transformer"] as const;
+export type ModelKindName = (typeof FEATURE_KINDS)[number] | TextKindName;
 
-export interface ModelInput {
-  text: string;
-  features: Features;
+/** All that a model says of a post, for a smaller model to be fitted on. */
+export interface Reading {
+  verdict: Verdict;
+  /** The post's meaning, from a model that has an inner layer. Every post's has the same length. */
+  vector?: Float32Array;
+  /** The post's tokens in order, as the model's tokenizer numbers them. */
+  tokenIds?: Int32Array;
 }
 
 export interface Explanation {
@@ -42,11 +47,14 @@ export interface ModelMethods {
   open(): Promise<void>;
   /** One verdict for each post, in order. No post's verdict depends on the others. */
   classifyMany(posts: readonly ModelInput[], options?: ClassifyOptions, signal?: AbortSignal): Promise<Verdict[]>;
+  readMany(posts: readonly ModelInput[], signal?: AbortSignal): Promise<Reading[]>;
   explainPost(post: ModelInput): Promise<Explanation>;
   /** Frees its transformer, once the batches in hand are answered. */
   close(): Promise<void>;
-  /** False for a model with a transformer, whose `explain` throws, as does `classify` on features with no vector. */
+  /** False for a model with a transformer, whose `classify`, `read` and `explain` throw. */
   readonly isSynchronous: boolean;
-  classify(features: Features, options?: ClassifyOptions): Verdict;
-  explain(features: Features): Explanation;
+  classify(post: ModelInput, options?: ClassifyOptions): Verdict;
+  /** The next call may overwrite its arrays. */
+  read(post: ModelInput): Reading;
+  explain(post: ModelInput): Explanation;
 }

@@ -4,7 +4,11 @@ import type { Scorer } from "./kind";
 /** Fills `shares` so that they sum to 1. They are all equal, and the answer is false, when the post is not known. */
 export function scoreShares(scorer: Scorer, features: Features, shares: Float64Array): boolean {
   for (let label = 0; label < shares.length; label++) shares[label] = 0;
-  const known = features.hashes.length > 0 && scorer.score(features, shares);
+  return scaleShares(shares, features.hashes.length > 0 && scorer.score(features, shares));
+}
+
+/** The second half of `scoreShares`, for shares that a scorer has added. */
+export function scaleShares(shares: Float64Array, known: boolean): boolean {
   let sum = 0;
   for (let label = 0; label < shares.length; label++) sum += shares[label] >= 0 ? shares[label] : NaN;
   // Numbers from a damaged file end here, as no answer.

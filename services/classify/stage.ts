@@ -1,4 +1,5 @@
 import type { Verdict } from "../../lib/evaluation/verdict";
+import { inputWith } from "../../lib/models/input";
 import type { ClassifyOptions, Model } from "../../lib/models/model";
 import { EmbedderStoppedError } from "../../lib/models/transformer/transformer";
 import type { FeaturizedPost } from "../../lib/pipeline/codecs/lane";
@@ -13,19 +14,21 @@ export interface Classified extends ClassifiedPost {
   tokens: string;
 }
 
-/** A plain stage for a word model, which then costs no promise per post, and a batched one for a transformer. */
+/** A plain stage for a synchronous model, which then costs no promise per post, and a batched one for a transformer. */
 export function createClassifyStage(
   currentModel: () => Model,
   options: ClassifyOptions,
 ): Stage<FeaturizedPost, Classified> | BatchStage<FeaturizedPost, Classified> {
   const first = currentModel();
-  if (first.isSynchronous) return (input) => predictionOf(first, input, first.classify(input.features, options));
+  if (first.isSynchronous) {
+    return (input) => predictionOf(first, input, first.classify(inputWith(input.post, input.features), options));
+  }
   return {
     batchSize: BATCH_SIZE,
     async process(inputs, signal) {
       // Asked for again, because a model that has been replaced is closed.
       const model = currentModel();
-      const posts = inputs.map(({ post, features }) => ({ text: post.text, features }));
+      const posts = inputs.map(({ post, features }) => inputWith(post, features));
       const verdicts = await model.classifyMany(posts, options, signal).catch((error: unknown) => {
         throw error instanceof EmbedderStoppedError ? new FatalStageError(error.message) : error;
       });

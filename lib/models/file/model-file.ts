@@ -10,8 +10,11 @@ import {
 import { InputError } from "../../errors";
 
 // The layout is described in docs/model-file.md.
-/** Format 2 adds a transformer. A model with none is written as format 1, so that its bytes and its id stay the same. */
-const FORMAT_VERSION = { words: 1, transformer: 2 };
+/**
+ * Format 2 adds a transformer, and format 3 is not tied to the word tokenizer. A model is written in the lowest format
+ * that holds it, so that its bytes and its id stay the same.
+ */
+const FORMAT_VERSION = { words: 1, transformer: 2, untied: 3 };
 const MAGIC = Buffer.from("UNDRTONE", "latin1");
 const VERSION_AT = 8;
 const HEADER_SIZE_AT = 12;
@@ -37,7 +40,7 @@ export function encodeModelFile(header: object, sections: Sections): Uint8Array 
 
   const file = Buffer.alloc(size);
   MAGIC.copy(file);
-  file.writeUInt32LE("transformer" in header ? FORMAT_VERSION.transformer : FORMAT_VERSION.words, VERSION_AT);
+  file.writeUInt32LE(formatOf(header), VERSION_AT);
   file.writeUInt32LE(json.length, HEADER_SIZE_AT);
   json.copy(file, HEADER_AT);
   for (const { buffer, byteOffset, byteLength } of names.map((name) => sections[name])) {
@@ -46,6 +49,11 @@ export function encodeModelFile(header: object, sections: Sections): Uint8Array 
   }
   file.set(hashOf(file.subarray(0, offset)).digest(), offset);
   return file;
+}
+
+function formatOf(header: object): number {
+  if (!("tokenizer" in header)) return FORMAT_VERSION.untied;
+  return "transformer" in header ? FORMAT_VERSION.transformer : FORMAT_VERSION.words;
 }
 
 /** The sections are views of `bytes`, which is copied only if it does not start on a multiple of eight. */
@@ -76,7 +84,7 @@ function checkPreamble(file: Buffer): void {
   const version = file.readUInt32LE(VERSION_AT);
   if (!Object.values(FORMAT_VERSION).includes(version)) {
     throw new InputError(
-      `The model file has format version ${version}, but this Undertone reads versions 1 and 2. ` +
+      `The model file has format version ${version}, but this Undertone reads versions 1 to 3. ` +
         "Upgrade Undertone, or train the model again.",
     );
   }

@@ -1,7 +1,7 @@
 import fs from "node:fs";
 import { join } from "node:path";
 import fc from "fast-check";
-import { featuresOf } from "../../../lib/features/featurize";
+import { inputOf } from "../../../lib/models/input";
 import { Decisions, keyOf } from "../../../labelling/entries";
 import { exportRows } from "../../../labelling/export";
 import { readLabelFile } from "../../../labelling/label-file";
@@ -137,7 +137,7 @@ describe("the queue", () => {
     const model = await sampleModel();
     const words = ["love", "hate", "great", "worst", "today", "train", "so happy"];
     const texts = words.flatMap((first) => words.map((second) => `${first} ${second}`));
-    const confidence = (text: string) => model.classify(featuresOf(text)).confidence;
+    const confidence = (text: string) => model.classify(inputOf({ text })).confidence;
     const { shown } = await load(texts, 5, model);
     expect(shown).toEqual(texts.sort((a, b) => confidence(a) - confidence(b)).slice(0, 5));
   });

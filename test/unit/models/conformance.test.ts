@@ -1,5 +1,5 @@
 import fc from "fast-check";
-import { featuresOf } from "../../../lib/features/featurize";
+import { inputOf } from "../../../lib/models/input";
 import { answer } from "../../../lib/models/answer";
 import { evaluateOnCorpus } from "../../../lib/models/evaluate-corpus";
 import { kindNamed } from "../../../lib/models/kinds";
@@ -47,22 +47,22 @@ describe.each(MODEL_KINDS)("a %s model", (kind) => {
   test("answers the same from a copy of its file at any alignment, and leaves the file as it was", () => {
     const copy = Buffer.concat([Buffer.alloc(3), bytes]).subarray(3);
     for (const { text } of posts.slice(90, 110)) {
-      expect(loadModel(copy).classify(featuresOf(text))).toEqual(model.classify(featuresOf(text)));
+      expect(loadModel(copy).classify(inputOf({ text }))).toEqual(model.classify(inputOf({ text })));
     }
     expect(loadModel(bytes).id).toBe(model.id);
   });
 
   test.each(["", "   ", "zxqv wkjq", "㐀㐁㐂"])("answers neutral, with no match, to %j", (text) => {
-    expect(model.classify(featuresOf(text))).toMatchObject({ label: "neutral", matched: false });
-    expect(model.explain(featuresOf(text)).words).toEqual([]);
+    expect(model.classify(inputOf({ text }))).toMatchObject({ label: "neutral", matched: false });
+    expect(model.explain(inputOf({ text })).words).toEqual([]);
   });
 
   test("gives any text scores that sum to 1, and is not changed by it", () => {
-    const before = model.classify(featuresOf(posts[0].text));
+    const before = model.classify(inputOf({ text: posts[0].text }));
     const words = fc.array(fc.oneof(fc.fullUnicodeString(), fc.constantFrom("love", "awful", "the", "not", "!")));
     fc.assert(
       fc.property(words, (parts) => {
-        const { scores, confidence, label, matched } = model.classify(featuresOf(parts.join(" ")));
+        const { scores, confidence, label, matched } = model.classify(inputOf({ text: parts.join(" ") }));
         expect(scores.reduce((sum, score) => sum + score)).toBeCloseTo(1, 9);
         expect(Math.min(...scores)).toBeGreaterThanOrEqual(0);
         expect(confidence).toBe(Math.max(...scores));
@@ -71,22 +71,22 @@ describe.each(MODEL_KINDS)("a %s model", (kind) => {
       { numRuns: 50 },
     );
     const long = Array.from({ length: 3000 }, (_, at) => `love w${at}`).join(" ");
-    expect(model.classify(featuresOf(long))).toMatchObject({ label: "positive", matched: true });
-    expect(model.classify(featuresOf(posts[0].text))).toEqual(before);
+    expect(model.classify(inputOf({ text: long }))).toMatchObject({ label: "positive", matched: true });
+    expect(model.classify(inputOf({ text: posts[0].text }))).toEqual(before);
   });
 
   test("answers neutral below a confidence, and keeps its scores", () => {
-    const features = featuresOf("the train was great and we love it");
-    const verdict = model.classify(features);
-    expect(model.classify(features, { neutralBelow: verdict.confidence })).toEqual(verdict);
-    expect(model.classify(features, { neutralBelow: verdict.confidence + 1e-9 })).toEqual({
+    const post = inputOf({ text: "the train was great and we love it" });
+    const verdict = model.classify(post);
+    expect(model.classify(post, { neutralBelow: verdict.confidence })).toEqual(verdict);
+    expect(model.classify(post, { neutralBelow: verdict.confidence + 1e-9 })).toEqual({
       ...verdict,
       label: "neutral",
     });
   });
 
   test("names the word that decided it", () => {
-    const [first] = model.explain(featuresOf("zxqv terrible wkjq")).words;
+    const [first] = model.explain(inputOf({ text: "zxqv terrible wkjq" })).words;
     expect(first.word).toBe("terrible");
     expect(first.weight).toBeGreaterThan(0);
   });
@@ -121,7 +121,7 @@ describe.each(MODEL_KINDS)("a %s model", (kind) => {
     ["one text under two labels", posts.slice(90, 110).map(({ label }) => ({ label, text: "love" }))],
   ])("gives a model that loads from %s", async (_name, odd) => {
     const trained = loadModel((await trainModel(corpusOf(odd), { kind })).bytes);
-    expect(trained.classify(featuresOf("love")).confidence).toBeGreaterThan(0.3);
+    expect(trained.classify(inputOf({ text: "love" })).confidence).toBeGreaterThan(0.3);
   });
 
   test.each([

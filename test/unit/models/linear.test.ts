@@ -1,4 +1,4 @@
-import { featuresOf } from "../../../lib/features/featurize";
+import { inputOf } from "../../../lib/models/input";
 import { loadModel, readStoredModel } from "../../../lib/models/load";
 import { trainModel } from "../../../lib/models/train";
 import type { TrainOptions } from "../../../lib/models/train-options";
@@ -26,7 +26,7 @@ describe.each(peer.cases)(
     async function largestGap(solving: TrainOptions) {
       const model = loadModel((await trainModel(corpus, { ...PLAIN, ...(options as TrainOptions), ...solving })).bytes);
       const gaps = peer.queries.flatMap((text, query) =>
-        model.classify(featuresOf(text)).scores.map((score, label) => Math.abs(score - chances[query][label])),
+        model.classify(inputOf({ text })).scores.map((score, label) => Math.abs(score - chances[query][label])),
       );
       return Math.max(...gaps);
     }

@@ -3,7 +3,7 @@ import { readFileSync } from "node:fs";
 import fc from "fast-check";
 import type { Section } from "../../../lib/arrays/sections";
 import { InputError } from "../../../lib/errors";
-import { featuresOf } from "../../../lib/features/featurize";
+import { inputOf } from "../../../lib/models/input";
 import { decodeModelFile, encodeModelFile } from "../../../lib/models/file/model-file";
 import { loadModel } from "../../../lib/models/load";
 import { MODEL_KINDS } from "../../../lib/models/model";
@@ -31,11 +31,11 @@ function expectRefusedOrSound(file: Uint8Array) {
     if (error instanceof InputError) return;
     throw error;
   }
-  const features = featuresOf("we love the awful report, not at noon!");
-  const { label, scores } = model.classify(features);
+  const post = inputOf({ text: "we love the awful report, not at noon!" });
+  const { label, scores } = model.classify(post);
   expect([...model.labels, "neutral"]).toContain(label);
   expect(scores.reduce((sum, score) => sum + score)).toBeCloseTo(1, 6);
-  expect(model.explain(featuresOf("love it")).words.every(({ weight }) => Number.isFinite(weight))).toBe(true);
+  expect(model.explain(inputOf({ text: "love it" })).words.every(({ weight }) => Number.isFinite(weight))).toBe(true);
 }
 
 describe("the container", () => {
@@ -82,7 +82,7 @@ describe("the container", () => {
     const changed = (change: object) => () => loadModel(encodeModelFile({ ...header, ...change }, sections));
     expect(() => loadModel(Buffer.from("label,text\n"))).toThrow(/not an Undertone model/);
     expect(() => loadModel(file.subarray(0, -1))).toThrow(/checksum/);
-    expect(() => loadModel(resealed(new Uint8Array(file).fill(3, 8, 9)))).toThrow(/format version 3.*Upgrade/);
+    expect(() => loadModel(resealed(new Uint8Array(file).fill(4, 8, 9)))).toThrow(/format version 4.*Upgrade/);
     expect(changed({ tokenizer: 99 })).toThrow(/tokenizer version 99.*Train the model again/);
     expect(changed({ kind: "oracle" })).toThrow(/kind that this Undertone does not know/);
     expect(changed({ settings: { bands: 2 ** 31 } })).toThrow(/"bands" must be/);
@@ -159,7 +159,7 @@ describe("a model saved in format 1", () => {
   test.each(Object.keys(recorded))("%s loads, and predicts as it did", (name) => {
     const model = loadModel(read(name));
     for (const [text, scores] of Object.entries(recorded[name])) {
-      expect(model.classify(featuresOf(text)).scores).toEqual(scores.map((score) => expect.closeTo(score, 6)));
+      expect(model.classify(inputOf({ text })).scores).toEqual(scores.map((score) => expect.closeTo(score, 6)));
     }
   });
 });

@@ -1,5 +1,6 @@
 import { readFileSync } from "node:fs";
 import { featuresOf } from "../../../lib/features/featurize";
+import { inputOf } from "../../../lib/models/input";
 import { loadModel } from "../../../lib/models/load";
 import { packagePath } from "../../../lib/package-path";
 import { lessons } from "../../../scripts/starter/lessons";
@@ -8,7 +9,7 @@ import { describeWith, findData } from "../../support/needs";
 
 const bytes = readFileSync(packagePath("assets/starter.model"));
 const starter = loadModel(bytes);
-const labelOf = (text: string) => starter.classify(featuresOf(text)).label;
+const labelOf = (text: string) => starter.classify(inputOf({ text })).label;
 
 const UNSEEN = {
   positive: [
