@@ -13,6 +13,8 @@ export interface Post {
   source: string;
   /** A BCP 47 tag. */
   lang: string | null;
+  /** The user's own fields, which travel with the post. */
+  attributes?: Record<string, string> | null;
 }
 
 /** A post's place in a corpus. */
@@ -99,6 +101,8 @@ export interface Prediction {
   /** The post's language, as a BCP 47 tag. */
   lang: string | null;
   author: string | null;
+  /** The user's own fields, which travel with the post. */
+  attributes?: Record<string, string> | null;
 }
 
 /** A Kafka record's header. */

@@ -11,6 +11,9 @@ type Schema =
 
 const PRIMITIVES: Record<string, string> = { int: "number", long: "number", double: "number", bytes: "Buffer" };
 
+/** Most posts have no attributes, so code that makes a record may leave them out. */
+const OPTIONAL_FIELDS = ["attributes"];
+
 /** The source of schemas/records.ts. Each .avsc stands alone, so a record that two of them hold must be the same in both. */
 export function recordTypes(): string {
   const interfaces = new Map<string, string>();
@@ -23,7 +26,8 @@ export function recordTypes(): string {
     if (schema.type === "map") return `Record<string, ${typeOf(schema.values)}>`;
     if (schema.type !== "record") return typeOf(schema.type);
     const fields = schema.fields.map(
-      ({ name, type, doc }) => `${doc ? `  /** ${doc} */\n` : ""}  ${name}: ${typeOf(type)};\n`,
+      ({ name, type, doc }) =>
+        `${doc ? `  /** ${doc} */\n` : ""}  ${name}${OPTIONAL_FIELDS.includes(name) ? "?" : ""}: ${typeOf(type)};\n`,
     );
     const source = `/** ${schema.doc} */\nexport interface ${schema.name} {\n${fields.join("")}}\n`;
     if ((interfaces.get(schema.name) ?? source) !== source) throw new Error(`schemas disagree on ${schema.name}`);
