@@ -2,6 +2,7 @@
 import { createInterface } from "node:readline";
 import { featuresOf } from "../../lib/features/featurize";
 import { readModel } from "../../lib/model-store/model-files";
+import { inputOf } from "../../lib/models/input";
 import { secondsSince } from "./bench";
 import { postsOf, QUERY_PASSES } from "./inputs";
 
@@ -10,9 +11,9 @@ async function serve(testPath: string, modelPath?: string): Promise<void> {
   const posts = await postsOf(testPath);
   function countRight(): number {
     let right = 0;
-    for (const { text, label } of posts) {
-      const features = featuresOf(text);
-      if (model?.classify(features).label === label) right++;
+    for (const post of posts) {
+      if (model === undefined) featuresOf(post.text);
+      else if (model.classify(inputOf(post)).label === post.label) right++;
     }
     return right;
   }

@@ -1,12 +1,14 @@
 import { InputError } from "../../errors";
-import { inputOf } from "../answer";
+import type { Features } from "../../features/features";
+import type { FeatureClassifier } from "../classifier";
 import { decidingWordsInText } from "../explain";
+import { inputOf, type ModelInput } from "../input";
 import type { ModelMethods } from "../model";
 import type { Embedder, StartEmbedder, Transformer } from "./transformer";
 
 /** Puts a transformer in front of a classifier that reads vectors. */
 export function transformerModel(
-  classify: ModelMethods["classify"],
+  classify: FeatureClassifier["classify"],
   transformer: Transformer | undefined,
   startEmbedder?: StartEmbedder,
 ): ModelMethods {
@@ -21,25 +23,38 @@ export function transformerModel(
     return started;
   }
 
-  const classifyMany: ModelMethods["classifyMany"] = async (posts, options, signal) => {
+  async function embedded(posts: readonly ModelInput[], signal?: AbortSignal): Promise<Features[]> {
     const texts = posts.map(({ text }) => text);
     const vectors = await (await embedder()).embed(texts, signal);
-    return posts.map(({ features: { tokens, kinds, hashes, surface } }, at) =>
-      classify({ tokens, kinds, hashes, surface, vector: vectors[at] }, options),
-    );
-  };
-
-  async function chancesOf(texts: string[]): Promise<number[][]> {
-    const verdicts = await classifyMany(texts.map((text) => inputOf({ text })));
-    return verdicts.map(({ scores }) => scores);
+    return posts.map(({ features: { tokens, kinds, hashes, surface } }, at) => ({
+      tokens,
+      kinds,
+      hashes,
+      surface,
+      vector: vectors[at],
+    }));
   }
+
+  const classifyMany: ModelMethods["classifyMany"] = async (posts, options, signal) =>
+    (await embedded(posts, signal)).map((features) => classify(features, options));
 
   return {
     isSynchronous: false,
-    classify: (features, options) => (features.vector === undefined ? refuse() : classify(features, options)),
+    classify: (post, options) => (post.features.vector === undefined ? refuse() : classify(post.features, options)),
+    read: refuse,
     explain: refuse,
     classifyMany,
-    explainPost: async ({ text }) => ({ words: await decidingWordsInText(text, chancesOf) }),
+    readMany: async (posts, signal) =>
+      (await embedded(posts, signal)).map((features) => ({
+        verdict: classify(features),
+        vector: features.vector,
+        tokenIds: features.hashes,
+      })),
+    async explainPost({ text }) {
+      const { texts, wordsFrom } = decidingWordsInText(text);
+      const verdicts = await classifyMany(texts.map((variant) => inputOf({ text: variant })));
+      return { words: wordsFrom(verdicts.map(({ scores }) => scores)) };
+    },
     async open() {
       await embedder();
     },

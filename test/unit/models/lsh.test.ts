@@ -3,6 +3,7 @@ import { seededRandom, sequence } from "../../../lib/arrays/random";
 import { SectionReader } from "../../../lib/arrays/sections";
 import { textAt } from "../../../lib/features/corpus";
 import { featuresOf } from "../../../lib/features/featurize";
+import { inputOf } from "../../../lib/models/input";
 import { loadModel, readStoredModel } from "../../../lib/models/load";
 import { Buckets, BucketsBuilder } from "../../../lib/models/lsh/buckets";
 import { LshIndex } from "../../../lib/models/lsh/lsh-index";
@@ -170,7 +171,7 @@ describe("explanations", () => {
 
   test("show the nearest kept texts, a training post's own first", async () => {
     const model = loadModel((await trainModel(corpusOf(posts), { keepTexts: true })).bytes);
-    const neighbours = model.explain(featuresOf(posts[5].text)).neighbours!;
+    const neighbours = model.explain(inputOf({ text: posts[5].text })).neighbours!;
     expect(neighbours).toHaveLength(5);
     expect(neighbours[0]).toEqual({ ...posts[5], similarity: 1 });
     expect(neighbours[4].similarity).toBeLessThan(1);
@@ -178,7 +179,7 @@ describe("explanations", () => {
 
   test("have no neighbours, and the file no text, unless texts are kept", async () => {
     const { bytes } = await trainModel(corpusOf(posts));
-    expect(loadModel(bytes).explain(featuresOf(posts[5].text)).neighbours).toBeUndefined();
+    expect(loadModel(bytes).explain(inputOf({ text: posts[5].text })).neighbours).toBeUndefined();
     expect(Buffer.from(bytes).includes("terrible")).toBe(false);
   });
 });

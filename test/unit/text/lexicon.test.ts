@@ -2,6 +2,7 @@ import { createHash } from "node:crypto";
 import fc from "fast-check";
 import { CorpusBuilder } from "../../../lib/features/corpus";
 import { featuresOf } from "../../../lib/features/featurize";
+import { inputOf } from "../../../lib/models/input";
 import { loadModel } from "../../../lib/models/load";
 import { trainModel } from "../../../lib/models/train";
 import { getLexicon } from "../../../lib/text/lexicon/lexicon";
@@ -44,13 +45,13 @@ describe("a lexicon model", () => {
   test("needs no posts, and answers in three classes", async () => {
     const model = await train();
     const texts = ["not bad at all 😂", "not good", "🤦‍♀️", "🥰", "good and bad", "the bus leaves at six"];
-    const verdicts = texts.map((text) => model.classify(featuresOf(text)));
+    const verdicts = texts.map((text) => model.classify(inputOf({ text })));
     expect(verdicts.map(({ label }) => label).join(" ")).toBe("positive negative negative positive neutral neutral");
     expect(verdicts.map(({ matched }) => matched)).toEqual([true, true, true, true, true, false]);
   });
 
   test("gives the label that --label-by lexicon gives", async () => {
     const model = await train();
-    fc.assert(fc.property(anyPost, (text) => model.classify(featuresOf(text)).label === polarityOf(scoreOf(text))));
+    fc.assert(fc.property(anyPost, (text) => model.classify(inputOf({ text })).label === polarityOf(scoreOf(text))));
   });
 });

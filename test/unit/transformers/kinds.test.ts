@@ -93,7 +93,10 @@ test("a format 2 file with any description of its transformer loads, or is refus
       const transformer = { ...(header.transformer as object), [name]: value };
       try {
         const model = loadModel(encodeModelFile({ ...header, transformer }, sections));
-        const { scores } = model.classify({ ...featuresOf("good"), vector: new Float32Array(length) });
+        const { scores } = model.classify({
+          text: "good",
+          features: { ...featuresOf("good"), vector: new Float32Array(length) },
+        });
         expect(scores[0] + scores[1]).toBeCloseTo(1);
       } catch (error) {
         expect(error).toBeInstanceOf(InputError);
