@@ -1,6 +1,6 @@
 import { messageOf } from "../errors";
 import type { Logger } from "../process/log";
-import type { Position, Send, Work } from "../stream/transport";
+import type { Position, Send, Work } from "./types";
 import type { Group } from "./group";
 
 const COMMIT_DELAY_MS = 250;

@@ -1,5 +1,5 @@
 import { messageOf } from "../errors";
-import type { IncomingRecord, RecordHeader } from "../stream/transport";
+import type { IncomingRecord, RecordHeader } from "./types";
 import { decompressBatch, type Compression } from "./compression";
 import { BatchField, MESSAGE_FORMAT } from "./record-batch";
 

@@ -1,5 +1,5 @@
 import type { Cluster } from "kafkajs";
-import type { GroupStatus, OffsetRange } from "../stream/transport";
+import type { GroupStatus, OffsetRange } from "./types";
 import { countRecords } from "./fetched";
 import type { CoordinatorBroker } from "./internals";
 import { fetchCommitted, fetchOffsets } from "./reader";

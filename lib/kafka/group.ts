@@ -1,6 +1,6 @@
 import { AssignerProtocol, type Cluster, type PartitionAssigner } from "kafkajs";
 import { sleep } from "../process/waiting";
-import type { Position } from "../stream/transport";
+import type { Position } from "./types";
 import type { Client } from "./client";
 import { Coordinator, type CoordinatorAddress } from "./coordinator";
 import { supports, type CoordinatorBroker, type CommittedOffset } from "./internals";
@@ -15,7 +15,7 @@ const LEAVE_POLL_MS = 50;
 const EVICTED = /UNKNOWN_MEMBER_ID|ILLEGAL_GENERATION/;
 const REBALANCING = "REBALANCE_IN_PROGRESS";
 /** A commit's metadata, where the position lies inside a record. */
-const POSTS_DONE = /^undertone:1 posts=(\d+)$/;
+const ITEMS_DONE = /^undertone:1 posts=(\d+)$/;
 
 export type Positions = ReadonlyMap<number, Position>;
 
@@ -185,14 +185,14 @@ export class Group {
 }
 
 function toOffsets(positions: Positions): CommittedOffset[] {
-  return [...positions].map(([partition, { offset, postsDone }]) => ({
+  return [...positions].map(([partition, { offset, itemsDone }]) => ({
     partition,
     offset: String(offset),
-    metadata: postsDone ? `undertone:1 posts=${postsDone}` : null,
+    metadata: itemsDone ? `undertone:1 posts=${itemsDone}` : null,
   }));
 }
 
 function toPosition({ offset, metadata }: CommittedOffset): Position {
-  const match = POSTS_DONE.exec(metadata ?? "");
-  return match === null ? { offset: Number(offset) } : { offset: Number(offset), postsDone: Number(match[1]) };
+  const match = ITEMS_DONE.exec(metadata ?? "");
+  return match === null ? { offset: Number(offset) } : { offset: Number(offset), itemsDone: Number(match[1]) };
 }

@@ -1,7 +1,7 @@
 import { PartitionAssigners } from "kafkajs";
 import { unlessAborted, withDeadline } from "../process/waiting";
 import { createFailure } from "../process/failure";
-import type { GroupMember } from "../stream/transport";
+import type { GroupMember } from "./types";
 import { longestServingAssigner } from "./assigners";
 import { Group } from "./group";
 import { Session, type Membership } from "./session";
@@ -10,8 +10,8 @@ const LEAVE_TIMEOUT_MS = 4000;
 
 /** Keeps a place in a consumer group: joins, works on its assignment, and joins again, until it stops or fails. */
 export function joinGroup(membership: Membership): GroupMember {
-  const { client, delivery, hop, topic, handler } = membership;
-  const groupId = client.settings.prefix + hop.group;
+  const { client, delivery, name, topic, handler } = membership;
+  const groupId = client.settings.prefix + name;
   const assigner = handler.exclusive ? longestServingAssigner(Date.now()) : PartitionAssigners.roundRobin;
   const group = new Group(client, { groupId, topic, assigner, instanceId: delivery.instanceId });
   const outage = client.outage(`join the group ${groupId}`);

@@ -1,4 +1,4 @@
-import type { OutgoingRecord } from "../stream/transport";
+import type { OutgoingRecord } from "./types";
 import type { Client } from "./client";
 import { TopicProducer, type Transaction } from "./topic-producer";
 

@@ -1,6 +1,6 @@
 import { setImmediate as nextTurn } from "node:timers/promises";
 import type { Cluster } from "kafkajs";
-import type { OffsetRange, RecordBatch, TopicReader } from "../stream/transport";
+import type { OffsetRange, RecordBatch, TopicReader } from "./types";
 import type { Client } from "./client";
 import { committedBatches, recordsOf, type AbortedTransaction, type FetchedBatch } from "./fetched";
 import { byLeader, Link } from "./link";

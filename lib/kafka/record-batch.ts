@@ -1,5 +1,5 @@
 import { utf8Length, writeUtf8 } from "../text/utf8";
-import type { OutgoingRecord, RecordHeader } from "../stream/transport";
+import type { OutgoingRecord, RecordHeader } from "./types";
 import { crc32c } from "./crc32c";
 
 /** Where each field of a batch's header starts, in Kafka's message format 2. */

@@ -1,8 +1,7 @@
 import { setMaxListeners } from "node:events";
 import { sleep, unlessAborted, untilAborted } from "../process/waiting";
 import type { DeliverySettings } from "../settings/service";
-import type { Hop } from "../pipeline/topology";
-import type { AssignmentHandler, GroupHandler, Send, Work } from "../stream/transport";
+import type { AssignmentHandler, GroupHandler, Send, Work } from "./types";
 import type { Client } from "./client";
 import { DelayedCommits } from "./delayed-commits";
 import type { Group, Positions } from "./group";
@@ -19,7 +18,8 @@ export interface Membership {
   client: Client;
   delivery: DeliverySettings;
   send: Send;
-  hop: Hop;
+  /** The group, without the prefix. */
+  name: string;
   /** The topic to read, as the cluster names it. */
   topic: string;
   handler: GroupHandler;
@@ -63,15 +63,15 @@ export class Session {
   }
 
   private async work(): Promise<void> {
-    const { client, delivery, send, hop, handler } = this.membership;
+    const { client, delivery, send, name, topic, handler } = this.membership;
     const { group } = this;
     const { signal } = this.interruption;
     const partitions = this.shares.flat();
     // Each partition has a transactional id, so that its next owner ends whatever its last owner left open.
-    const names = partitions.toSorted((a, b) => a - b).map((partition) => `${hop.group}.${partition}`);
+    const names = partitions.toSorted((a, b) => a - b).map((partition) => `${name}.${partition}`);
     const units =
       delivery.exactlyOnce && partitions.length > 0
-        ? await Transactions.open(client, delivery, names, { group, signal })
+        ? await Transactions.open(client, delivery, names, { topic, group, signal })
         : new DelayedCommits(group, send, client.log);
     try {
       const outage = client.outage(`read the offsets of ${group.generation.groupId}`);

@@ -1,9 +1,25 @@
-import { ConfigResourceTypes, type Cluster } from "kafkajs";
+import { ConfigResourceTypes, type Admin, type Cluster } from "kafkajs";
+import type { Client } from "./client";
 import { createErrorFromCode, type Broker } from "./internals";
-import type { TopicLayout } from "../pipeline/setup/topics";
 
 const ADMIN_TIMEOUT_MS = 15_000;
 const TOPIC_CONFIG_SOURCE = 1;
+
+export interface TopicLayout {
+  partitions: number;
+  replication: number;
+  config: Record<string, string>;
+}
+
+export async function withAdmin<T>(client: Client, action: (admin: Admin) => Promise<T>): Promise<T> {
+  const admin = client.kafka.admin();
+  try {
+    await admin.connect();
+    return await action(admin);
+  } finally {
+    await admin.disconnect();
+  }
+}
 
 /** Why a broker refused a request about a topic, in its own words. `type` is the protocol's name for the error. */
 export class TopicRefusal extends Error {

@@ -1,7 +1,7 @@
 import { setImmediate as nextTurn } from "node:timers/promises";
 import type { Cluster } from "kafkajs";
 import { messageOf } from "../errors";
-import { RecordsTooLargeError, type OutgoingRecord } from "../stream/transport";
+import { RecordsTooLargeError, type OutgoingRecord } from "./types";
 import type { Client } from "./client";
 import { whenNotBusy } from "./coordinator";
 import { anyBroker, createErrorFromCode, findBroker } from "./internals";

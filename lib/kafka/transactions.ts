@@ -2,9 +2,9 @@ import { setImmediate as nextTurn } from "node:timers/promises";
 import { messageOf } from "../errors";
 import { withDeadline } from "../process/waiting";
 import type { DeliverySettings } from "../settings/service";
-import type { Position, UnitOfWork, Work } from "../stream/transport";
+import type { Position, UnitOfWork, Work } from "./types";
 import type { Client } from "./client";
-import { Coordinator } from "./coordinator";
+import { Coordinator, type CoordinatorAddress } from "./coordinator";
 import type { Group } from "./group";
 import { supports, type CoordinatorBroker } from "./internals";
 import { errorType, LastingError, rethrowLost, rootCause, TransactionLostError } from "./outage";
@@ -48,9 +48,9 @@ export class Transactions implements Transaction {
     client: Client,
     delivery: DeliverySettings,
     names: string[],
-    { group, signal }: { group?: Group; signal?: AbortSignal } = {},
+    { topic, group, signal }: Pick<CoordinatorAddress, "topic"> & { group?: Group; signal?: AbortSignal },
   ): Promise<Transactions> {
-    const coordinators = names.map((name) => coordinatorOf(client, name));
+    const coordinators = names.map((name) => coordinatorOf(client, name, topic));
     try {
       const claims = names.map((name, index) => {
         const attempt = (): Promise<ProducerIdentity> => claim(client, delivery, coordinators[index], name);
@@ -146,8 +146,8 @@ export class Transactions implements Transaction {
 }
 
 /** Proves that the cluster runs transactions and lets us use them, or says what is missing. */
-export async function requireTransactions(client: Client, delivery: DeliverySettings): Promise<void> {
-  const coordinator = coordinatorOf(client, "check");
+export async function requireTransactions(client: Client, delivery: DeliverySettings, topic: string): Promise<void> {
+  const coordinator = coordinatorOf(client, "check", topic);
   const deadline = performance.now() + CHECK_TIMEOUT_MS;
   try {
     for (;;) {
@@ -194,8 +194,7 @@ function claim(
   });
 }
 
-function coordinatorOf(client: Client, name: string): Coordinator {
-  const topic = `${client.settings.prefix}dead-letters`;
+function coordinatorOf(client: Client, name: string, topic: string): Coordinator {
   return new Coordinator(client, { type: "transaction", key: transactionalIdOf(client, name), topic });
 }
 

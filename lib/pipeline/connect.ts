@@ -4,7 +4,7 @@ import { createLogger, type Logger } from "../process/log";
 import { CLUSTER_SETTINGS, SECURITY_SETTINGS, type ClusterSettings } from "../settings/cluster";
 import { LOG_SETTINGS } from "../settings/service";
 import { resolveSettings } from "../settings/setting";
-import { connectKafka } from "../stream/kafka-transport";
+import { connectKafka } from "./transports";
 import { Metrics } from "./metrics";
 import type { ServiceContext } from "./service";
 import { TOPIC_NAMES } from "./topology";

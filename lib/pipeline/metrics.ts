@@ -5,20 +5,13 @@ import { withDeadline } from "../process/waiting";
 import { Distribution } from "./distribution";
 import { pipelineHops } from "./source-topic";
 import type { Lane, StageName } from "./topology";
+import type { Meter } from "../stream/meter";
 import type { Transport } from "../stream/transport";
+
+export type { Meter };
 
 const GROUP_QUERY_TIMEOUT_MS = 2000;
 const SECONDS_BUCKETS = [0.001, 0.0025, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 5, 10, 30, 60, 300];
-
-/** Counts what becomes of the posts of one stage on one lane. */
-export interface Meter {
-  ok(count: number): void;
-  dropped(reason: string, count?: number): void;
-  deadLetter(reason: string): void;
-  /** Records that retention removed before the stage had read them. */
-  expired(count: number): void;
-  batchTook(seconds: number): void;
-}
 
 /** What one process tells Prometheus. A service adds the metrics that only it has. */
 export class Metrics {

@@ -5,8 +5,7 @@ import { Catalogue } from "./broadcast/catalogue";
 import { readTopic } from "../stream/reading";
 import { pipelineHops } from "./source-topic";
 import { TOPIC_NAMES, type Topic } from "./topology";
-import { sizeOf, type GroupStatus, type OffsetRange, type Transport } from "../stream/transport";
-import { hasTrends, TRENDS_NOT_SET_UP } from "./trends/availability";
+import { hasTopics, sizeOf, type GroupStatus, type OffsetRange, type Transport } from "../stream/transport";
 
 /** Only reading tells records from markers and aborted records, so only small topics are counted. */
 const MAX_COUNTED = { offsets: 20_000, bytes: 4 * 1024 * 1024 };
@@ -29,8 +28,13 @@ export interface PipelineStatus {
 
 export async function readStatus(transport: Transport, prefix: string): Promise<PipelineStatus> {
   const status: PipelineStatus = { topics: [], groups: [], activeModel: null, classifiers: [], notes: [] };
-  if (!hasTrends(transport)) status.notes.push(`Trends are off: ${TRENDS_NOT_SET_UP}.`);
-  const isThere = (topic: Topic): boolean => !transport.missingTopics?.includes(topic);
+  const isThere = (topic: Topic): boolean => hasTopics(transport, [topic]);
+  const missing = TOPIC_NAMES.filter((topic) => !isThere(topic)).map((topic) => prefix + topic);
+  if (missing.length > 0) {
+    status.notes.push(
+      `Missing topics: ${missing.join(", ")}. What uses them is off: run \`undertone setup\`, then restart the services.`,
+    );
+  }
 
   /** A part that this user may not read must not hide the others. */
   async function show(what: string, read: () => Promise<unknown>): Promise<void> {
@@ -52,6 +56,7 @@ export async function readStatus(transport: Transport, prefix: string): Promise<
     const members = (await readMembers(transport)).filter(({ stage }) => stage === "classify");
     status.classifiers = members.map(({ member, model }) => ({ member, model }));
   });
+  if (!isThere("models")) return status;
   const catalogue = await Catalogue.read(transport);
   return { ...status, activeModel: catalogue.manifestOf(catalogue.history()[0]) ?? null };
 }

@@ -1,12 +1,12 @@
 import { messageOf } from "../errors";
-import type { Envelope } from "../pipeline/codecs/lane";
+import type { Envelope } from "./codec";
 import type { InputBatch, Origin } from "./input-batch";
 import type { OutputBatch } from "./output-batch";
 import { deadLetter, FatalStageError, type BatchStage, type Outcome, type Stage } from "./stage";
 
-const POSTS_BETWEEN_CLOCK_READS = 16;
+const ITEMS_BETWEEN_CLOCK_READS = 16;
 
-/** Applies a plain stage to the next posts, until the deadline. */
+/** Applies a plain stage to the next items, until the deadline. */
 export function applyStage<Input, Output>(
   stage: Stage<Input, Output>,
   input: InputBatch<Input>,
@@ -14,7 +14,7 @@ export function applyStage<Input, Output>(
   deadline: number,
 ): void {
   for (let count = 1; ; count++) {
-    const envelope = input.takePost(output);
+    const envelope = input.takeItem(output);
     if (envelope === undefined) return;
     let outcome: Outcome<Output>;
     try {
@@ -23,26 +23,26 @@ export function applyStage<Input, Output>(
       outcome = failure(error);
     }
     output.add(input.origin, envelope, outcome);
-    if (count % POSTS_BETWEEN_CLOCK_READS === 0 && performance.now() > deadline) return;
+    if (count % ITEMS_BETWEEN_CLOCK_READS === 0 && performance.now() > deadline) return;
   }
 }
 
-/** Applies a batch stage to the next posts. False if it was interrupted with some of them unanswered. */
+/** Applies a batch stage to the next items. False if it was interrupted with some of them unanswered. */
 export async function applyBatchStage<Input, Output>(
   stage: BatchStage<Input, Output>,
   input: InputBatch<Input>,
   output: OutputBatch<Input, Output>,
   signal: AbortSignal,
 ): Promise<boolean> {
-  const posts: { origin: Origin; envelope: Envelope<Input> }[] = [];
+  const taken: { origin: Origin; envelope: Envelope<Input> }[] = [];
   do {
-    const envelope = input.takePost(output);
+    const envelope = input.takeItem(output);
     if (envelope === undefined) break;
-    posts.push({ origin: input.origin, envelope });
-  } while (posts.length < stage.batchSize);
-  if (posts.length === 0) return true;
+    taken.push({ origin: input.origin, envelope });
+  } while (taken.length < stage.batchSize);
+  if (taken.length === 0) return true;
 
-  const items = posts.map(({ envelope }) => envelope.item);
+  const items = taken.map(({ envelope }) => envelope.item);
   let outcomes: Outcome<Output>[];
   try {
     outcomes = await answer(stage, items, signal);
@@ -50,7 +50,7 @@ export async function applyBatchStage<Input, Output>(
     if (signal.aborted) return false;
     throw error;
   }
-  posts.forEach(({ origin, envelope }, index) => output.add(origin, envelope, outcomes[index]));
+  taken.forEach(({ origin, envelope }, index) => output.add(origin, envelope, outcomes[index]));
   return true;
 }
 

@@ -1,35 +1,35 @@
-import type { Marker } from "../../schemas/records";
 import { messageOf } from "../errors";
-import type { Decoder, Encoder, Envelope, Packed } from "../pipeline/codecs/lane";
-import type { Rejection, WriteDeadLetters } from "../pipeline/dead-letters/writer";
+import type { Decoder, Encoder, Envelope, Packed } from "./codec";
+import type { Rejection, WriteDeadLetters } from "./rejection";
 import type { Origin } from "./input-batch";
-import type { Meter } from "../pipeline/metrics";
+import type { Meter } from "./meter";
 import { partitionOf } from "./partitioner";
 import type { Outcome } from "./stage";
-import type { Topic } from "../pipeline/topology";
 import { sendOrRefuse, type IncomingRecord, type Send, type Transport } from "./transport";
 
-/** Where one hop's results go. */
+/** Where one stage's results go. */
 export interface Route<Input, Output> {
   transport: Transport;
-  topic: Topic;
+  topic: string;
   decoder: Decoder<Input>;
-  encoder: Encoder<Output>;
+  encoder: Encoder<Envelope<Output>>;
   writeDeadLetters: WriteDeadLetters;
   meter: Meter;
+  /** The reason under which a record that holds nothing is counted as a drop. */
+  emptyReason: string;
   onDelivered?(envelopes: Envelope<Output>[]): void;
 }
 
 /** Outputs are encoded this many at a time, so that their objects die young and the collector never copies them. */
-const POSTS_PER_PACKING = 256;
+const ITEMS_PER_PACKING = 256;
 
-/** A post with an output. If that cannot be written after all, the post is read again for its dead letter. */
+/** An item with an output. If that cannot be written after all, the item is read again for its dead letter. */
 interface Result<Output> extends Origin {
   /** Kept after packing only for `onDelivered`. */
   output: Envelope<Output> | undefined;
 }
 
-/** What has become of some consecutive posts of one partition. It is written in one unit of work. */
+/** What has become of some consecutive items of one partition. It is written in one unit of work. */
 export class OutputBatch<Input, Output> {
   private unpacked: Result<Output>[] = [];
   /** Those that `packed` holds, in order. */
@@ -37,34 +37,34 @@ export class OutputBatch<Input, Output> {
   private readonly packed: Packed[] = [];
   private readonly drops: string[] = [];
   private readonly rejections: Rejection[] = [];
-  private ending: { record: IncomingRecord; marker: Marker } | undefined;
+  private ending: { record: IncomingRecord; marker: object } | undefined;
 
   constructor(
     private readonly route: Route<Input, Output>,
     private readonly partition: number,
   ) {}
 
-  add({ record, index }: Origin, { enteredAt, row }: Envelope<Input>, outcome: Outcome<Output>): void {
+  add({ record, index }: Origin, input: Envelope<Input>, outcome: Outcome<Output>): void {
     if (outcome.type === "ok") {
-      this.unpacked.push({ record, index, output: { item: outcome.output, enteredAt, row } });
-      if (this.unpacked.length === POSTS_PER_PACKING) this.pack();
+      this.unpacked.push({ record, index, output: { ...input, item: outcome.output } });
+      if (this.unpacked.length === ITEMS_PER_PACKING) this.pack();
     } else if (outcome.type === "drop") {
-      this.drop(outcome.reason);
+      this.drops.push(outcome.reason);
     } else {
-      this.rejectPost({ record, index }, outcome.reason, outcome.detail);
+      this.rejectItem({ record, index }, outcome.reason, outcome.detail);
     }
   }
 
-  drop(reason: string): void {
-    this.drops.push(reason);
+  dropEmpty(): void {
+    this.drops.push(this.route.emptyReason);
   }
 
   reject(rejection: Rejection): void {
     this.rejections.push(rejection);
   }
 
-  /** The marker is written only after the posts are acknowledged, so that it overtakes none. */
-  endWith(record: IncomingRecord, marker: Marker): void {
+  /** The marker is written only after the items are acknowledged, so that it overtakes none. */
+  endWith(record: IncomingRecord, marker: object): void {
     this.ending = { record, marker };
   }
 
@@ -104,12 +104,12 @@ export class OutputBatch<Input, Output> {
       this.route.encoder.pack(outputsOf([result]));
       return true;
     } catch (error) {
-      this.rejectPost(result, "unwritable", messageOf(error));
+      this.rejectItem(result, "unwritable", messageOf(error));
       return false;
     }
   }
 
-  /** Gives the results that were acknowledged. A record that is too large goes again post by post. */
+  /** Gives the results that were acknowledged. A record that is too large goes again item by item. */
   private async writeResults(send: Send, results: Result<Output>[], packed: Packed[]): Promise<Result<Output>[]> {
     const refused = await this.writeRecords(send, packed);
     if (refused.size === 0) return results;
@@ -124,7 +124,7 @@ export class OutputBatch<Input, Output> {
       } else if (held.length > 1 && encoder.separate !== undefined) {
         written.push(await this.writeResults(send, held, encoder.separate(record)));
       } else {
-        for (const result of held) this.rejectPost(result, "too-large", this.tooLarge());
+        for (const result of held) this.rejectItem(result, "too-large", this.tooLarge());
       }
     }
     return written.flat();
@@ -151,7 +151,7 @@ export class OutputBatch<Input, Output> {
     return new Set(refused.size === 0 ? [] : packed.filter((_, index) => refused.has(records[index])));
   }
 
-  private rejectPost({ record, index }: Origin, reason: string, detail: string): void {
+  private rejectItem({ record, index }: Origin, reason: string, detail: string): void {
     const { decoder } = this.route;
     const input = decoder.unpack(record, this.partition).envelopes[index];
     const value = decoder.isolate?.(input) ?? record.value;

@@ -1,15 +1,14 @@
-// The two lanes of a stage share one thread, and a replay would take all of it. So while live posts are arriving, the
-// training lane works in short slices with rests between them. That also slows the stages after it.
+// Stages in one process share a thread, and one with a backlog would take all of it. So while a foreground stage has
+// work, a background stage works in short slices with rests between them. That also slows the stages after it.
 import { setImmediate as nextTurn, setTimeout as rest } from "node:timers/promises";
-import type { Lane } from "../pipeline/topology";
 
-/** Work pauses this often, for heartbeats, the other lane and signals. */
+/** Work pauses this often, for heartbeats, other stages and signals. */
 export const SLICE_MS = 4;
 const SHORT_SLICE_MS = 1;
 const REST_MS = 3;
-const LIVE_FOR_MS = 1000;
+const GIVE_WAY_FOR_MS = 1000;
 
-let liveAt = -Infinity;
+let foregroundAt = -Infinity;
 
 export interface Pace {
   /** Starts a slice of work, and gives the time at which it must end. */
@@ -18,11 +17,11 @@ export interface Pace {
   pause(): Promise<void>;
 }
 
-export function paceOf(lane: Lane): Pace {
-  const givesWay = (): boolean => lane !== "live" && performance.now() - liveAt < LIVE_FOR_MS;
+export function paceOf(priority: "foreground" | "background"): Pace {
+  const givesWay = (): boolean => priority === "background" && performance.now() - foregroundAt < GIVE_WAY_FOR_MS;
   return {
     startSlice() {
-      if (lane === "live") liveAt = performance.now();
+      if (priority === "foreground") foregroundAt = performance.now();
       return performance.now() + (givesWay() ? SHORT_SLICE_MS : SLICE_MS);
     },
     pause: () => (givesWay() ? rest(REST_MS) : nextTurn()),

@@ -1,5 +1,4 @@
 import { createFailure } from "../process/failure";
-import type { Topic } from "../pipeline/topology";
 import type { OffsetRange, RecordBatch, Subscription, Transport } from "./transport";
 
 export interface FollowOptions {
@@ -14,7 +13,7 @@ const MAX_RECORDS_BEHIND = 100_000;
 /** Reads a range of each partition, by default all that is committed now. */
 export async function* readTopic(
   transport: Transport,
-  topic: Topic,
+  topic: string,
   ranges?: OffsetRange[],
 ): AsyncGenerator<RecordBatch> {
   const wanted = ranges ?? (await transport.offsets(topic));
@@ -37,7 +36,7 @@ export async function* readTopic(
 /** Hands over a topic's records as they arrive, outside any group. Its starting point is fixed once this resolves. */
 export async function followTopic(
   transport: Transport,
-  topic: Topic,
+  topic: string,
   { from, skipWhenBehind }: FollowOptions,
   onBatch: (batch: RecordBatch) => void | Promise<void>,
 ): Promise<Subscription> {

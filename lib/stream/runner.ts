@@ -1,49 +1,40 @@
 import { applyBatchStage, applyStage } from "./apply-stage";
-import { openDeadLetters } from "../pipeline/dead-letters/writer";
 import { InputBatch } from "./input-batch";
 import { OutputBatch, type Route } from "./output-batch";
-import { paceOf, SLICE_MS, type Pace } from "./pacing";
-import type { Service, ServiceContext } from "../pipeline/service";
+import { SLICE_MS, type Pace } from "./pacing";
 import type { BatchStage, Stage } from "./stage";
-import type { Hop } from "../pipeline/topology";
-import type { Assignment, AssignmentHandler, Position, RecordBatch } from "./transport";
+import type { Assignment, AssignmentHandler, GroupInput, GroupMember, Position, RecordBatch } from "./transport";
+
+export { runStage } from "../pipeline/run-stage";
 
 /** With a slow stage, results are written and committed this often and not only at the batch's end. */
 const WRITE_INTERVAL_MS = 500;
 
-export interface StageWiring<Input, Output> extends Pick<Route<Input, Output>, "decoder" | "encoder" | "onDelivered"> {
-  hop: Hop;
-  /** Asked before each run of posts, when no earlier run is still at work. A classifier takes up a new model here. */
-  stage(): Stage<Input, Output> | BatchStage<Input, Output>;
-}
+/** Asked before each run of items, when no earlier run is still at work, so the stage can be replaced there. */
+export type CurrentStage<Input, Output> = () => Stage<Input, Output> | BatchStage<Input, Output>;
 
 /**
- * Runs a stage as a member of its group. Every post ends as an output, a counted drop or a dead letter, in the same unit
+ * Runs a stage as a member of its group. Every item ends as an output, a counted drop or a dead letter, in the same unit
  * of work that commits it.
  */
-export async function runStage<Input, Output>(
-  context: ServiceContext,
-  wiring: StageWiring<Input, Output>,
-): Promise<Service> {
-  const { transport, metrics } = context;
-  const { hop, decoder, encoder, onDelivered, stage } = wiring;
-  const meter = metrics.meter(hop.stage, hop.lane);
-  const writeDeadLetters = await openDeadLetters(context, hop);
-  const route = { transport, topic: hop.to, decoder, encoder, onDelivered, meter, writeDeadLetters };
-  return transport.join(hop, {
-    onAssigned: (assignment) => new StageRunner(route, stage, paceOf(hop.lane), assignment),
-  });
+export function joinWithStage<Input, Output>(
+  input: GroupInput,
+  route: Route<Input, Output>,
+  stage: CurrentStage<Input, Output>,
+  pace: Pace,
+): GroupMember {
+  return route.transport.join(input, { onAssigned: (assignment) => new StageRunner(route, stage, pace, assignment) });
 }
 
 class StageRunner<Input, Output> implements AssignmentHandler {
-  /** Partitions take turns at the stage, so that few results are held at once, and stopping waits for one run of posts. */
+  /** Partitions take turns at the stage, so that few results are held at once, and stopping waits for one run of items. */
   private turn: Promise<unknown> = Promise.resolve();
   /** Each partition's latest unit of work. */
   private readonly units = new Map<number, Promise<void>>();
 
   constructor(
     private readonly route: Route<Input, Output>,
-    private readonly currentStage: StageWiring<Input, Output>["stage"],
+    private readonly currentStage: CurrentStage<Input, Output>,
     private readonly pace: Pace,
     private readonly assignment: Assignment,
   ) {}
@@ -112,7 +103,7 @@ class StageRunner<Input, Output> implements AssignmentHandler {
       commit(partition, position);
     });
     const counted = unit.then((isDone) => (isDone ? output.count() : undefined));
-    // Its failure is met at the next write, or at the end.
+    // If this rejects, the next `write` or `onRevoked` rethrows it.
     counted.catch(() => undefined);
     this.units.set(partition, counted);
   }

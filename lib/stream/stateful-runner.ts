@@ -1,23 +1,31 @@
 import { setImmediate as nextTurn } from "node:timers/promises";
 import { sleep } from "../process/waiting";
-import type { Contents, Decoder } from "../pipeline/codecs/lane";
-import { openDeadLetters, unreadable, type Rejection, type WriteDeadLetters } from "../pipeline/dead-letters/writer";
 import { createFailure } from "../process/failure";
-import type { Meter } from "../pipeline/metrics";
+import type { Meter } from "./meter";
 import { SLICE_MS } from "./pacing";
-import type { Service, ServiceContext } from "../pipeline/service";
-import type { Hop, Topic } from "../pipeline/topology";
-import type { Assignment, AssignmentHandler, IncomingRecord, OutgoingRecord, RecordBatch } from "./transport";
+import { unreadable, type Rejection, type WriteDeadLetters } from "./rejection";
+import type {
+  Assignment,
+  AssignmentHandler,
+  GroupInput,
+  GroupMember,
+  IncomingRecord,
+  OutgoingRecord,
+  RecordBatch,
+  Transport,
+} from "./transport";
+
+export { runStatefulStage, type StatefulStage } from "../pipeline/run-stage";
 
 /** By partition: the offset of the next record. */
 export type Offsets = ReadonlyMap<number, number>;
 
 /** A stage that gathers records, and writes what it has made of them from time to time. */
-export interface StatefulStage<Input> {
+export interface StageWithState<Contents> {
   /** Called with each assignment, which is empty for a standby. Reading starts again at `committed`. */
   restore(committed: Offsets): void | Promise<void>;
   /** Records come in order within a partition. One that cannot be decoded, or that makes this throw, is a dead letter. */
-  add(contents: Contents<Input>, partition: number, record: IncomingRecord): void;
+  add(contents: Contents, partition: number, record: IncomingRecord): void;
   /** Called on a timer, and before the assignment ends. `read` is exactly what `add` has seen. */
   checkpoint(read: Offsets): Checkpoint;
   /** Asked after each batch. If so, reading waits for a checkpoint that is made at once. */
@@ -27,7 +35,7 @@ export interface StatefulStage<Input> {
 /** One unit of work. If it fails, `restore` is called before anything else. */
 export interface Checkpoint {
   /** Each is acknowledged before the next is sent. */
-  outputs?: { topic: Topic; records: OutgoingRecord[] }[];
+  outputs?: { topic: string; records: OutgoingRecord[] }[];
   rejections?: PartitionRejection[];
   /** By default, all that was read. */
   offsets?: Offsets;
@@ -39,30 +47,29 @@ export interface PartitionRejection {
   rejection: Rejection;
 }
 
-export interface StatefulWiring<Input> {
-  hop: Hop;
-  decoder: Decoder<Input>;
-  stage: StatefulStage<Input>;
+export interface StatefulRoute<Contents> {
+  transport: Transport;
+  decoder: {
+    prepare(records: IncomingRecord[]): Promise<void>;
+    unpack(record: IncomingRecord, partition: number): Contents;
+  };
+  stage: StageWithState<Contents>;
   /** Between checkpoints. */
   intervalMs: number;
-}
-
-interface Setup<Input> extends StatefulWiring<Input> {
   meter: Meter;
   writeDeadLetters: WriteDeadLetters;
+}
+
+interface Setup<Contents> extends StatefulRoute<Contents> {
   fail(error: unknown): void;
 }
 
 /** Runs a stage with state. One member of its group works, and the others stand by. */
-export async function runStatefulStage<Input>(
-  context: ServiceContext,
-  wiring: StatefulWiring<Input>,
-): Promise<Service> {
-  const { hop, stage } = wiring;
-  const meter = context.metrics.meter(hop.stage, hop.lane);
+export function joinWithState<Contents>(input: GroupInput, route: StatefulRoute<Contents>): GroupMember {
+  const { transport, stage } = route;
   const { failed, fail } = createFailure();
-  const setup = { ...wiring, meter, fail, writeDeadLetters: await openDeadLetters(context, hop) };
-  const member = context.transport.join(hop, {
+  const setup = { ...route, fail };
+  const member = transport.join(input, {
     exclusive: true,
     async onAssigned(assignment) {
       const committed = new Map([...assignment.committed].map(([partition, { offset }]) => [partition, offset]));
@@ -74,7 +81,7 @@ export async function runStatefulStage<Input>(
   return { ...member, failed };
 }
 
-class StatefulRunner<Input> implements AssignmentHandler {
+class StatefulRunner<Contents> implements AssignmentHandler {
   private readonly read: Map<number, number>;
   private readonly rejections: PartitionRejection[] = [];
   private readonly revoked = new AbortController();
@@ -83,7 +90,7 @@ class StatefulRunner<Input> implements AssignmentHandler {
   private latest = Promise.resolve(true);
 
   constructor(
-    private readonly setup: Setup<Input>,
+    private readonly setup: Setup<Contents>,
     private readonly assignment: Assignment,
     private committed: Offsets,
   ) {

@@ -1,129 +1,29 @@
 import type { Type } from "avsc";
-import type { Hop, Topic } from "../pipeline/topology";
+import { RecordsTooLargeError } from "../kafka/types";
+import type {
+  GroupHandler,
+  GroupMember,
+  GroupStatus,
+  OffsetRange,
+  OutgoingRecord,
+  Send,
+  TopicReader,
+  Writer,
+} from "../kafka/types";
 
-export interface RecordHeader {
-  key: string;
-  value: Buffer | null;
-}
+export * from "../kafka/types";
 
-export interface OutgoingRecord {
-  partition: number;
-  key: string | Buffer | null;
-  value: Buffer | null;
-  headers?: RecordHeader[];
-}
-
-export interface IncomingRecord {
-  offset: number;
-  timestamp: number;
-  key: Buffer | null;
-  value: Buffer | null;
-  /** Absent when it has none. */
-  headers?: RecordHeader[];
-  /** Why its whole batch cannot be read. The value is then that batch, as the broker holds it. */
-  fault?: string;
-}
-
-/** Consecutive records of one partition. */
-export interface RecordBatch {
-  partition: number;
-  records: IncomingRecord[];
-  /** Where reading goes on after this batch. */
-  nextOffset: number;
-  /** The partition's end when the batch was read. */
-  endOffset: number;
-  /** Offsets before this batch that retention removed unread. */
-  expired?: number;
-}
-
-/** Work that goes on in the background until it is stopped. */
-export interface Subscription {
-  /** Rejects if the work cannot go on. */
-  failed: Promise<never>;
-  /** Finishes what is in hand first. */
-  stop(): Promise<void>;
-}
-
-/** How far a group has got in one partition. */
-export interface Position {
-  /** Of the first record that is not finished. */
-  offset: number;
-  /** How many posts of that record are finished. */
-  postsDone?: number;
-}
-
-/** Resolves once every record is acknowledged. Each partition keeps their order. */
-export type Send = (topic: Topic, records: OutgoingRecord[]) => Promise<void>;
-
-/** Outputs, dead letters and the positions that they account for: sends and then a commit, or one transaction. */
-export interface UnitOfWork {
-  send: Send;
-  /** Takes effect when the unit ends. What lies after the position is delivered again after a restart. */
-  commit(partition: number, position: Position): void;
-}
-
-export type Work = (unit: UnitOfWork) => Promise<void>;
-
-/** A member's partitions, from one change of its group to the next. */
-export interface Assignment {
-  /** Where reading starts in each of them. */
-  committed: ReadonlyMap<number, Position>;
-  /** Fires when the member is stopping or losing its partitions: the handler should then return early. */
-  signal: AbortSignal;
-  /**
-   * Runs one unit of work, and says whether it is done. If not, `signal` has fired and no later unit runs.
-   * It never rejects: work that throws fails the member.
-   */
-  transact(work: Work): Promise<boolean>;
-}
-
-export interface AssignmentHandler {
-  /** One partition's batches arrive in order, one at a time. Throwing fails the member. */
-  onBatch(batch: RecordBatch): Promise<void>;
-  /** Called after the last batch. It must wait for the units that are still running, and may run more. */
-  onRevoked?(): Promise<void>;
-}
-
-export interface GroupHandler {
-  /** Gives every partition to one member. The others stand by. */
-  exclusive?: boolean;
-  onAssigned(assignment: Assignment): AssignmentHandler | Promise<AssignmentHandler>;
-}
-
-/** Runs units of work outside any group. */
-export interface Writer {
-  transact(work: (unit: Pick<UnitOfWork, "send">) => Promise<void>): Promise<void>;
-  close(): Promise<void>;
-}
-
-export interface GroupMember extends Subscription {
-  /** Whether it has joined its group and is reading. */
-  ready(): boolean;
-}
-
-/** Reads a topic outside any group. */
-export interface TopicReader {
-  /** Reads on from each partition's position, or from its oldest record. Waits a moment when there is nothing new. */
-  fetch(positions: ReadonlyMap<number, number>): Promise<RecordBatch[]>;
-  close(): Promise<void>;
-}
-
-export interface OffsetRange {
-  start: number;
-  end: number;
-  /** Where the log ends, if a transaction that is still open keeps `end` before that. */
-  highWatermark?: number;
-}
-
-export interface GroupStatus {
-  members: number;
-  /** Records not yet committed. */
-  lag: number;
+/** A consumer group, and the topic that it reads. */
+export interface GroupInput {
+  group: string;
+  from: string;
+  /** The full name of a topic of the user's own, which is read in place of `from`. */
+  source?: string;
 }
 
 export interface SchemaRegistry {
   /** The id under which this release's schema for a topic is registered. */
-  idOf(topic: Topic): Promise<number>;
+  idOf(topic: string): Promise<number>;
   /** A string is a Confluent GUID. Undefined when the registry does not know the id. An outage is waited out, then thrown. */
   typeOf(id: number | string): Promise<Type | undefined>;
 }
@@ -132,35 +32,41 @@ export interface SchemaRegistry {
 export interface Transport {
   readonly name: "kafka" | "in-process";
   readonly registry: SchemaRegistry;
-  /** Those of `TRENDS_TOPICS` that the cluster lacked at connection. They count as having no partitions and no lag. */
-  readonly missingTopics?: readonly Topic[];
-  /** A topic of the user's own that `clean` reads beside `posts`. */
+  /** Those that the cluster lacked at connection. Using one throws `MissingTopicError`, and its groups show no lag. */
+  readonly missingTopics?: readonly string[];
+  /** A topic of the user's own that the pipeline also reads. */
   readonly sourceTopic?: string;
   /** The count is remembered, and asked for again when it is below `expected`. */
-  partitionCount(topic: Topic, expected?: number): Promise<number>;
+  partitionCount(topic: string, expected?: number): Promise<number>;
   send: Send;
   /** With transactions, opening a writer ends every earlier one of the same name. */
   openWriter(name: string): Promise<Writer>;
-  join(hop: Hop, handler: GroupHandler): GroupMember;
-  openReader(topic: Topic): TopicReader;
+  join(input: GroupInput, handler: GroupHandler): GroupMember;
+  openReader(topic: string): TopicReader;
   /** By partition. */
-  offsets(topic: Topic): Promise<OffsetRange[]>;
-  describeGroup(hop: Hop): Promise<GroupStatus>;
+  offsets(topic: string): Promise<OffsetRange[]>;
+  describeGroup(input: GroupInput): Promise<GroupStatus>;
   close(): Promise<void>;
 }
 
-/** Thrown by `send` when a topic refused some records for their size. All the others were acknowledged. */
-export class RecordsTooLargeError extends Error {
-  constructor(
-    topic: string,
-    readonly records: OutgoingRecord[],
-  ) {
-    super(`${records.length} record(s) exceed the size limit of the topic ${topic} (max.message.bytes)`);
-  }
+/** As on a pipeline that an earlier release set up. Whatever does not use the topic still works. */
+export class MissingTopicError extends Error {}
+
+/** For a part that is switched off where its topics are missing. */
+export function hasTopics(
+  { missingTopics = [] }: Pick<Transport, "missingTopics">,
+  topics: readonly string[],
+): boolean {
+  return !topics.some((topic) => missingTopics.includes(topic));
+}
+
+/** Throws `MissingTopicError` now, and not at the first write. */
+export async function requireTopics(transport: Transport, topics: readonly string[]): Promise<void> {
+  for (const topic of topics) if (!hasTopics(transport, [topic])) await transport.partitionCount(topic);
 }
 
 /** Gives the records that were refused for their size. All the others are acknowledged. */
-export async function sendOrRefuse(send: Send, topic: Topic, records: OutgoingRecord[]): Promise<OutgoingRecord[]> {
+export async function sendOrRefuse(send: Send, topic: string, records: OutgoingRecord[]): Promise<OutgoingRecord[]> {
   try {
     await send(topic, records);
     return [];

@@ -1,11 +1,12 @@
 import { untilAborted } from "../../lib/process/waiting";
 import type { Decoder, Encoder } from "../../lib/pipeline/codecs/lane";
 import { replayDeadLetters } from "../../lib/pipeline/dead-letters/replay";
-import { connectKafka } from "../../lib/stream/kafka-transport";
+import { connectKafka } from "../../lib/pipeline/transports";
 import { partitionOf } from "../../lib/stream/partitioner";
-import { runStage } from "../../lib/stream/runner";
+import { runStage } from "../../lib/pipeline/run-stage";
 import { deadLetter, FatalStageError, ok, type BatchStage, type Stage } from "../../lib/stream/stage";
-import { runStatefulStage, type Offsets } from "../../lib/stream/stateful-runner";
+import { runStatefulStage } from "../../lib/pipeline/run-stage";
+import type { Offsets } from "../../lib/stream/stateful-runner";
 import { HOP, type Hop } from "../../lib/pipeline/topology";
 import type { Transport } from "../../lib/stream/transport";
 import { eventually } from "../support/eventually";

@@ -2,7 +2,7 @@ import { Kafka, logLevel, Partitioners } from "kafkajs";
 import type { PostSource } from "../../lib/sources/source";
 import { sleep } from "../../lib/process/waiting";
 import { createCluster } from "../../lib/kafka/internals";
-import { connectKafka } from "../../lib/stream/kafka-transport";
+import { connectKafka } from "../../lib/pipeline/transports";
 import { HOP, type Hop } from "../../lib/pipeline/topology";
 import type { Position, Transport, UnitOfWork } from "../../lib/stream/transport";
 import { ingest } from "../../services/ingest";
@@ -139,7 +139,7 @@ describeWith({ Kafka: testCluster() }, "delivery on Kafka", () => {
   test("a position inside a record is stored as version 1 of the commit's metadata", async () => {
     const { transport, cluster } = pipeline;
     await transport.send("training", [record("long")]);
-    const member = join(transport, HOP.cleanTraining, async ({ commit }) => commit(0, { offset: 0, postsDone: 7 }));
+    const member = join(transport, HOP.cleanTraining, async ({ commit }) => commit(0, { offset: 0, itemsDone: 7 }));
     await eventually(() => expect(member.units).toEqual([true]));
     await member.stop();
     const [{ partitions }] = await withAdmin((admin) =>

@@ -1,6 +1,6 @@
 import { Socket } from "node:net";
 import { sleep } from "../../lib/process/waiting";
-import { connectKafka } from "../../lib/stream/kafka-transport";
+import { connectKafka } from "../../lib/pipeline/transports";
 import { HOPS } from "../../lib/pipeline/topology";
 import { eventually } from "../support/eventually";
 import { testCluster } from "../support/kafka";

@@ -3,7 +3,7 @@ import { promisify } from "node:util";
 import { Kafka, logLevel, Partitioners, type Transaction } from "kafkajs";
 import { seededRandom } from "../../lib/arrays/random";
 import { replayDeadLetters } from "../../lib/pipeline/dead-letters/replay";
-import { connectKafka } from "../../lib/stream/kafka-transport";
+import { connectKafka } from "../../lib/pipeline/transports";
 import { followTopic } from "../../lib/stream/reading";
 import { readStatus } from "../../lib/pipeline/status";
 import { HOP } from "../../lib/pipeline/topology";

@@ -13,7 +13,7 @@ import { TOPIC_SETTINGS, type ClusterSettings } from "../../lib/settings/cluster
 import { resolveSettings } from "../../lib/settings/setting";
 import { requireCluster } from "../../lib/pipeline/connect";
 import { setUp, type SetupOptions } from "../../lib/pipeline/setup/setup";
-import { connectKafka } from "../../lib/stream/kafka-transport";
+import { connectKafka } from "../../lib/pipeline/transports";
 import { Metrics } from "../../lib/pipeline/metrics";
 import { readStatus } from "../../lib/pipeline/status";
 import { TOPIC_NAMES, type Topic } from "../../lib/pipeline/topology";

@@ -1,37 +1,21 @@
 import type { DeadLetter } from "../../../schemas/records";
-import { messageOf } from "../../errors";
 import { AvroCodec } from "../codecs/avro";
-import { BadRecordError } from "../codecs/bad-record";
 import { idFor } from "../codecs/posts";
 import { partitionOf } from "../../stream/partitioner";
 import type { ServiceContext } from "../service";
 import type { Hop } from "../topology";
-import { RecordsTooLargeError, type IncomingRecord, type Send } from "../../stream/transport";
+import { RecordsTooLargeError, requireTopics, type Send } from "../../stream/transport";
+import type { Rejection, WriteDeadLetters } from "../../stream/rejection";
+
+export { unreadable, type Rejection, type WriteDeadLetters } from "../../stream/rejection";
 
 const DETAIL_CHARACTERS = 500;
 const ID_CHARACTERS = 256;
 /** What is kept of a record that the topic refuses whole. Its place still leads to the rest. */
 const TRUNCATED_BYTES = 4096;
 
-/** A record that a stage cannot process, and why. */
-export interface Rejection {
-  record: IncomingRecord;
-  reason: string;
-  detail: string;
-  /** The post's id, where the record could be read that far. */
-  id?: string;
-}
-
-/** Whatever reading a record throws is that record's fault: the same bytes would throw it again. */
-export function unreadable(record: IncomingRecord, error: unknown): Rejection {
-  if (record.fault !== undefined) return { record, reason: "unreadable-batch", detail: record.fault };
-  return { record, reason: error instanceof BadRecordError ? error.reason : "unreadable", detail: messageOf(error) };
-}
-
-/** Resolves once the dead letters are acknowledged. If it rejects, their records must not be committed. */
-export type WriteDeadLetters = (send: Send, partition: number, rejections: Rejection[]) => Promise<void>;
-
 export async function openDeadLetters({ transport, log }: ServiceContext, hop: Hop): Promise<WriteDeadLetters> {
+  await requireTopics(transport, ["dead-letters"]);
   const avro = await AvroCodec.open(transport.registry, "dead-letters");
 
   async function write(send: Send, letters: DeadLetter[]): Promise<void> {

@@ -4,8 +4,8 @@ import type { TopicSettings } from "../../settings/cluster";
 import { TOPIC_NAMES } from "../topology";
 import type { Client } from "../../kafka/client";
 import { Link } from "../../kafka/link";
-import { isRefusal, TopicAdmin } from "../../kafka/topic-admin";
-import { OPTIONAL_SETTINGS, wantedLayout, type TopicLayout } from "./topics";
+import { isRefusal, TopicAdmin, type TopicLayout } from "../../kafka/topic-admin";
+import { OPTIONAL_SETTINGS, wantedLayout } from "./topics";
 
 const MAX_DEFAULT_REPLICAS = 3;
 const NO_RIGHT = ["TOPIC_AUTHORIZATION_FAILED", "CLUSTER_AUTHORIZATION_FAILED"];

@@ -10,7 +10,7 @@ import { LastingError, Outage } from "../../kafka/outage";
 import { fetchOffsets } from "../../kafka/reader";
 import { RemoteRegistry } from "../registry/registry";
 import { setUpTopics, type Difference, type TopicOptions } from "./setup-topics";
-import { withAdmin } from "./topics";
+import { withAdmin } from "../../kafka/topic-admin";
 
 export type { Difference };
 

@@ -1,7 +1,6 @@
-import type { Admin } from "kafkajs";
+import type { TopicLayout } from "../../kafka/topic-admin";
 import type { TopicSettings } from "../../settings/cluster";
 import { maxRecordBytes, TOPICS, type Topic } from "../topology";
-import type { Client } from "../../kafka/client";
 
 const MINUTE_MS = 60_000;
 /** What Kafka's own default limit allows for a batch's framing. */
@@ -9,22 +8,6 @@ const FRAMING_BYTES = 12;
 
 /** Settings that the pipeline works without, and that managed services often keep to themselves. */
 export const OPTIONAL_SETTINGS = ["segment.ms", "segment.bytes", "delete.retention.ms", "min.insync.replicas"];
-
-export interface TopicLayout {
-  partitions: number;
-  replication: number;
-  config: Record<string, string>;
-}
-
-export async function withAdmin<T>(client: Client, action: (admin: Admin) => Promise<T>): Promise<T> {
-  const admin = client.kafka.admin();
-  try {
-    await admin.connect();
-    return await action(admin);
-  } finally {
-    await admin.disconnect();
-  }
-}
 
 export function wantedLayout(topic: Topic, settings: TopicSettings, replication: number): TopicLayout {
   const { shape } = TOPICS[topic];
@@ -54,3 +37,5 @@ export function wantedLayout(topic: Topic, settings: TopicSettings, replication:
     config: Object.fromEntries(Object.entries(config).map(([name, value]) => [name, String(value)])),
   };
 }
+
+export { withAdmin } from "../../kafka/topic-admin";

@@ -1,5 +1,4 @@
 import { setImmediate as nextTurn } from "node:timers/promises";
-import { TOPICS, type Topic } from "../../pipeline/topology";
 import { RecordsTooLargeError, sizeOf, type OutgoingRecord, type TopicReader } from "../transport";
 import { MemoryLog } from "./memory-log";
 
@@ -10,6 +9,12 @@ const RETAINED_BYTES = 4 * 1024 * 1024;
 
 export type Positions = ReadonlyMap<number, number>;
 
+export interface MemoryLayout {
+  partitions: number;
+  compacted: boolean;
+  maxRecordBytes: number;
+}
+
 /** A bounded queue per partition. Nothing that a reader has yet to see is dropped: senders wait instead. */
 export class MemoryTopic {
   readonly logs: MemoryLog[];
@@ -17,15 +22,14 @@ export class MemoryTopic {
   private waiting: (() => void)[] = [];
 
   constructor(
-    private readonly name: Topic,
-    partitions: number,
-    private readonly maxRecordBytes: number,
+    private readonly name: string,
+    private readonly layout: MemoryLayout,
   ) {
-    this.logs = Array.from({ length: partitions }, (_, partition) => new MemoryLog(partition));
+    this.logs = Array.from({ length: layout.partitions }, (_, partition) => new MemoryLog(partition));
   }
 
   async send(records: OutgoingRecord[], closed: AbortSignal): Promise<void> {
-    const compacted = TOPICS[this.name].shape === "compacted";
+    const { compacted, maxRecordBytes } = this.layout;
     const written = [...new Set(records.map((record) => record.partition))];
     while (!compacted && written.some((partition) => this.isFull(partition))) {
       closed.throwIfAborted();
@@ -34,7 +38,7 @@ export class MemoryTopic {
     const timestamp = Date.now();
     const refused: OutgoingRecord[] = [];
     for (const record of records) {
-      if (sizeOf(record) > this.maxRecordBytes) refused.push(record);
+      if (sizeOf(record) > maxRecordBytes) refused.push(record);
       else this.logs[record.partition].append(record, timestamp);
     }
     for (const partition of written) {

@@ -4,7 +4,7 @@ afterEach(() => jest.restoreAllMocks());
 
 test("the training lane takes shorter slices only while live posts are arriving", () => {
   const clock = jest.spyOn(performance, "now").mockReturnValue(10_000);
-  const [live, training] = [paceOf("live"), paceOf("training")];
+  const [live, training] = [paceOf("foreground"), paceOf("background")];
   expect(training.startSlice()).toBe(10_000 + SLICE_MS);
   expect(live.startSlice()).toBe(10_000 + SLICE_MS);
   expect(training.startSlice()).toBe(10_001);
