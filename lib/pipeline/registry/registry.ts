@@ -1,8 +1,9 @@
-import { types, type Type } from "avsc";
+import type { Type } from "avsc";
 import { messageOf } from "../../errors";
 import { isLocalRegistry } from "../../local/registry";
 import { isTemporary, NetworkError } from "../../net/http";
 import { sleep } from "../../process/waiting";
+import { fieldsAddedSince } from "../codecs/added-fields";
 import { typeOfSchema } from "../codecs/avro";
 import { parseWriterSchema } from "../codecs/avro-plain";
 import { readSchema } from "../codecs/schema-files";
@@ -222,14 +223,4 @@ function isPassing(error: unknown): boolean {
 
 function schemaOf(topic: Topic): { schema: string } {
   return { schema: JSON.stringify(JSON.parse(readSchema(TOPICS[topic].schema))) };
-}
-
-/** The fields that `own` has and `earlier` lacks. Undefined if they differ in any other way, or one of those is required. */
-function fieldsAddedSince(earlier: Type, own: Type): string[] | undefined {
-  if (!(earlier instanceof types.RecordType && own instanceof types.RecordType)) return undefined;
-  const isKept =
-    earlier.name === own.name && earlier.fields.every(({ name, type }) => own.field(name)?.type.equals(type));
-  const added = own.fields.filter(({ name }) => earlier.field(name) === undefined);
-  const areOptional = added.every((field) => field.defaultValue() !== undefined);
-  return isKept && areOptional ? added.map(({ name }) => name) : undefined;
 }
