@@ -2,13 +2,15 @@ import { InputError } from "../../errors";
 import { printable } from "../../format/printable";
 import type { Post } from "../../post";
 import type { PostBatch } from "../source";
-import type { Entry } from "./contents";
+import type { Entries, Entry } from "../layout/entries";
+import { readRecords } from "../layout/records";
+import { readTable } from "../layout/table";
 import { inspectInputs } from "./input";
-import { Interpreter } from "./interpret";
+import { Interpreter } from "../layout/interpret";
 import type { ReadOptions } from "./options";
-import type { Part } from "./part";
+import type { Part } from "./contents";
 import { FileReport } from "./report";
-import { openParts } from "./unpack";
+import { openParts } from "./containers/unpack";
 
 export type { ReadOptions } from "./options";
 
@@ -40,11 +42,19 @@ export async function* readPosts(paths: string[], options: ReadOptions = {}): As
   }
 }
 
-async function* readPart(part: Part, options: ReadOptions): AsyncGenerator<FileBatch> {
+async function openEntries(part: Part, options: ReadOptions): Promise<{ contents: Entries; progress(): number }> {
   const { contents, progress } = await part.open();
+  const entries = "rows" in contents ? readTable(contents, options) : await readRecords(contents, options);
+  const describe = (): string[] =>
+    entries.describe().toSpliced(1, 0, ...(contents.encoding ? [contents.encoding()] : []));
+  return { contents: { ...entries, describe }, progress };
+}
+
+async function* readPart(part: Part, options: ReadOptions): AsyncGenerator<FileBatch> {
+  const { contents, progress } = await openEntries(part, options);
   const report = new FileReport(printable(part.name));
   const interpreter = new Interpreter(options, report, contents.inSentiment140Layout);
-  const reread = part.rereadable ? async () => (await part.open()).contents.batches : undefined;
+  const reread = part.rereadable ? async () => (await openEntries(part, options)).contents.batches : undefined;
   const header = options.keepRows ? contents.header : undefined;
   let announced: string[] | undefined;
   try {

@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { InputError } from "../../../../lib/errors";
-import { JsonSplitter } from "../../../../lib/sources/files/json-splitter";
+import { JsonSplitter } from "../../../../lib/sources/files/json/json-splitter";
 import { postsFromJson } from "../../../../lib/sources/shapes";
 import { parseJson } from "../../../../lib/sources/shapes/json";
 import { fileReader } from "../../../support/reading";

@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { encode } from "iconv-lite";
-import { parseRows, RowParser } from "../../../../lib/sources/files/row-parser";
+import { parseRows, RowParser } from "../../../../lib/sources/files/csv/row-parser";
 import { sentiment140Row } from "../../../../lib/sources/files/sentiment140-row";
 import { fileReader } from "../../../support/reading";
 

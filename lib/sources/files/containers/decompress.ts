@@ -1,10 +1,10 @@
 /* eslint-disable no-control-regex -- files mark their formats with control bytes */
 import { pipeline } from "node:stream";
 import { createGunzip } from "node:zlib";
-import { InputError, messageOf } from "../../errors";
+import { InputError, messageOf } from "../../../errors";
 import type { Layer, Own } from "./layer";
-import { checkExpansion, isTooExpanded } from "./limits";
-import { peekBytes } from "./peek";
+import { checkExpansion, isTooExpanded } from "../limits";
+import { peekBytes } from "../peek";
 import { isZstd, unzstd } from "./zstd";
 
 export interface Unpacked {

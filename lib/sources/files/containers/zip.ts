@@ -3,12 +3,12 @@ import { Readable } from "node:stream";
 import { promisify } from "node:util";
 import * as zlib from "node:zlib";
 import { fromRandomAccessReader, getFileNameLowLevel, RandomAccessReader, type Entry, type ZipFile } from "yauzl";
-import { InputError } from "../../errors";
-import { counted } from "../../format/numbers";
-import { quoted } from "../../format/printable";
+import { InputError } from "../../../errors";
+import { counted } from "../../../format/numbers";
+import { quoted } from "../../../format/printable";
 import { damaged } from "./decompress";
 import type { Own } from "./layer";
-import { MAX_MEMBERS } from "./limits";
+import { MAX_MEMBERS } from "../limits";
 
 export interface Member {
   name: string;

@@ -1,7 +1,7 @@
-import { looksLikeData, looksLikeWriting } from "../fields/cell-kinds";
-import { isUsualName, rankOf } from "../fields/names";
-import { isObject, objectOf, stringOf, type JsonObject } from "../shapes/json";
-import { recognise } from "../shapes/recognise";
+import { looksLikeData, looksLikeWriting } from "../../fields/cell-kinds";
+import { isUsualName, rankOf } from "../../fields/names";
+import { isObject, objectOf, stringOf, type JsonObject } from "../../shapes/json";
+import { recognise } from "../../shapes/recognise";
 
 /** The records in a JSON value that holds several, or undefined if it is one record. `passOver` is told what is left. */
 export function recordsIn(value: unknown, passOver: (key: string) => void): unknown[] | undefined {

@@ -1,13 +1,11 @@
-import { InputError } from "../../errors";
-import { UnreadableError } from "../fields/draft";
-import { parseJson, TOO_DEEP } from "../shapes/json";
-import type { Contents } from "./contents";
+import { InputError } from "../../../errors";
+import { UnreadableError } from "../../fields/draft";
+import { parseJson, TOO_DEEP } from "../../shapes/json";
+import type { Records, Row, Value } from "../contents";
 import { streamValues } from "./json-splitter";
-import type { ReadOptions } from "./options";
-import { prepend } from "./peek";
-import { WHOLE_LINES } from "./quoted-field";
-import { readRecords, type Value } from "./records";
-import { streamRows, type Row } from "./row-parser";
+import { prepend } from "../peek";
+import { WHOLE_LINES } from "../csv/quoted-field";
+import { streamRows } from "../csv/row-parser";
 
 /** How the files of an account archive begin. */
 const ASSIGNMENT = /^\s*(window\.YTD|Grailbird\.data)[\w.]* *=/;
@@ -31,12 +29,7 @@ function isJsonLines(sample: string): boolean {
   return startsLong || (lines.length > 1 && whole.length * 2 >= lines.length && !/^\s*(\[|\{\s*$)/.test(lines[0]));
 }
 
-export function readJson(
-  sample: string,
-  rest: AsyncIterable<string>,
-  live: boolean,
-  options: ReadOptions,
-): Promise<Contents> {
+export function readJson(sample: string, rest: AsyncIterable<string>, live: boolean): Records {
   const inLines = !ASSIGNMENT.test(sample) && isJsonLines(sample);
   const chunks = prepend(
     sample.replace(ASSIGNMENT, "").replace(PREAMBLE, (lines) => lines.replace(/.+/g, "")),
@@ -45,7 +38,7 @@ export function readJson(
   async function* values(): AsyncGenerator<Value[]> {
     for await (const rows of inLines ? streamRows(chunks, WHOLE_LINES) : streamValues(chunks)) yield rows.map(valueOf);
   }
-  return readRecords(inLines ? "JSON Lines" : "JSON", values(), live, options);
+  return { format: inLines ? "JSON Lines" : "JSON", values: values(), live };
 }
 
 function valueOf({ cells: [json], line, fault }: Row): Value {

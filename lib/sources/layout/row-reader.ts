@@ -5,11 +5,11 @@ import { joinDate, PARTS, ROUNDED_ID, type Layout, type Part } from "../fields/c
 import { isMissing } from "../fields/draft";
 import { unwrapLabel } from "../fields/labels";
 import { withTitle } from "../fields/text-column";
-import { emptyEntry, type Entry } from "./contents";
-import type { Row } from "./row-parser";
-import { unguardFormula } from "./spreadsheet-row";
+import { emptyEntry, type Entry } from "./entries";
+import type { Row } from "../files/contents";
+import { unguardFormula } from "../files/spreadsheet-row";
 
-export interface Table {
+export interface LaidOutTable {
   header?: string[];
   columns: Column[];
   layout: Layout;
@@ -34,7 +34,7 @@ export class RowReader {
   private rejoined = 0;
   private roundedId?: string;
 
-  constructor(private readonly table: Table) {
+  constructor(private readonly table: LaidOutTable) {
     const { columns, layout, sample } = table;
     this.at = Object.fromEntries(PARTS.map((part) => [part, layout[part]?.position ?? -1])) as Record<Part, number>;
     this.width = columns.length;

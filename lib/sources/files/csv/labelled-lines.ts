@@ -1,12 +1,11 @@
-import { looksLikeLabel, shareOf, usualWidth } from "../fields/cell-kinds";
-import { sentimentNamed } from "../fields/labels";
-import { isUsualName } from "../fields/names";
-import type { Contents } from "./contents";
-import { SAMPLE_ROWS } from "./header";
-import type { ReadOptions } from "./options";
+import { looksLikeLabel, shareOf, usualWidth } from "../../fields/cell-kinds";
+import { sentimentNamed } from "../../fields/labels";
+import { isUsualName } from "../../fields/names";
+import type { Row, Table } from "../contents";
+import { SAMPLE_ROWS } from "../header";
+import type { ReadOptions } from "../options";
 import { WHOLE_LINES } from "./quoted-field";
-import { parseRows, streamRows, type Row } from "./row-parser";
-import { readTable } from "./table";
+import { parseRows, streamRows } from "./row-parser";
 
 const TAGS = String.raw`(?<label>__label__[^\s,;|]+(?:[ ,]+__label__[^\s,;|]+){0,20})`;
 const WORD = String.raw`(?<label>-?[\p{L}\p{M}\d]{1,14})`;
@@ -22,7 +21,7 @@ const PATTERNS = [
   String.raw`^${WORD}${MARK}`,
 ].map((source) => new RegExp(source, "u"));
 
-type Reader = (chunks: AsyncIterable<string>, options: ReadOptions) => Contents;
+type Reader = (chunks: AsyncIterable<string>, options: ReadOptions) => Table;
 
 /** A reader for lines such as `__label__pos text` and `text@positive`, unless `asTable` has a column of labels. */
 export function findLabelledLines(sample: string, asTable: Row[]): Reader | undefined {
@@ -47,10 +46,7 @@ export function findLabelledLines(sample: string, asTable: Row[]): Reader | unde
     }
     const source = { format: "lines with a label at one end", sample: parseRows(sample, WHOLE_LINES).map(split) };
     const columns = { ...options.columns, label: options.columns?.label ?? "1", text: options.columns?.text ?? "2" };
-    return readTable(
-      { ...source, rows: splitRows() },
-      { ...options, header: options.header ?? hasHeader(pattern), columns },
-    );
+    return { ...source, rows: splitRows(), settled: { header: options.header ?? hasHeader(pattern), columns } };
   };
 }
 

@@ -1,5 +1,5 @@
-import { InputError } from "../../errors";
-import type { ReadOptions } from "./options";
+import { InputError } from "../../../errors";
+import type { ReadOptions } from "../options";
 
 const ACCOUNT_TWEETS = /(^|\/)(tweets?(-part\d+)?\.js|data\/js\/tweets\/\d+_\d+\.js)$/;
 const CLUTTER = /(^|\/)(\.|__MACOSX\/|(readme|licen[cs]e|copying|changelog|citation|notes?|leeme)([._-][^/]*)?$)/i;

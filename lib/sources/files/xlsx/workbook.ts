@@ -1,14 +1,14 @@
 import { posix } from "node:path";
-import { InputError } from "../../errors";
-import { findNamedHeader } from "./header";
-import { checkExpansion, MAX_SHARED_TEXT } from "./limits";
-import { describeOthers, named } from "./members";
-import type { ReadOptions } from "./options";
-import type { Part } from "./part";
+import { InputError } from "../../../errors";
+import { findNamedHeader, SAMPLE_ROWS } from "../header";
+import { checkExpansion, MAX_SHARED_TEXT } from "../limits";
+import { describeOthers, named } from "../containers/members";
+import type { ReadOptions } from "../options";
+import type { Part, Row, Table } from "../contents";
 import { readSheet, RichText, type CellCodes } from "./sheet";
-import { readTable, sampleOf } from "./table";
+import { peek, totalLength } from "../peek";
 import { readXml } from "./xml";
-import type { Member } from "./zip";
+import type { Member } from "../containers/zip";
 
 interface Sheet {
   name: string;
@@ -36,11 +36,27 @@ export async function* workbookParts(name: string, members: Member[], options: R
       rereadable: true,
       async open() {
         const { rows, progress } = readSheet(sheet.member, codes);
-        const contents = readTable({ format: "xlsx", ...(await sampleOf(rows)) }, options);
+        const contents = { format: "xlsx", ...(await sampleOf(rows)) };
         return { contents, progress: () => (index + progress()) / chosen.length };
       },
     };
   }
+}
+
+/** Samples the rows of a sheet, and evens their widths: there a cell has its place, however many are empty. */
+async function sampleOf(source: AsyncIterable<Row[]>): Promise<Pick<Table, "sample" | "rows">> {
+  const { head, rest } = await peek(source, (batches) => totalLength(batches) >= SAMPLE_ROWS);
+  const width = head.flat().reduce((most, { cells }) => Math.max(most, cells.length), 1);
+  const evened = ({ cells, line }: Row): Row => ({
+    cells: Array.from({ length: width }, (_, at) => cells[at] ?? ""),
+    line,
+  });
+  const sample = head.flat().map(evened);
+  async function* rows(): AsyncGenerator<Row[]> {
+    yield sample;
+    for await (const batch of rest) yield batch.map(evened);
+  }
+  return { sample, rows: rows() };
 }
 
 /** The first sheet with a header that we know, else the largest: a workbook may open with a cover or a chart. */

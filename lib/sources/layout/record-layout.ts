@@ -6,7 +6,7 @@ import { NO_COLUMN, ROLES, type Draft, type Role } from "../fields/draft";
 import { isUsualName, rankOf, sameName } from "../fields/names";
 import { isObject, objectsOf, stringOf, type JsonObject } from "../shapes/json";
 import { fieldOf, FieldsByName, labelOf, readFields, textOf, type Path, type Paths } from "../shapes/record";
-import type { ReadOptions } from "./options";
+import type { ReadOptions } from "../files/options";
 
 const MAX_DEPTH = 6;
 const MAX_FIELDS = 500;

@@ -7,10 +7,10 @@ import { DateReading } from "../fields/date-reading";
 import { LabelReading } from "../fields/label-reading";
 import { TextRepair } from "../fields/repair";
 import { stableId } from "../fields/stable-id";
-import type { Entry } from "./contents";
-import type { ReadOptions } from "./options";
-import type { FileReport } from "./report";
-import { ScratchFile } from "./scratch-file";
+import type { Entry } from "./entries";
+import type { ReadOptions } from "../files/options";
+import type { FileReport } from "../files/report";
+import { ScratchFile } from "../files/scratch-file";
 
 /** A link starts with it, and few posts do. */
 const LETTER_H = 0x68;

@@ -1,8 +1,8 @@
 import { isAscii, isUtf8, transcode } from "node:buffer";
-import { InputError } from "../../errors";
-import { quoted } from "../../format/printable";
+import { InputError } from "../../../errors";
+import { quoted } from "../../../format/printable";
 import { chooseCodePage, type CodePage } from "./code-page";
-import { peekBytes } from "./peek";
+import { peekBytes } from "../peek";
 
 const BYTE_ORDER_MARKS = [
   ["UTF-32LE", "fffe0000"],

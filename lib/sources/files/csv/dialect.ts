@@ -1,6 +1,6 @@
-import { isBlank, looksLikeData, shareOf, usualWidth, valuesIn } from "../fields/cell-kinds";
-import { findNamedHeader, SAMPLE_ROWS } from "./header";
-import type { ReadOptions } from "./options";
+import { isBlank, looksLikeData, shareOf, usualWidth, valuesIn } from "../../fields/cell-kinds";
+import { findNamedHeader, SAMPLE_ROWS } from "../header";
+import type { ReadOptions } from "../options";
 import { WHOLE_LINES, type Dialect } from "./quoted-field";
 import { parseRows } from "./row-parser";
 

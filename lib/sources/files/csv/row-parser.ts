@@ -1,13 +1,6 @@
-import { MAX_ROW_LENGTH, rowTooLong } from "./limits";
+import type { Row } from "../contents";
+import { MAX_ROW_LENGTH, rowTooLong } from "../limits";
 import { readOddField, UNCLOSED, UNFINISHED, type Dialect } from "./quoted-field";
-
-export interface Row {
-  cells: string[];
-  /** The line where it starts, from 1. */
-  line: number;
-  /** Why it cannot be read. Its one cell is then its whole line. */
-  fault?: string;
-}
 
 /** Giving up on an unclosed quote can release megabytes of rows at once. */
 const MAX_BATCH_ROWS = 4096;

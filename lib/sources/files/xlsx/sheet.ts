@@ -1,8 +1,8 @@
-import { fromSerialDay } from "../fields/dates";
-import { MAX_COLUMNS, MAX_ROW_LENGTH, rowTooLong } from "./limits";
-import type { Row } from "./row-parser";
+import { fromSerialDay } from "../../fields/dates";
+import { MAX_COLUMNS, MAX_ROW_LENGTH, rowTooLong } from "../limits";
+import type { Row } from "../contents";
 import { streamXml, type Attributes, type XmlHandler } from "./xml";
-import type { Member } from "./zip";
+import type { Member } from "../containers/zip";
 
 /** What a workbook's cells refer to. */
 export interface CellCodes {

@@ -1,6 +1,6 @@
 import { isUtf8 } from "node:buffer";
-import { InputError } from "../../errors";
-import { quoted } from "../../format/printable";
+import { InputError } from "../../../errors";
+import { quoted } from "../../../format/printable";
 
 /** A run of well-formed UTF-8 sequences, or else one byte that is not part of one, in bytes read as Latin-1. */
 const SEQUENCES_OR_STRAY =

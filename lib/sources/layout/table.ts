@@ -16,12 +16,11 @@ import { Column } from "../fields/column";
 import { describeLayout, findLayout, type Layout } from "../fields/columns";
 import { NO_COLUMN, ROLES, type Role } from "../fields/draft";
 import { sameName } from "../fields/names";
-import type { Contents, Entry } from "./contents";
-import { findStart, SAMPLE_ROWS } from "./header";
-import { MAX_COLUMNS } from "./limits";
-import type { ReadOptions } from "./options";
-import { peek, totalLength } from "./peek";
-import type { Row } from "./row-parser";
+import type { Entries, Entry } from "./entries";
+import { findStart, SAMPLE_ROWS } from "../files/header";
+import { MAX_COLUMNS } from "../files/limits";
+import type { ReadOptions } from "../files/options";
+import type { Table } from "../files/contents";
 import { RowReader } from "./row-reader";
 
 const SENTIMENT140_HEADER = ["polarity", "id", "date", "query", "user", "text"];
@@ -30,17 +29,8 @@ const SENTIMENT140: Partial<Record<Role, number>> = { label: 0, id: 1, date: 2, 
 const OWN_HEADER =
   /^id,(text,(label,)?createdAt,author|createdAt,author,text)|label,(predicted_)*confidence(,\w*words)?$/;
 
-export interface TableSource {
-  format: string;
-  /** The first rows, from which the layout is worked out. */
-  sample: Row[];
-  /** Every row, those of the sample included. */
-  rows: AsyncIterable<Row[]>;
-  /** Given if the writer quoted nothing, so that a text may have been split at this. */
-  bareSeparator?: string;
-}
-
-export function readTable({ format, sample, rows, bareSeparator }: TableSource, options: ReadOptions): Contents {
+export function readTable({ format, sample, rows, bareSeparator, settled }: Table, given: ReadOptions): Entries {
+  const options = { ...given, ...settled };
   const sound = sample.filter((row) => row.fault === undefined).slice(0, SAMPLE_ROWS);
   const start = findStart(
     sound.map((row) => row.cells),
@@ -130,22 +120,6 @@ function isSentiment140(rows: string[][]): boolean {
     looksLikeLabel(label) && /^\d*$/.test(id) && (date === "" || looksLikeDate(date));
   const lengthOf = (column: number): number => valuesIn(whole, column).join("").length;
   return shareOf(whole, fits) >= 0.8 && lengthOf(5) > Math.max(lengthOf(3), lengthOf(4));
-}
-
-/** Samples the rows of a sheet, and evens their widths: there a cell has its place, however many are empty. */
-export async function sampleOf(source: AsyncIterable<Row[]>): Promise<Pick<TableSource, "sample" | "rows">> {
-  const { head, rest } = await peek(source, (batches) => totalLength(batches) >= SAMPLE_ROWS);
-  const width = head.flat().reduce((most, { cells }) => Math.max(most, cells.length), 1);
-  const evened = ({ cells, line }: Row): Row => ({
-    cells: Array.from({ length: width }, (_, at) => cells[at] ?? ""),
-    line,
-  });
-  const sample = head.flat().map(evened);
-  async function* rows(): AsyncGenerator<Row[]> {
-    yield sample;
-    for await (const batch of rest) yield batch.map(evened);
-  }
-  return { sample, rows: rows() };
 }
 
 /** Where texts were split at their commas, the pieces of one text count as one cell. */

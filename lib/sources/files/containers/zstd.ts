@@ -1,7 +1,7 @@
 import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { pipeline } from "node:stream";
-import { InputError } from "../../errors";
+import { InputError } from "../../../errors";
 import type { Layer, Own } from "./layer";
 
 const FRAME_MAGIC = 0xfd2fb528;

@@ -1,7 +1,7 @@
-import { InputError } from "../../errors";
-import { closes, endOfString, MAX_JSON_DEPTH, opens, TOO_DEEP } from "../shapes/json";
-import { MAX_ROW_LENGTH, rowTooLong } from "./limits";
-import type { Row } from "./row-parser";
+import { InputError } from "../../../errors";
+import { closes, endOfString, MAX_JSON_DEPTH, opens, TOO_DEEP } from "../../shapes/json";
+import { MAX_ROW_LENGTH, rowTooLong } from "../limits";
+import type { Row } from "../contents";
 
 const [NEWLINE, SPACE, QUOTE, COMMA, OPEN_LIST] = [0x0a, 0x20, 0x22, 0x2c, 0x5b];
 const BETWEEN_VALUES = /[\s,;]/;

@@ -1,16 +1,16 @@
 import { createReadStream } from "node:fs";
 import { open, type FileHandle } from "node:fs/promises";
 import type { Readable } from "node:stream";
-import { InputError } from "../../errors";
+import { InputError } from "../../../errors";
 import { decompress, type Unpacked } from "./decompress";
-import type { Input } from "./input";
+import type { Input } from "../input";
 import type { Own } from "./layer";
-import { checkExpansion } from "./limits";
+import { checkExpansion } from "../limits";
 import { chooseMembers, describeOthers } from "./members";
-import type { ReadOptions } from "./options";
-import type { Part } from "./part";
-import { ScratchFile } from "./scratch-file";
-import { readText } from "./text-file";
+import type { ReadOptions } from "../options";
+import type { Part } from "../contents";
+import { ScratchFile } from "../scratch-file";
+import { readText } from "../text/text-file";
 import type { Member } from "./zip";
 
 /** "PAR1", and the first byte of a page's header. */
@@ -84,7 +84,7 @@ async function unpack(packet: Packet, own: Own): Promise<Unpacked & { progress()
 async function* parquetParts(packet: Packet, unpacked: Unpacked, options: ReadOptions): AsyncGenerator<Part, void> {
   const file = await asFile(packet, unpacked);
   try {
-    const { openParquet } = await import("./parquet");
+    const { openParquet } = await import("../parquet/parquet");
     yield { name: packet.name, note: packet.note, rereadable: true, open: () => openParquet(file, options) };
   } finally {
     await file.close();
@@ -105,7 +105,7 @@ async function* archiveParts(
     const members = await (await import("./zip")).listZip(file, own);
     if (members.some(({ name }) => name === "xl/workbook.xml")) {
       const sheetOptions = packet.archivesAround > 0 ? { ...options, member: undefined } : options;
-      yield* (await import("./workbook")).workbookParts(packet.name, members, sheetOptions);
+      yield* (await import("../xlsx/workbook")).workbookParts(packet.name, members, sheetOptions);
     } else if (members.some(({ name }) => ["content.xml", "xl/workbook.bin", "word/document.xml"].includes(name))) {
       throw new InputError("it is an office document of a kind that is not read. Save it as xlsx or CSV.");
     } else yield* memberParts(packet, members, own, options);

@@ -1,8 +1,8 @@
 import { StringDecoder } from "node:string_decoder";
 import { SaxesParser } from "saxes";
-import { damaged } from "./decompress";
-import { MAX_ROW_LENGTH, rowTooLong } from "./limits";
-import type { Member } from "./zip";
+import { damaged } from "../containers/decompress";
+import { MAX_ROW_LENGTH, rowTooLong } from "../limits";
+import type { Member } from "../containers/zip";
 
 export type Attributes = Record<string, string | undefined>;
 

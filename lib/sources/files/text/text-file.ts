@@ -1,14 +1,13 @@
-import { InputError } from "../../errors";
-import { isUsualName } from "../fields/names";
-import type { Contents } from "./contents";
+import { InputError } from "../../../errors";
+import { isUsualName } from "../../fields/names";
+import type { Contents, Table } from "../contents";
 import { TextReader } from "./decode";
-import { describeDialect, detectDialect } from "./dialect";
-import { isJsonFile, readJson } from "./json-file";
-import { findLabelledLines } from "./labelled-lines";
-import type { ReadOptions } from "./options";
-import { peek, prepend, totalLength } from "./peek";
-import { parseRows, streamRows } from "./row-parser";
-import { readTable } from "./table";
+import { describeDialect, detectDialect } from "../csv/dialect";
+import { isJsonFile, readJson } from "../json/json-file";
+import { findLabelledLines } from "../csv/labelled-lines";
+import type { ReadOptions } from "../options";
+import { peek, prepend, totalLength } from "../peek";
+import { parseRows, streamRows } from "../csv/row-parser";
 
 const SAMPLE_LENGTH = 200_000;
 /** Formats of text that would otherwise pass for tables or plain lines. */
@@ -27,10 +26,8 @@ export async function readText(bytes: AsyncIterable<Buffer>, live: boolean, opti
   const enough = (chunks: string[]): boolean => totalLength(chunks) >= SAMPLE_LENGTH;
   const { head, rest, ended } = await peek(reader.read(bytes), enough, live ? showsFormat : undefined);
   const start = head.join("");
-  const contents = isJsonFile(start)
-    ? await readJson(start, rest, live, options)
-    : readDelimited(start, rest, ended, options);
-  return { ...contents, describe: () => contents.describe().toSpliced(1, 0, reader.encoding) };
+  const contents = isJsonFile(start) ? readJson(start, rest, live) : readDelimited(start, rest, ended, options);
+  return { ...contents, encoding: () => reader.encoding };
 }
 
 /** Whole lines, and more than a header. */
@@ -40,7 +37,7 @@ function showsFormat(chunks: string[]): boolean {
   return text.trim().includes("\n") || text.startsWith("{") || !text.split(/[,;|\t]/).some((cell) => isUsualName(cell));
 }
 
-function readDelimited(start: string, rest: AsyncIterable<string>, ended: boolean, options: ReadOptions): Contents {
+function readDelimited(start: string, rest: AsyncIterable<string>, ended: boolean, options: ReadOptions): Table {
   const unread = UNREAD_FORMATS.find(([pattern]) => start.search(pattern) === 0);
   if (unread && options.separator === undefined) throw new InputError(`it is ${unread[1]}.`);
   const sample = ended ? start : start.slice(0, start.lastIndexOf("\n") + 1 || undefined);
@@ -49,13 +46,10 @@ function readDelimited(start: string, rest: AsyncIterable<string>, ended: boolea
   const labelled = options.separator === undefined ? findLabelledLines(sample, rows) : undefined;
   if (labelled) return labelled(prepend(start, rest), options);
   const isBare = dialect.separator !== "\n" && !sample.includes(`${dialect.separator}"`);
-  return readTable(
-    {
-      format: describeDialect(dialect),
-      sample: rows,
-      rows: streamRows(prepend(start, rest), dialect),
-      bareSeparator: isBare ? dialect.separator : undefined,
-    },
-    options,
-  );
+  return {
+    format: describeDialect(dialect),
+    sample: rows,
+    rows: streamRows(prepend(start, rest), dialect),
+    bareSeparator: isBare ? dialect.separator : undefined,
+  };
 }

@@ -2,20 +2,13 @@ import { quoted } from "../../format/printable";
 import { isMissing, type Draft } from "../fields/draft";
 import { isObject, stringOf, type JsonObject } from "../shapes/json";
 import { recognise, type Recognised } from "../shapes/recognise";
-import { emptyEntry, type Contents, type Entry } from "./contents";
-import { SAMPLE_ROWS } from "./header";
-import type { ReadOptions } from "./options";
-import { peek, totalLength } from "./peek";
+import { emptyEntry, type Entries, type Entry } from "./entries";
+import type { Records, Value } from "../files/contents";
+import { SAMPLE_ROWS } from "../files/header";
+import type { ReadOptions } from "../files/options";
+import { peek, totalLength } from "../files/peek";
 import { RecordLayout } from "./record-layout";
-import { recordsIn } from "./unwrap";
-
-/** A parsed value of a JSON file, or a row of a Parquet file. With neither a value nor a fault, it is blank. */
-export interface Value {
-  line: number;
-  value?: unknown;
-  fault?: string;
-  cells?: string[];
-}
+import { recordsIn } from "../files/json/unwrap";
 
 interface Item extends Value {
   /** Set for what one of the services wrote. */
@@ -23,12 +16,7 @@ interface Item extends Value {
 }
 
 /** Reads values as posts. The fields are chosen from the first records, as a table's columns are from its first rows. */
-export async function readRecords(
-  format: string,
-  values: AsyncIterable<Value[]>,
-  live: boolean,
-  options: ReadOptions,
-): Promise<Contents> {
+export async function readRecords({ format, values, live, header }: Records, options: ReadOptions): Promise<Entries> {
   const shapes = new Set<string>();
   const passedOver = new Set<string>();
   const passOver = (key: string): unknown => passedOver.size < 5 && passedOver.add(quoted(key));
@@ -72,6 +60,7 @@ export async function readRecords(
       ...layout.notes,
       ...(passedOver.size > 0 ? [`not read: the texts in ${[...passedOver].join(", ")}`] : []),
     ],
+    header,
     batches: batches(),
   };
 }

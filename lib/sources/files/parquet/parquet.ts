@@ -1,14 +1,13 @@
 import type { FileHandle } from "node:fs/promises";
 import type { AsyncBuffer, FileMetaData, RowGroup } from "hyparquet";
-import { InputError } from "../../errors";
-import { counted } from "../../format/numbers";
-import { importModule } from "../../import-module";
-import { isObject, objectOf, stringOf, type JsonObject } from "../shapes/json";
-import type { Contents } from "./contents";
-import { damaged } from "./decompress";
-import { checkExpansion, MAX_COLUMNS, MAX_ROW_GROUP, MAX_ROW_LENGTH, rowTooLong } from "./limits";
-import type { ReadOptions } from "./options";
-import { readRecords, type Value } from "./records";
+import { InputError } from "../../../errors";
+import { counted } from "../../../format/numbers";
+import { importModule } from "../../../import-module";
+import { isObject, objectOf, stringOf, type JsonObject } from "../../shapes/json";
+import type { Contents, Value } from "../contents";
+import { damaged } from "../containers/decompress";
+import { checkExpansion, MAX_COLUMNS, MAX_ROW_GROUP, MAX_ROW_LENGTH, rowTooLong } from "../limits";
+import type { ReadOptions } from "../options";
 
 /** A row group may have a million rows, so it is decoded this many at a time, and passed on in smaller batches. */
 const DECODED_ROWS = 50_000;
@@ -55,8 +54,10 @@ export async function openParquet(
       }
     }
   }
-  const contents = await readRecords("Parquet", values(), false, options);
-  return { contents: { ...contents, header }, progress: () => line / (Number(metadata.num_rows) || 1) };
+  return {
+    contents: { format: "Parquet", values: values(), header },
+    progress: () => line / (Number(metadata.num_rows) || 1),
+  };
 }
 
 const isoOf = (milliseconds: number | bigint): string => new Date(Number(milliseconds)).toJSON();

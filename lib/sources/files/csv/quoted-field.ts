@@ -1,4 +1,4 @@
-import { looksLikeLabel } from "../fields/cell-kinds";
+import { looksLikeLabel } from "../../fields/cell-kinds";
 
 export interface Dialect {
   /** One character. With "\n", every line is one cell. */
