@@ -1,9 +1,10 @@
 import { existsSync } from "node:fs";
-import { appendFile, writeFile } from "node:fs/promises";
+import { appendFile, stat, truncate } from "node:fs/promises";
 import { resolve } from "node:path";
 import { InputError, messageOf } from "../lib/errors";
 import { counted } from "../lib/format/numbers";
 import type { Post } from "../lib/post";
+import { replaceFile } from "../lib/process/replace-file";
 import { BYTE_ORDER_MARK, spreadsheetRow } from "../lib/sources/files/spreadsheet-row";
 import { openResumableFeed, type FeedFlags, type FeedRun } from "./feed-flags";
 import { writeOut } from "./write-out";
@@ -30,7 +31,7 @@ export async function feedToCsv(
   for await (const { posts, acknowledge } of source) {
     const text =
       (begun ? "" : CSV_HEADING) + posts.map((post) => spreadsheetRow(cellsOf(post), { raw: flags.raw })).join("");
-    if (toFile) await (begun ? appendFile : writeFile)(path, text).then(acknowledge);
+    if (toFile) await (begun ? appendWhole : replaceFile)(path, text).then(acknowledge);
     else await writeOut(text);
     begun = true;
     count += posts.length;
@@ -38,6 +39,15 @@ export async function feedToCsv(
   const written = `wrote ${counted(count, "post")}${toFile ? ` to ${path}` : ""}`;
   if (run.signal.aborted) throw new Error(`interrupted; ${written}${toFile ? ", and the same command goes on" : ""}`);
   run.log.info(written);
+}
+
+/** Takes back a write that failed part-way, since the next run would go on after half a row. */
+async function appendWhole(path: string, text: string): Promise<void> {
+  const former = await stat(path);
+  await appendFile(path, text).catch(async (error: unknown) => {
+    if (former.isFile()) await truncate(path, former.size);
+    throw error;
+  });
 }
 
 function cellsOf({ id, text, createdAt, author, lang }: Post): string[] {

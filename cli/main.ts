@@ -1,3 +1,4 @@
+import { fstatSync, writeSync } from "node:fs";
 import { CommanderError } from "commander";
 import { InputError, messageOf } from "../lib/errors";
 import { createProgram } from "./program";
@@ -19,14 +20,31 @@ function exitWith(error: unknown): void {
 /** A connection or an input that is still open must not keep a finished command alive. */
 function exitOnceFlushed(status: number): void {
   process.exitCode = status;
-  process.stdout.write("", () => process.stderr.write("", () => process.exit()));
+  process.stdout.write("", (error) => {
+    if (error) exitForOutput(process.stdout.errored ?? error);
+    process.stderr.write("", () => process.exit());
+  });
 }
 
-// A reader that has seen enough, such as `head`, is no failure.
-process.stdout.on("error", (error: NodeJS.ErrnoException) => {
-  if (error.code !== "EPIPE") process.stderr.write(`undertone: cannot write the output: ${error.message}\n`);
-  process.exit(error.code === "EPIPE" ? 0 : 1);
-});
+function exitForOutput(error: NodeJS.ErrnoException): never {
+  // A reader that has seen enough, such as `head`, is no failure.
+  if (error.code === "EPIPE") process.exit(0);
+  process.stderr.write(`undertone: cannot write the output: ${error.message}\n`);
+  process.exit(1);
+}
+
+// Node.js gives a file one write and ignores a short one, which is how a disk that fills shows first.
+if (fstatSync(process.stdout.fd).isFile()) {
+  process.stdout._write = (chunk: Buffer, _encoding, done) => {
+    try {
+      for (let written = 0; written < chunk.length;) written += writeSync(process.stdout.fd, chunk, written);
+    } catch (error) {
+      exitForOutput(error as Error);
+    }
+    done();
+  };
+}
+process.stdout.on("error", exitForOutput);
 process.stderr.on("error", () => undefined);
 
 main().catch(exitWith);

@@ -1,6 +1,7 @@
 import { createHash } from "node:crypto";
-import { mkdir, readFile, rename, writeFile } from "node:fs/promises";
+import { readFile } from "node:fs/promises";
 import { join } from "node:path";
+import { replaceFile } from "../../lib/process/replace-file";
 import { startProgress } from "../../lib/process/progress";
 
 /** Raise it when a step's result changes in form or meaning. */
@@ -39,9 +40,7 @@ export class Steps {
       const progress = startProgress(`  ${title}`);
       const result = await work((fraction) => progress.update(fraction)).finally(progress.stop);
       step = { title, seconds: (performance.now() - startedAt) / 1000, result };
-      await mkdir(this.folder, { recursive: true });
-      await writeFile(`${path}.${process.pid}`, JSON.stringify(step));
-      await rename(`${path}.${process.pid}`, path);
+      await replaceFile(path, JSON.stringify(step));
     }
     this.say(`  ${title}: ${isKept ? "done earlier" : `${step.seconds.toFixed(1)} s`}`);
     this.finished.push({ ...step, title });

@@ -1,5 +1,5 @@
-import { mkdir, writeFile } from "node:fs/promises";
-import { dirname, join } from "node:path";
+import { join } from "node:path";
+import { replaceFile } from "../../lib/process/replace-file";
 import { BYTE_ORDER_MARK, spreadsheetRow } from "../../lib/sources/files/spreadsheet-row";
 import type { Cell, Table } from "./blocks";
 import { reportHtml } from "./html";
@@ -19,10 +19,7 @@ export async function writeResults(folder: string, results: Results): Promise<vo
   }));
   files.set("results.json", `${JSON.stringify({ ...results, studies }, null, 1)}\n`);
   files.set("report.html", reportHtml(results));
-  for (const [file, content] of files) {
-    await mkdir(dirname(join(folder, file)), { recursive: true });
-    await writeFile(join(folder, file), content);
-  }
+  for (const [file, content] of files) await replaceFile(join(folder, file), content);
 }
 
 /** On the page, an empty first cell repeats the one above. A program that reads the file needs it in every row. */

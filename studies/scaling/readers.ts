@@ -1,7 +1,8 @@
 import { spawn, spawnSync } from "node:child_process";
-import { mkdtemp, rename, rm, writeFile } from "node:fs/promises";
+import { mkdtemp, rm, writeFile } from "node:fs/promises";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
+import { replaceFile } from "../../lib/process/replace-file";
 import { freePort, LOOPBACK } from "../../lib/local/ports";
 import { sleep } from "../../lib/process/waiting";
 import { until } from "../../lib/pipeline/drained";
@@ -62,8 +63,7 @@ export async function startPrometheus(signal: AbortSignal): Promise<Prometheus> 
   return {
     failed,
     async watch(urls) {
-      await writeFile(`${targets}.new`, JSON.stringify([{ targets: urls.map((url) => new URL(url).host) }]));
-      await rename(`${targets}.new`, targets);
+      await replaceFile(targets, JSON.stringify([{ targets: urls.map((url) => new URL(url).host) }]));
     },
     async read(urls, seconds) {
       await until(async () => {

@@ -1,7 +1,7 @@
 import { createHash } from "node:crypto";
 import { existsSync, readFileSync } from "node:fs";
-import { mkdir, rename, rm, writeFile } from "node:fs/promises";
-import { dirname } from "node:path";
+import { rm } from "node:fs/promises";
+import { replaceFile } from "../../process/replace-file";
 import { InputError, messageOf } from "../../errors";
 import { homePath } from "../../settings/home";
 import type { FeedContext } from "./feed";
@@ -65,8 +65,5 @@ function read<Position>(path: string, isPosition: (value: Partial<Position>) => 
 
 async function write(path: string, position: unknown): Promise<void> {
   if (position === undefined) return rm(path, { force: true });
-  const unfinished = `${path}.${process.pid}.tmp`;
-  await mkdir(dirname(path), { recursive: true });
-  await writeFile(unfinished, `${JSON.stringify({ version: VERSION, position })}\n`);
-  await rename(unfinished, path);
+  await replaceFile(path, `${JSON.stringify({ version: VERSION, position })}\n`);
 }
