@@ -54,7 +54,7 @@ const ONLY = {
   "web/browser": [],
 };
 
-const IMPURE_PACKAGES = /^(kafkajs|fastify|prom-client|undici|pg|node:(https?|net|child_process))(\/|$)/;
+const IMPURE_PACKAGES = /^(kafkajs|fastify|prom-client|pg|node:(https?|net|child_process))(\/|$)/;
 const ROOT = resolve(__dirname, "..");
 const RANKS = new Map(ORDER.flatMap((entry, rank) => [entry].flat().map((folder) => [folder, rank])));
 

@@ -4,9 +4,9 @@ import { mkdir, open, readdir, rename, rm, stat } from "node:fs/promises";
 import { basename, dirname, join } from "node:path";
 import { InputError } from "../errors";
 import { megabytes } from "../format/numbers";
-import { explained, httpFetch, isTemporary } from "./http";
 import { startProgress, type Progress } from "../process/progress";
-import { sleep } from "../process/waiting";
+import { retry } from "./back-off";
+import { explained, httpFetch, isTemporary } from "./http";
 
 export interface DownloadOptions {
   /** Sent to the first source's origin, and to no other, whether it is a later source or a redirect's target. */
@@ -53,7 +53,6 @@ interface Part {
 
 const STALL_MS = 60_000;
 const RETRY_WAITS_MS = [1000, 2000, 4000];
-const MAX_REDIRECTS = 10;
 const PART_SUFFIX = ".part";
 const ABANDONED_AFTER_MS = 3600 * 1000;
 
@@ -81,8 +80,9 @@ async function trySources(sources: string[], part: Part, options: DownloadOption
   const failures = new Map<string, Failure>();
   const usable = (): string[] => sources.filter((source) => !failures.get(source)?.isFinal);
   const describe = (source: string): string => `${new URL(source).host}: ${failures.get(source)?.reason}`;
-  let furthest = 0;
-  for (let retries = 0; ; retries++) {
+  let [furthest, retries] = [0, 0];
+
+  async function tryEach(): Promise<void> {
     for (const source of usable()) {
       const failure = (await transfer(source, trusted, part, options, progress)) ?? (await verify(part, options));
       if (!failure) return;
@@ -92,13 +92,16 @@ async function trySources(sources: string[], part: Part, options: DownloadOption
       [furthest, retries] = [part.bytes, 0];
       break;
     }
-    const reason = [...failures.keys()].map(describe).join("; ");
-    if (usable().length === 0 || retries >= retryWaitsMs.length) {
-      throw new DownloadError(reason, failures.get(sources[0])?.status);
-    }
-    options.onRetry?.(reason);
-    await sleep(retryWaitsMs[retries], signal);
+    throw new DownloadError([...failures.keys()].map(describe).join("; "), failures.get(sources[0])?.status);
   }
+
+  function waitAfter(error: unknown): number {
+    if (!(error instanceof DownloadError) || usable().length === 0 || retries >= retryWaitsMs.length) throw error;
+    options.onRetry?.(error.message);
+    return retryWaitsMs[retries++];
+  }
+
+  await retry(tryEach, { waitAfter, signal });
 }
 
 /** One attempt to bring `part` to the end of the file. */
@@ -117,7 +120,12 @@ async function transfer(
   const file = await open(part.path, "a");
   try {
     const range = rangeHeaders(part, source, sha256 !== undefined);
-    const response = await follow(new URL(source), range, { origin: trusted, headers }, attempt.signal);
+    const response = await httpFetch(source, {
+      // Sizes and ranges count the bytes as they are sent, so those must be the file's own.
+      headers: { "accept-encoding": "identity", ...range },
+      secretHeaders: new URL(source).origin === trusted ? headers : undefined,
+      signal: attempt.signal,
+    });
     const { status } = response;
     const resumed = status === 206 && response.headers.get("content-range")?.startsWith(`bytes ${part.bytes}-`);
     if (status !== 200 && !resumed) {
@@ -157,24 +165,6 @@ function rangeHeaders({ bytes, from }: Part, source: string, hasChecksum: boolea
 function validatorOf(headers: Headers): string | null {
   const etag = headers.get("etag");
   return etag !== null && !etag.startsWith("W/") ? etag : headers.get("last-modified");
-}
-
-/** Follows redirects by hand, since `fetch` would send on any header but a few that it knows to be secret. */
-async function follow(
-  url: URL,
-  range: Record<string, string>,
-  own: { origin: string; headers?: Record<string, string> },
-  signal: AbortSignal,
-): Promise<Response> {
-  for (let redirects = 0; ; redirects++) {
-    // Sizes and ranges count the bytes as they are sent, so those must be the file's own.
-    const headers = { "accept-encoding": "identity", ...range, ...(url.origin === own.origin && own.headers) };
-    const response = await httpFetch(url, { headers, signal, redirect: "manual" });
-    const location = response.status >= 300 && response.status < 400 ? response.headers.get("location") : null;
-    if (location === null || redirects === MAX_REDIRECTS) return response;
-    await response.body?.cancel();
-    url = new URL(location, url);
-  }
 }
 
 async function verify(part: Part, { bytes, sha256, signal }: DownloadOptions): Promise<Failure | undefined> {

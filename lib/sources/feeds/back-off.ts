@@ -1,4 +1,5 @@
 import { InputError, messageOf } from "../../errors";
+import { doubling, retry } from "../../net/back-off";
 import { explained } from "../../net/http";
 import type { PostBatch, PostSource } from "../source";
 import type { FeedContext } from "./feed";
@@ -7,9 +8,9 @@ import { askedWait, HttpFailure } from "./http-failure";
 /** The wait in milliseconds after the nth failure of a kind. X documents these; Bluesky and Mastodon give none. */
 const SCHEDULES = {
   network: (nth: number) => Math.min(250 * nth, 16_000),
-  http: (nth: number) => Math.min(5000 * 2 ** (nth - 1), 320_000),
+  http: doubling(5000, 320_000),
   // X gives no ceiling here. This one is just over its 15-minute window.
-  rateLimit: (nth: number) => Math.min(60_000 * 2 ** (nth - 1), 960_000),
+  rateLimit: doubling(60_000, 960_000),
 };
 type FailureKind = keyof typeof SCHEDULES;
 
@@ -34,10 +35,10 @@ function startBackOff({ clock }: FeedContext): (error: unknown) => number {
   };
 }
 
-async function waitAfter(error: unknown, milliseconds: number, { log, clock, signal }: FeedContext): Promise<void> {
-  const reason = explained(error).message;
-  log.warn(`${reason}; trying again ${milliseconds === 0 ? "now" : `in ${milliseconds / 1000} s`}`);
-  await clock.sleep(milliseconds, signal);
+/** Gives `milliseconds` back. */
+function announce(error: unknown, milliseconds: number, { log }: FeedContext): number {
+  log.warn(`${explained(error).message}; trying again ${milliseconds === 0 ? "now" : `in ${milliseconds / 1000} s`}`);
+  return milliseconds;
 }
 
 /** Reads one connection after another, until the signal fires, the service refuses us for good, or `isDone`. */
@@ -68,22 +69,20 @@ export async function* reconnecting(
     if (signal.aborted || isDone()) return;
     const established = connectedAt !== undefined && heardAt - connectedAt >= ESTABLISHED_MS;
     if (established || delivered) nextWait = startBackOff(context);
-    await waitAfter(failure, established ? 0 : nextWait(failure), context);
+    await clock.sleep(announce(failure, established ? 0 : nextWait(failure), context), signal);
   }
 }
 
 /** Repeats one request until it succeeds. Rate limits are waited out; other failures stand after a few attempts. */
-export async function retrying<T>(request: () => Promise<T>, context: FeedContext): Promise<T> {
+export function retrying<T>(request: () => Promise<T>, context: FeedContext): Promise<T> {
   const nextWait = startBackOff(context);
-  for (let attempts = 0; ;) {
-    try {
-      return await request();
-    } catch (error) {
-      if (error instanceof InputError || context.signal.aborted) throw error;
-      if (kindOf(error) !== "rateLimit" && ++attempts === MAX_ATTEMPTS) {
-        throw new Error(`gave up after ${attempts} attempts: ${messageOf(error)}`, { cause: error });
-      }
-      await waitAfter(error, nextWait(error), context);
+  let attempts = 0;
+  function waitAfter(error: unknown): number {
+    if (error instanceof InputError) throw error;
+    if (kindOf(error) !== "rateLimit" && ++attempts === MAX_ATTEMPTS) {
+      throw new Error(`gave up after ${attempts} attempts: ${messageOf(error)}`, { cause: error });
     }
+    return announce(error, nextWait(error), context);
   }
+  return retry(request, { waitAfter, signal: context.signal, sleep: context.clock.sleep });
 }

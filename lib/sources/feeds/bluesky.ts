@@ -59,7 +59,7 @@ export function readBluesky(addresses: string[], context: FeedContext): PostSour
     const { from, take } = progress.resumeOn(subscription.host);
     const address = new URL(subscription);
     if (from !== undefined) address.searchParams.set("cursor", String(from));
-    const agent = await proxyAgentFor(address);
+    const agent = proxyAgentFor(address);
     for await (const messages of receive(context, (inbox) => subscribe(address, agent, inbox, firstEventMs))) {
       const before = progress.position;
       const posts = messages.flatMap((message) => (message.length === 0 ? [] : take(message.toString())));

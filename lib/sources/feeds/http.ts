@@ -1,7 +1,6 @@
-import http, { type Agent, type IncomingHttpHeaders, type IncomingMessage } from "node:http";
-import https from "node:https";
+import type { IncomingHttpHeaders, IncomingMessage } from "node:http";
 import { InputError } from "../../errors";
-import { isTemporary, proxyAgentFor } from "../../net/http";
+import { isTemporary, startRequest } from "../../net/http";
 import { retrying } from "./back-off";
 import type { Api, FeedContext } from "./feed";
 import { HttpFailure, Refusal } from "./http-failure";
@@ -37,8 +36,7 @@ export async function* streamText(
     const decoder = new TextDecoder();
     const answer: { head?: IncomingMessage } = {};
     let errorText = "";
-    const agent = await proxyAgentFor(url);
-    for await (const chunks of receive(context, (inbox) => send(api, { url, agent }, request.body, inbox, answer))) {
+    for await (const chunks of receive(context, (inbox) => send(api, url, request.body, inbox, answer))) {
       const text = decoder.decode(Buffer.concat(chunks), { stream: true });
       if (isSuccess(answer.head)) yield text;
       else if ((errorText += text).length > MAX_ERROR_BYTES) break;
@@ -84,17 +82,15 @@ function isSuccess(head?: IncomingMessage): boolean {
   return head?.statusCode !== undefined && head.statusCode < 300;
 }
 
-/** Not `fetch`: when a connection drops, its body discards the posts that have arrived but are still unread. */
 function send(
   api: Api,
-  { url, agent }: { url: URL; agent: Agent | undefined },
+  url: URL,
   body: object | undefined,
   inbox: Inbox,
   answer: { head?: IncomingMessage },
 ): Connection {
-  const headers = { authorization: `Bearer ${api.token}`, "user-agent": "undertone" };
-  const options = body ? { method: "POST", headers: { ...headers, "content-type": "application/json" } } : { headers };
-  const request = (url.protocol === "https:" ? https : http).request(url, { ...options, agent: agent ?? false });
+  const headers = { authorization: `Bearer ${api.token}`, ...(body && { "content-type": "application/json" }) };
+  const request = startRequest(url, { method: body ? "POST" : "GET", headers, body: body && JSON.stringify(body) });
   request.on("error", inbox.end).on("response", (head) => {
     answer.head = head;
     inbox.push(Buffer.alloc(0));
@@ -102,7 +98,6 @@ function send(
     // The status of a refusal matters more than the rest of its body.
     head.on("error", () => inbox.end(isSuccess(head) ? new Error("the connection dropped") : undefined));
   });
-  request.end(body && JSON.stringify(body));
   return { pause: () => answer.head?.pause(), resume: () => answer.head?.resume(), close: () => request.destroy() };
 }
 
