@@ -52,6 +52,12 @@ export class Ballot {
     this.weigh(scores, PRIOR_VOTES);
   }
 
+  /** The same as `byCollisionCount` when there are no more than k candidates, from each label's collisions alone. */
+  byTotals(totals: Int32Array, scores: Float64Array): void {
+    for (let label = 0; label < scores.length; label++) scores[label] += totals[label];
+    this.weigh(scores, PRIOR_VOTES);
+  }
+
   /** Each of the best k has one vote. */
   byMajority({ ids, amounts, size }: FeatureBag, k: number, scores: Float64Array): void {
     const ranked = amounts.slice(0, size).sort().reverse();

@@ -70,13 +70,17 @@ export class BucketsBuilder {
 export class Buckets {
   /** After `collect`, the rows found: a row is there once for each band in which it collided. */
   found = new Int32Array(1024);
-  private readonly starts: Int32Array;
-  private readonly entries: Int32Array;
+  readonly starts: Int32Array;
+  readonly entries: Int32Array;
+  readonly rowBits: number;
   private readonly slotBits: number;
-  private readonly rowBits: number;
   private readonly ranges: Int32Array;
 
-  constructor(sections: SectionReader, bands: number, rowCount: number) {
+  constructor(
+    sections: SectionReader,
+    readonly bands: number,
+    rowCount: number,
+  ) {
     const entries = (this.entries = sections.get(ENTRIES, "i32"));
     this.starts = sections.offsets(STARTS, entries.length);
     this.slotBits = Math.log2((this.starts.length - 1) / bands);
@@ -89,13 +93,17 @@ export class Buckets {
     this.ranges = new Int32Array(2 * bands);
   }
 
+  slotOf(band: number, key: number): number {
+    return (band << this.slotBits) + (key >>> (32 - this.slotBits));
+  }
+
   /** Looks up one key in each band, and gives how many rows are now in `found`. */
   collect(keys: Int32Array): number {
-    const { starts, entries, slotBits, rowBits, ranges } = this;
+    const { starts, entries, rowBits, ranges } = this;
     // No read in this loop waits for another, so their cache misses overlap.
     let most = 0;
     for (let band = 0; band < keys.length; band++) {
-      const slot = (band << slotBits) + (keys[band] >>> (32 - slotBits));
+      const slot = this.slotOf(band, keys[band]);
       ranges[2 * band] = starts[slot];
       ranges[2 * band + 1] = starts[slot + 1];
       most += starts[slot + 1] - starts[slot];

@@ -1,11 +1,13 @@
 import { FeatureBag } from "../../features/feature-bag";
 import type { Features } from "../../features/features";
 import { featuresOf } from "../../features/featurize";
+import type { SparseVector } from "../../features/sparse";
 import { Vectorizer } from "../../features/vectorizer";
 import { NEIGHBOURS_SHOWN, openKeptTexts } from "../kept-texts";
 import type { Scorer, StoredModel } from "../kind";
 import type { Explanation } from "../model";
 import { Ballot } from "./ballot";
+import { BucketCounts } from "./bucket-counts";
 import { Buckets } from "./buckets";
 import { bandKey, MinHasher, weightOf } from "./minhash";
 import type { LshSettings } from "./settings";
@@ -18,6 +20,9 @@ export interface Neighbour {
   similarity: number;
 }
 
+/** Buckets are seldom all full, so from this share of `bands × cap` up, k seats every candidate of most posts. */
+const LEAST_SEATED = 0.75;
+
 export class LshIndex implements Scorer {
   readonly vectorizer: Vectorizer;
   private readonly inverseWeights: Int32Array;
@@ -27,17 +32,21 @@ export class LshIndex implements Scorer {
   private readonly ballot: Ballot;
   private readonly hasher: MinHasher;
   private readonly buckets: Buckets;
+  private readonly bucketCounts?: BucketCounts;
   private readonly sets?: { rowStart: Int32Array; columns: Int32Array; inQuery: Uint8Array };
   private readonly textOf?: (row: number) => string;
   private readonly minima: Int32Array;
   private readonly keys: Int32Array;
-  /** How many collisions the last post had. */
-  private collisionCount = 0;
+  private readonly totals: Int32Array;
+  /** The last post's columns, in a vector that the next post reuses. */
+  private query?: SparseVector;
+  /** How many collisions the last post had, once its rows are collected. */
+  private collisionCount?: number;
   private readonly candidates = new FeatureBag();
 
   constructor({ labels, settings, sections }: StoredModel) {
     this.settings = settings as LshSettings;
-    const { bands, rows, seed, rank, keepTexts } = this.settings;
+    const { bands, rows, cap, k, seed, rank, keepTexts } = this.settings;
     this.labels = labels;
     this.vectorizer = new Vectorizer(settings, sections);
     const { columnCount } = this.vectorizer;
@@ -49,6 +58,10 @@ export class LshIndex implements Scorer {
     this.buckets = new Buckets(sections, bands, this.labelOf.length);
     this.minima = new Int32Array(bands * rows);
     this.keys = new Int32Array(bands);
+    this.totals = new Int32Array(labels.length);
+    if (rank !== "jaccard" && cap > 0 && k >= LEAST_SEATED * bands * cap) {
+      this.bucketCounts = BucketCounts.of(this.buckets, this.labelOf, labels.length);
+    }
     if (keepTexts) this.textOf = openKeptTexts(sections, this.labelOf.length);
     if (rank === "jaccard") {
       const columns = sections.indexes("lsh.columns", "i32", columnCount);
@@ -72,7 +85,8 @@ export class LshIndex implements Scorer {
 
   /** The best `count` of the rows that collide with the post, nearest first. */
   nearest(features: Features, count: number): Neighbour[] {
-    this.search(features);
+    this.sign(features);
+    this.collectRows();
     const { ids, amounts, size } = this.sets === undefined ? this.gatherCandidates() : this.candidates;
     const scale = this.sets === undefined ? this.settings.bands : 1;
     return Array.from(ids.subarray(0, size), (row, at) => ({
@@ -85,12 +99,24 @@ export class LshIndex implements Scorer {
   }
 
   score(features: Features, scores: Float64Array): boolean {
-    this.search(features);
+    this.sign(features);
     return this.vote(this.settings.k, scores);
   }
 
   vote(k: number, scores: Float64Array): boolean {
-    if (this.collisionCount === 0) return false;
+    if (this.bucketCounts !== undefined && this.query?.size) {
+      const { totals } = this;
+      this.bucketCounts.sum(this.keys, totals);
+      let collisions = 0;
+      for (let label = 0; label < totals.length; label++) collisions += totals[label];
+      if (collisions === 0) return false;
+      if (collisions <= k) {
+        this.ballot.byTotals(totals, scores);
+        return true;
+      }
+    }
+    this.collectRows();
+    if (!this.collisionCount) return false;
     if (this.sets === undefined) this.ballot.byCollisionCount(k, scores);
     else this.ballot.byMajority(this.candidates, k, scores);
     return true;
@@ -112,16 +138,21 @@ export class LshIndex implements Scorer {
       .slice(0, NEIGHBOURS_SHOWN);
   }
 
-  /** Finds what collides with the post, and readies it for a vote. */
-  private search(features: Features): void {
+  /** Makes this the last post, and works out its key in each band. */
+  private sign(features: Features): void {
     const { keys, minima } = this;
-    const { columns, size } = this.vectorizer.vectorize(features);
-    this.collisionCount = 0;
-    if (size > 0) {
-      this.hasher.sign(columns, 0, size, 0, minima);
-      for (let band = 0; band < keys.length; band++) keys[band] = bandKey(minima, band, this.settings.rows);
-      this.collisionCount = this.buckets.collect(keys);
-    }
+    const { columns, size } = (this.query = this.vectorizer.vectorize(features));
+    this.collisionCount = undefined;
+    if (size === 0) return;
+    this.hasher.sign(columns, 0, size, 0, minima);
+    for (let band = 0; band < keys.length; band++) keys[band] = bandKey(minima, band, this.settings.rows);
+  }
+
+  /** Finds the rows that collide with the last post, and readies them for a vote. */
+  private collectRows(): void {
+    if (this.collisionCount !== undefined || this.query === undefined) return;
+    const { columns, size } = this.query;
+    this.collisionCount = size === 0 ? 0 : this.buckets.collect(this.keys);
     if (this.sets === undefined) this.ballot.countCollisions(this.buckets.found, this.collisionCount);
     else this.rankByJaccard(columns.subarray(0, size), this.sets);
   }
@@ -129,7 +160,7 @@ export class LshIndex implements Scorer {
   /** The rows that collided with the last post, and how often. */
   private gatherCandidates(): FeatureBag {
     this.candidates.clear();
-    this.candidates.addEach(this.buckets.found, this.collisionCount);
+    this.candidates.addEach(this.buckets.found, this.collisionCount ?? 0);
     return this.candidates;
   }
 

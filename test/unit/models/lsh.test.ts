@@ -5,6 +5,7 @@ import { textAt } from "../../../lib/features/corpus";
 import { featuresOf } from "../../../lib/features/featurize";
 import { inputOf } from "../../../lib/models/input";
 import { loadModel, readStoredModel } from "../../../lib/models/load";
+import { BucketCounts } from "../../../lib/models/lsh/bucket-counts";
 import { Buckets, BucketsBuilder } from "../../../lib/models/lsh/buckets";
 import { LshIndex } from "../../../lib/models/lsh/lsh-index";
 import { bandKey, inverseWeightsOf, MinHasher } from "../../../lib/models/lsh/minhash";
@@ -123,6 +124,36 @@ describe("buckets", () => {
     for (const key of [...keys.subarray(0, 37), 12_345]) {
       expect(rowsFor(keys, key, 0)).toEqual([...sequence(500).filter((row) => keys[row] === key)]);
     }
+  });
+
+  test("the stored label counts of a post's buckets are those of its rows", () => {
+    const shape = fc.record({
+      seed: fc.nat(),
+      cap: fc.integer({ min: 1, max: 4 }),
+      keyBits: fc.constantFrom(4, 9, 32),
+    });
+    fc.assert(
+      fc.property(shape, fc.integer({ min: 2, max: 3 }), ({ seed, cap, keyBits }, classCount) => {
+        const [rowCount, bands, random] = [3000, 3, seededRandom(seed)];
+        // Few bits crowd the keys into one slot, which then has more buckets than cells.
+        const anyKey = () => Math.floor(random() * 2 ** keyBits) | 0;
+        const labelOf = Uint16Array.from({ length: rowCount }, (_, row) => Math.floor((row * classCount) / rowCount));
+        const keys = Array.from({ length: bands }, () => Int32Array.from(labelOf, anyKey));
+        const builder = new BucketsBuilder(sequence(rowCount), rowCount, { bands, cap, seed });
+        for (const band of keys) builder.addBand(band);
+        const buckets = new Buckets(new SectionReader(builder.finish()), bands, rowCount);
+        const counts = BucketCounts.of(buckets, labelOf, classCount)!;
+        for (let row = 0; row < rowCount; row += 97) {
+          const post = Int32Array.of(keys[0][row], anyKey(), keys[2][row]);
+          const [expected, totals] = [new Int32Array(classCount), new Int32Array(classCount)];
+          const found = buckets.collect(post);
+          for (const hit of buckets.found.subarray(0, found)) expected[labelOf[hit]]++;
+          counts.sum(post, totals);
+          expect(totals).toEqual(expected);
+        }
+      }),
+      { numRuns: 30 },
+    );
   });
 
   test.each([1, 2, 3, 4])("a capped bucket of sorted labels keeps their proportions, with seed %i", (seed) => {
