@@ -1,5 +1,5 @@
 import { join } from "node:path";
-import { parseRows } from "../../lib/sources/files/row-parser";
+import { parseRows } from "../../lib/sources/files/csv/row-parser";
 import { jsonLines, runCli, scratchFolder } from "../support/cli";
 
 const model = join(scratchFolder(), "a.model");
