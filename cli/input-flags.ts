@@ -81,7 +81,7 @@ export function filtersFrom({ dedupe, since, until, match, lang }: InputFlags): 
 export async function* openInput(
   paths: string[],
   flags: InputFlags,
-  use: Pick<ReadOptions, "ignore" | "prefer" | "keepRows" | "onFinished"> = {},
+  use: Pick<ReadOptions, "ignore" | "prefer" | "keep" | "keepRows" | "onFinished"> = {},
 ): AsyncGenerator<FileBatch> {
   const filters = filtersFrom(flags);
   const needsDates = filters.since !== undefined || filters.until !== undefined;

@@ -1,4 +1,5 @@
 import { InputError } from "../../errors";
+import type { Attributes } from "../../post";
 
 /** A post as its source spells it, before its label and date are interpreted. An absent field is "". */
 export interface Draft {
@@ -9,6 +10,7 @@ export interface Draft {
   author: string;
   lang: string;
   source: string;
+  attributes?: Attributes;
 }
 
 export const ROLES = ["text", "label", "id", "date", "author", "lang"] as const;
@@ -20,8 +22,18 @@ export type ChosenColumns = Partial<Record<Role, string>>;
 /** The name to choose for a column that should not be read. */
 export const NO_COLUMN = "none";
 
+/** How an error introduces the name of a column that `--keep` or `--by` asks for. */
+export const KEPT = "one column asked for is";
+
 /** A fault in one row or record, which does not keep the others from being read. */
 export class UnreadableError extends InputError {}
+
+/** The values of the columns to keep, each under the name that the user gave. An empty one is left out. */
+export function attributesOf(names: readonly string[], valueOf: (position: number) => string): Attributes {
+  return Object.fromEntries(
+    names.map((name, position) => [name, valueOf(position)]).filter(([, text]) => text !== ""),
+  ) as Attributes;
+}
 
 /** How spreadsheets, R and pandas spell a missing value. */
 export function isMissing(value: string): boolean {

@@ -5,6 +5,8 @@ import type { FileReport } from "./report";
 
 export interface ReadOptions {
   columns?: ChosenColumns;
+  /** Columns whose values, as text, become each post's `attributes`. A nested field is named as `user.city`. */
+  keep?: readonly string[];
   labels?: LabelMeanings;
   dateOrder?: DateOrder;
   encoding?: string;

@@ -88,7 +88,7 @@ export class Interpreter {
     const createdAt = this.timeOf(entry);
     this.report.posts++;
     if (text.charCodeAt(0) === LETTER_H && isOnlyLinks(text)) this.onlyLinks++;
-    return {
+    const post: Post = {
       // From the text as written, so that a repair changes no id.
       id: entry.id || (this.makesIds ? stableId(text, this.place) : ""),
       text: this.repairs?.repair(text) ?? text,
@@ -98,6 +98,8 @@ export class Interpreter {
       source: entry.source,
       lang: entry.lang || null,
     };
+    if (entry.attributes) post.attributes = entry.attributes;
+    return post;
   }
 
   notes(): string[] {

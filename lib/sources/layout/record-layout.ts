@@ -2,7 +2,7 @@ import { InputError } from "../../errors";
 import { quoted } from "../../format/printable";
 import { Column } from "../fields/column";
 import { describeLayout, findLayout, PARTS, type Layout } from "../fields/columns";
-import { NO_COLUMN, ROLES, type Draft, type Role } from "../fields/draft";
+import { KEPT, NO_COLUMN, ROLES, type Draft, type Role } from "../fields/draft";
 import { isUsualName, rankOf, sameName } from "../fields/names";
 import { isObject, objectsOf, stringOf, type JsonObject } from "../shapes/json";
 import { fieldOf, FieldsByName, labelOf, readFields, textOf, type Path, type Paths } from "../shapes/record";
@@ -18,7 +18,7 @@ export class RecordLayout {
   private readonly paths = new Map<string, Path>();
   /** The fields that the user named, and those of them that no record has had yet. */
   private readonly chosen: Paths = {};
-  private readonly unseen = new Set<Role>();
+  private readonly unseen = new Map<Path[], string>();
   private readonly ofRecords: FieldsByName;
   private readonly ofServices: Paths;
 
@@ -30,7 +30,11 @@ export class RecordLayout {
     const records = sample.flatMap(({ record, text }) => (text === undefined && !isApiError(record) ? [record] : []));
     const posts = sample.filter(({ text }) => text !== undefined);
     for (const { record } of sample) this.addPaths(record, []);
-    for (const role of ROLES) this.choose(role, options.columns?.[role]);
+    for (const role of ROLES) {
+      const name = options.columns?.[role];
+      if (name !== undefined) this.chosen[role] = name === NO_COLUMN ? [] : this.find(name, `--${role}-column is`);
+    }
+    const kept = new Map(options.keep?.map((name) => [name, this.find(name, KEPT)]));
 
     const columns = this.columnsOf(records);
     const layout = findLayout(columns, { given: this.given(columns), byContent: false, notes: this.notes });
@@ -43,7 +47,7 @@ export class RecordLayout {
       const isAlternative = layout[role]?.cells.every((cell, row) => cell === "" || column.cells[row] === "") ?? false;
       return isUsualName(name, role) && (isAlternative || (role !== "id" && role !== "label"));
     };
-    this.ofRecords = new FieldsByName(standsIn, this.pathsOf(layout), options.columns ?? {});
+    this.ofRecords = new FieldsByName(standsIn, this.pathsOf(layout), options.columns ?? {}, kept);
 
     // Someone may have put a label or an id beside a service's fields. Reddit's own `category` is no label.
     const beside = this.columnsOf(posts.map(({ record }) => record)).filter(
@@ -63,7 +67,7 @@ export class RecordLayout {
     const paths = this.ofRecords.pathsIn(record);
     this.noteSeen(record);
     const text = fieldOf(record, paths.text) ?? fieldOf(record, paths.title) ?? fieldOf(record, paths.text);
-    return text === undefined || isObject(text) ? undefined : [readFields(record, paths)];
+    return text === undefined || isObject(text) ? undefined : [this.ofRecords.keep(readFields(record, paths), record)];
   }
 
   /** Applies the user's choice of fields to a service's posts, and adds what the service's own fields lack. */
@@ -82,28 +86,27 @@ export class RecordLayout {
 
   /** Called when every record has been seen. */
   checkChosen(): void {
-    for (const role of this.unseen) {
+    for (const asked of this.unseen.values()) {
       const names = [...this.paths.keys()].slice(0, 40).map(quoted).join(", ");
-      const chosen = quoted(this.options.columns?.[role] ?? "");
-      throw new InputError(`--${role}-column is ${chosen}, but its fields are ${names || "none"}.`);
+      throw new InputError(`${asked}, but its fields are ${names || "none"}.`);
     }
   }
 
-  private choose(role: Role, name: string | undefined): void {
-    if (name === undefined) return;
+  private find(name: string, asked: string): Path[] {
     const paths = [...this.paths.values()].sort((one, other) => one.length - other.length);
     const found =
       this.paths.get(name) ??
       paths.find((path) => sameName(path.join("."), name)) ??
-      paths.find((path) => sameName(path[path.length - 1], name));
+      paths.find((path) => path.some((_, start) => sameName(path.slice(start).join("."), name)));
     // The last is for a page of posts, whose fields are named without the `data` around them.
     const path = found ?? name.split(".");
-    this.chosen[role] = name === NO_COLUMN ? [] : [path, ...(path[0] === "data" ? [path.slice(1)] : [])];
-    if (name !== NO_COLUMN && !found) this.unseen.add(role);
+    const chosen = [path, ...(path[0] === "data" ? [path.slice(1)] : [])];
+    if (!found) this.unseen.set(chosen, `${asked} ${quoted(name)}`);
+    return chosen;
   }
 
   private noteSeen(record: JsonObject): void {
-    for (const role of this.unseen) if (fieldOf(record, this.chosen[role]) !== undefined) this.unseen.delete(role);
+    for (const paths of this.unseen.keys()) if (fieldOf(record, paths) !== undefined) this.unseen.delete(paths);
   }
 
   private addPaths(value: unknown, path: Path): void {

@@ -69,8 +69,24 @@ function sampleOf({ value, known }: Item): { record: JsonObject; text?: string }
   return { record: value as JsonObject, text: known && stringOf(known.drafts.at(0)?.text) };
 }
 
-function entryOf({ id, text, label, date, author, lang, source }: Draft, line: number, cells?: string[]): Entry {
-  return { id, text, label: isMissing(label) ? "" : label, date, author, lang, source, line, fault: undefined, cells };
+function entryOf(
+  { id, text, label, date, author, lang, source, attributes }: Draft,
+  line: number,
+  cells?: string[],
+): Entry {
+  return {
+    id,
+    text,
+    label: isMissing(label) ? "" : label,
+    date,
+    author,
+    lang,
+    source,
+    line,
+    fault: undefined,
+    cells,
+    attributes,
+  };
 }
 
 function whyNoText(record: JsonObject): string {

@@ -2,7 +2,7 @@ import { counted } from "../../format/numbers";
 import { isBlank, looksLikeData } from "../fields/cell-kinds";
 import type { Column } from "../fields/column";
 import { joinDate, PARTS, ROUNDED_ID, type Layout, type Part } from "../fields/columns";
-import { isMissing } from "../fields/draft";
+import { attributesOf, isMissing } from "../fields/draft";
 import { unwrapLabel } from "../fields/labels";
 import { withTitle } from "../fields/text-column";
 import { emptyEntry, type Entry } from "./entries";
@@ -19,6 +19,9 @@ export interface LaidOutTable {
   /** Whether it is laid out as Undertone writes CSV, with apostrophes before formulas. */
   mayBeGuarded: boolean;
   keepRows?: boolean;
+  /** The names of the columns to keep, and their positions. */
+  keep?: readonly string[];
+  kept: number[];
 }
 
 /** Turns the rows of a table into entries. */
@@ -72,6 +75,8 @@ export class RowReader {
     if (at.clock >= 0 || at.zone >= 0)
       entry.date = joinDate(entry.date, valueAt(cells, at.clock), valueAt(cells, at.zone));
     if (cells.length <= at.label) entry.labelFault = this.miscount(cells);
+    const { keep, kept } = this.table;
+    if (keep?.length) entry.attributes = attributesOf(keep, (index) => cells[kept[index]]?.trim() ?? "");
     if (this.table.keepRows) entry.cells = cells;
     return entry;
   }

@@ -14,7 +14,7 @@ import {
 } from "../fields/cell-kinds";
 import { Column } from "../fields/column";
 import { describeLayout, findLayout, type Layout } from "../fields/columns";
-import { NO_COLUMN, ROLES, type Role } from "../fields/draft";
+import { KEPT, NO_COLUMN, ROLES, type Role } from "../fields/draft";
 import { sameName } from "../fields/names";
 import type { Entries, Entry } from "./entries";
 import { findStart, SAMPLE_ROWS } from "../files/header";
@@ -57,8 +57,22 @@ export function readTable({ format, sample, rows, bareSeparator, settled }: Tabl
   const notes: string[] = [];
   const layout = layoutOf(columns, inSentiment140Layout, options, notes);
   const mayBeGuarded = options.repair !== false && (inSentiment140Layout || OWN_HEADER.test(header?.join() ?? ""));
-  const { keepRows } = options;
-  const reader = new RowReader({ header, columns, layout, sample: body, bareSeparator, mayBeGuarded, keepRows });
+  const names =
+    header ?? (inSentiment140Layout ? SENTIMENT140_HEADER : columns.map((column) => madeUpName(column, layout)));
+  const named = header ? columns : names.map((name, position) => new Column(position, name, []));
+  const { keepRows, keep } = options;
+  const kept = keep?.map((name) => chosenColumn(named, name, KEPT)?.position ?? -1) ?? [];
+  const reader = new RowReader({
+    header,
+    columns,
+    layout,
+    sample: body,
+    bareSeparator,
+    mayBeGuarded,
+    keepRows,
+    keep,
+    kept,
+  });
   const lastSkipped = start.data === 0 ? 0 : (sound.at(start.data - 1)?.line ?? 0);
   async function* batches(): AsyncGenerator<Entry[]> {
     for await (const batch of rows) {
@@ -71,8 +85,6 @@ export function readTable({ format, sample, rows, bareSeparator, settled }: Tabl
     ...(lastSkipped > 0 ? [`${header ? "header on" : "title rows up to"} line ${lastSkipped}`] : []),
     ...(width > 1 || header ? [describeLayout(layout, options.ignore)] : []),
   ];
-  const names =
-    header ?? (inSentiment140Layout ? SENTIMENT140_HEADER : columns.map((column) => madeUpName(column, layout)));
   return {
     describe: () => description,
     header: names,
@@ -84,7 +96,10 @@ export function readTable({ format, sample, rows, bareSeparator, settled }: Tabl
 
 function layoutOf(columns: Column[], inSentiment140Layout: boolean, options: ReadOptions, notes: string[]): Layout {
   const given: Layout = {};
-  for (const role of ROLES) given[role] = chosenColumn(columns, role, options.columns?.[role]);
+  for (const role of ROLES) {
+    const chosen = options.columns?.[role];
+    if (chosen !== undefined) given[role] = chosenColumn(columns, chosen, `--${role}-column is`);
+  }
   for (const role of inSentiment140Layout ? ROLES : []) {
     const usual = columns[SENTIMENT140[role] ?? -1] ?? null;
     if (given[role] === undefined) given[role] = Object.values(given).includes(usual) ? null : usual;
@@ -98,12 +113,12 @@ function layoutOf(columns: Column[], inSentiment140Layout: boolean, options: Rea
   throw new InputError(`no text was found in any column. Choose one with --text-column: ${listColumns(columns)}.`);
 }
 
-function chosenColumn(columns: Column[], role: Role, chosen: string | undefined): Column | null | undefined {
-  if (chosen === undefined) return undefined;
+/** `asked` says who asks, in an error. Null stands for `none`. */
+function chosenColumn(columns: Column[], chosen: string, asked: string): Column | null {
   const named = columns.find(({ name }) => name === chosen) ?? columns.find(({ name }) => sameName(name, chosen));
-  if (named || chosen === NO_COLUMN) return named ?? null;
+  if (named || (chosen === NO_COLUMN && asked !== KEPT)) return named ?? null;
   if (/^[1-9]\d*$/.test(chosen) && Number(chosen) <= columns.length) return columns[Number(chosen) - 1];
-  throw new InputError(`--${role}-column is ${quoted(chosen)}, but ${listColumns(columns)}.`);
+  throw new InputError(`${asked} ${quoted(chosen)}, but ${listColumns(columns)}.`);
 }
 
 function listColumns(columns: Column[]): string {

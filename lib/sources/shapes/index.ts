@@ -5,9 +5,9 @@ import { isMissing, NO_COLUMN, ROLES, type ChosenColumns, type Draft } from "../
 import { isWholeNumber, labelKey, scaleOf, sentimentNamed } from "../fields/labels";
 import { isUsualName } from "../fields/names";
 import { stableId } from "../fields/stable-id";
-import { isObject, parseJson, type JsonObject } from "./json";
+import { isObject, objectsOf, parseJson, type JsonObject } from "./json";
 import { itemsOf, recognise } from "./recognise";
-import { fieldOf, FieldsByName, readFields, type Paths } from "./record";
+import { fieldOf, FieldsByName, readFields, type Path, type Paths } from "./record";
 
 const USUAL_FIELDS = messageFields({});
 /** The only numbers that mean the same on every scale that has them. */
@@ -22,13 +22,14 @@ export function postsFromJson(json: string, fallbackId?: string): Post[] {
 }
 
 /** The fields of messages: those chosen, by name or dotted path, and else only the usual names, as no user sees a guess. */
-export function messageFields(chosen: ChosenColumns): FieldsByName {
+export function messageFields({ keep = [], ...chosen }: ChosenColumns & { keep?: readonly string[] }): FieldsByName {
+  const pathsTo = (name: string): Path[] => [[name], name.split(".")];
   const paths: Paths = {};
   for (const role of ROLES) {
     const name = chosen[role];
-    if (name !== undefined) paths[role] = name === NO_COLUMN ? [] : [[name], name.split(".")];
+    if (name !== undefined) paths[role] = name === NO_COLUMN ? [] : pathsTo(name);
   }
-  return new FieldsByName(isUsualName, paths, chosen);
+  return new FieldsByName(isUsualName, paths, chosen, new Map(keep.map((name) => [name, pathsTo(name)])));
 }
 
 /** `postsFromJson` for a value that is already parsed. */
@@ -45,6 +46,7 @@ export function postsFromValue(value: unknown, fallbackId?: string, fields: Fiel
       author: draft.author || null,
       source: draft.source,
       lang: draft.lang || null,
+      ...(draft.attributes && { attributes: draft.attributes }),
     };
   });
 }
@@ -59,10 +61,11 @@ function draftsOf(value: unknown, fields: FieldsByName): Draft[] {
 
 function draftsIn(record: JsonObject, fields: FieldsByName): Draft[] | undefined {
   const drafts = recognise(record)?.drafts;
-  if (drafts) return drafts.length === 1 ? [fields.override(drafts[0], record)] : drafts;
+  if (drafts?.length === 1) return [fields.override(drafts[0], record)];
+  if (drafts) return drafts.map((draft, index) => fields.keep(draft, objectsOf(record.data)[index] ?? record));
   const paths = fields.pathsIn(record);
   return typeof fieldOf(record, paths.text) === "string"
-    ? [{ ...readFields(record, paths), source: "json" }]
+    ? [fields.keep({ ...readFields(record, paths), source: "json" }, record)]
     : undefined;
 }
 

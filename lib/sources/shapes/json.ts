@@ -75,6 +75,12 @@ export function objectsOf(value: unknown): JsonObject[] {
   return Array.isArray(value) ? value.filter(isObject) : [];
 }
 
+/** Any value as text: a list or an object as JSON. */
+export function cellOf(value: unknown): string {
+  if (typeof value !== "object" || value === null) return stringOf(value);
+  return JSON.stringify(value, (_, each: unknown) => (typeof each === "bigint" ? String(each) : each));
+}
+
 /** The first of the values that is a number, a boolean or a string other than "", as a string. */
 export function stringOf(...values: unknown[]): string {
   for (const value of values) {

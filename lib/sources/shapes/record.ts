@@ -1,9 +1,9 @@
 import { joinDate, type Part } from "../fields/columns";
-import { ROLES, type ChosenColumns, type Draft, type Role } from "../fields/draft";
+import { attributesOf, ROLES, type ChosenColumns, type Draft, type Role } from "../fields/draft";
 import { oneLabel, unwrapLabel } from "../fields/labels";
 import { rankNames, sameName } from "../fields/names";
 import { withTitle } from "../fields/text-column";
-import { isObject, objectOf, stringOf, type JsonObject } from "./json";
+import { cellOf, isObject, objectOf, stringOf, type JsonObject } from "./json";
 
 /** The keys that lead to a field. */
 export type Path = string[];
@@ -65,12 +65,21 @@ export class FieldsByName {
     private readonly first: Paths,
     /** The roles whose field the user named. No other name stands in for it. */
     private readonly chosen: ChosenColumns,
+    /** The fields to keep, by the names that the user gave. */
+    private readonly kept: ReadonlyMap<string, Path[]>,
   ) {}
 
   /** Applies the user's choice of fields to a post that a service's shape has read. */
   override(draft: Draft, record: JsonObject): Draft {
     const roles = ROLES.filter((role) => this.chosen[role] !== undefined);
     for (const role of roles) draft[role] = readFields(record, this.pathsIn(record))[role];
+    return this.keep(draft, record);
+  }
+
+  keep(draft: Draft, record: JsonObject): Draft {
+    if (this.kept.size === 0) return draft;
+    const paths = [...this.kept.values()];
+    draft.attributes = attributesOf([...this.kept.keys()], (index) => cellOf(fieldOf(record, paths[index])).trim());
     return draft;
   }
 

@@ -3,7 +3,7 @@ import type { AsyncBuffer, FileMetaData, RowGroup } from "hyparquet";
 import { InputError } from "../../../errors";
 import { counted } from "../../../format/numbers";
 import { importModule } from "../../../import-module";
-import { isObject, objectOf, stringOf, type JsonObject } from "../../shapes/json";
+import { cellOf, objectOf, stringOf, type JsonObject } from "../../shapes/json";
 import type { Contents, Value } from "../contents";
 import { damaged } from "../containers/decompress";
 import { checkExpansion, MAX_COLUMNS, MAX_ROW_GROUP, MAX_ROW_LENGTH, rowTooLong } from "../limits";
@@ -128,9 +128,4 @@ function classNamesIn({ key_value_metadata: notes = [] }: FileMetaData): Map<str
       );
   }
   return classNames;
-}
-
-function cellOf(value: unknown): string {
-  if (!isObject(value) && !Array.isArray(value)) return stringOf(value);
-  return JSON.stringify(value, (_, each: unknown) => (typeof each === "bigint" ? String(each) : each));
 }

@@ -80,6 +80,17 @@ describe.each<[string, (columns: Columns) => string]>([
     );
   });
 
+  test("kept columns become attributes, under the names given, and an unknown one is an error", async () => {
+    const content = write({ text: TEXTS, Shop: ["north", "", "NA", "south"], stars: [5, 1, 3, 4] });
+    expect((await read(content, { keep: ["shop", "stars"] })).posts.map((post) => post.attributes)).toEqual([
+      { shop: "north", stars: "5" },
+      { stars: "1" },
+      { shop: "NA", stars: "3" },
+      { shop: "south", stars: "4" },
+    ]);
+    await expect(read(content, { keep: ["none"] })).rejects.toThrow(/asked for is "none".*"Shop"/);
+  });
+
   test("ids are those that differ, and shared ones are replaced with a note", async () => {
     for (const name of ["comment_id", "reply_id"]) {
       const { posts } = await read(write({ post_id: same("p1"), [name]: IDS, text: TEXTS }));

@@ -1,7 +1,7 @@
 import fc from "fast-check";
 import { InputError } from "../../../../lib/errors";
 import { JsonSplitter } from "../../../../lib/sources/files/json/json-splitter";
-import { postsFromJson } from "../../../../lib/sources/shapes";
+import { messageFields, postsFromJson, postsFromValue } from "../../../../lib/sources/shapes";
 import { parseJson } from "../../../../lib/sources/shapes/json";
 import { fileReader } from "../../../support/reading";
 
@@ -142,6 +142,18 @@ test.each([
   ["a wrapped list", '{"version":1,"rows":[{"text":"one a"},{"text":"two b"}]}'],
   ["records with unknown names", '{"k":"x","said":"one a"}\n{"k":"y","said":"two b"}'],
 ])("%s is read", async (_, content) => expect((await read(content)).texts).toEqual(["one a", "two b"]));
+
+test("nested fields are kept from files and messages, also of a service's page", async () => {
+  const keep = ["geo.city", "tags"];
+  const record = { id: "7", text: "hello", geo: { city: "Lima" }, tags: ["a", 1] };
+  for (const value of [record, { ...V1, ...record }, { data: [record, record], meta: { result_count: 2 } }]) {
+    const posts = [
+      ...(await read(JSON.stringify(value), { keep })).posts,
+      ...postsFromValue(value, "", messageFields({ keep })),
+    ];
+    for (const { attributes } of posts) expect(attributes).toEqual({ "geo.city": "Lima", tags: '["a",1]' });
+  }
+});
 
 test("a nested field can be chosen", async () => {
   expect((await read('{"a":{"b":"hi"},"text":"no"}', { columns: { text: "a.b" } })).texts).toEqual(["hi"]);
