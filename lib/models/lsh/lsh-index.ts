@@ -20,8 +20,10 @@ export interface Neighbour {
   similarity: number;
 }
 
-/** Buckets are seldom all full, so from this share of `bands × cap` up, k seats every candidate of most posts. */
-const LEAST_SEATED = 0.75;
+/** A post finds few buckets that are not full, so below this share of `bands × cap`, k seldom seats every candidate. */
+const MIN_SEATED = 0.95;
+/** With more, adding up every class's count costs as much as reading the rows. */
+const MAX_COUNTED_CLASSES = 8;
 
 export class LshIndex implements Scorer {
   readonly vectorizer: Vectorizer;
@@ -59,8 +61,8 @@ export class LshIndex implements Scorer {
     this.minima = new Int32Array(bands * rows);
     this.keys = new Int32Array(bands);
     this.totals = new Int32Array(labels.length);
-    if (rank !== "jaccard" && cap > 0 && k >= LEAST_SEATED * bands * cap) {
-      this.bucketCounts = BucketCounts.of(this.buckets, this.labelOf, labels.length);
+    if (rank !== "jaccard" && cap > 0 && k >= MIN_SEATED * bands * cap && labels.length <= MAX_COUNTED_CLASSES) {
+      this.bucketCounts = new BucketCounts(this.buckets, this.labelOf, labels.length);
     }
     if (keepTexts) this.textOf = openKeptTexts(sections, this.labelOf.length);
     if (rank === "jaccard") {

@@ -20,7 +20,8 @@ export function lshDefaults(rowCount: number): TrainOptions {
     classWeights: "balanced",
     keepTexts: false,
   } as const;
-  if (rowCount >= HUGE) return { ...shared, bands: 32, minCount: 2 };
+  // With k at `bands × cap`, a vote needs only the buckets' label counts, and takes a third of the time.
+  if (rowCount >= HUGE) return { ...shared, bands: 32, k: 256, minCount: 2 };
   return rowCount >= LARGE ? { ...shared, bands: 64, minCount: 2 } : { ...shared, bands: 128, minCount: 1 };
 }
 

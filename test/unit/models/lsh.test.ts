@@ -129,11 +129,11 @@ describe("buckets", () => {
   test("the stored label counts of a post's buckets are those of its rows", () => {
     const shape = fc.record({
       seed: fc.nat(),
-      cap: fc.integer({ min: 1, max: 4 }),
-      keyBits: fc.constantFrom(4, 9, 32),
+      cap: fc.constantFrom(1, 4, 8, 300),
+      keyBits: fc.constantFrom(4, 6, 9, 32),
     });
     fc.assert(
-      fc.property(shape, fc.integer({ min: 2, max: 3 }), ({ seed, cap, keyBits }, classCount) => {
+      fc.property(shape, fc.constantFrom(2, 3, 8), ({ seed, cap, keyBits }, classCount) => {
         const [rowCount, bands, random] = [3000, 3, seededRandom(seed)];
         // Few bits crowd the keys into one slot, which then has more buckets than cells.
         const anyKey = () => Math.floor(random() * 2 ** keyBits) | 0;
@@ -142,7 +142,7 @@ describe("buckets", () => {
         const builder = new BucketsBuilder(sequence(rowCount), rowCount, { bands, cap, seed });
         for (const band of keys) builder.addBand(band);
         const buckets = new Buckets(new SectionReader(builder.finish()), bands, rowCount);
-        const counts = BucketCounts.of(buckets, labelOf, classCount)!;
+        const counts = new BucketCounts(buckets, labelOf, classCount);
         for (let row = 0; row < rowCount; row += 97) {
           const post = Int32Array.of(keys[0][row], anyKey(), keys[2][row]);
           const [expected, totals] = [new Int32Array(classCount), new Int32Array(classCount)];
