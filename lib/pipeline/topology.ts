@@ -28,9 +28,6 @@ export const TOPICS = {
 export type Topic = keyof typeof TOPICS;
 export const TOPIC_NAMES = Object.keys(TOPICS) as Topic[];
 
-/** A pipeline that was set up before `trends` existed lacks these. Everything else works without them. */
-export const TRENDS_TOPICS: readonly Topic[] = ["watches", "trends", "alerts", "trends.state"];
-
 export const STAGES = ["ingest", "clean", "featurize", "lsh-index", "classify", "trends"] as const;
 export type StageName = (typeof STAGES)[number];
 

@@ -4,7 +4,7 @@ import { followModels } from "../../lib/pipeline/broadcast/follow-models";
 import { openFeatureCodec } from "../../lib/pipeline/codecs/batches";
 import { createFailure } from "../../lib/process/failure";
 import { openPredictionsEncoder } from "../../lib/pipeline/codecs/predictions";
-import { runStage } from "../../lib/stream/runner";
+import { runStage } from "../../lib/pipeline/run-stage";
 import { combine, type Service, type ServiceContext } from "../../lib/pipeline/service";
 import { HOP } from "../../lib/pipeline/topology";
 import { createClassifyMetrics } from "./metrics";

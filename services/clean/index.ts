@@ -6,7 +6,7 @@ import { openCleanCodec } from "../../lib/pipeline/codecs/batches";
 import type { CleanPost } from "../../lib/pipeline/codecs/lane";
 import { openPostsDecoder } from "../../lib/pipeline/codecs/posts";
 import { openTrainingDecoder } from "../../lib/pipeline/codecs/training";
-import { runStage } from "../../lib/stream/runner";
+import { runStage } from "../../lib/pipeline/run-stage";
 import { combine, type Service, type ServiceContext } from "../../lib/pipeline/service";
 import { pipelineHops } from "../../lib/pipeline/source-topic";
 import { drop, ok, type Outcome } from "../../lib/stream/stage";

@@ -2,7 +2,7 @@ import { featurize } from "../../lib/features/featurize";
 import { reportActivity } from "../../lib/pipeline/activity";
 import { openCleanCodec, openFeatureCodec } from "../../lib/pipeline/codecs/batches";
 import type { CleanPost, FeaturizedPost } from "../../lib/pipeline/codecs/lane";
-import { runStage } from "../../lib/stream/runner";
+import { runStage } from "../../lib/pipeline/run-stage";
 import { combine, type Service, type ServiceContext } from "../../lib/pipeline/service";
 import { ok, type Outcome } from "../../lib/stream/stage";
 import { HOP } from "../../lib/pipeline/topology";

@@ -2,7 +2,7 @@ import { reportActivity } from "../../lib/pipeline/activity";
 import { openFeatureCodec } from "../../lib/pipeline/codecs/batches";
 import { createFailure } from "../../lib/process/failure";
 import { combine, type Service, type ServiceContext } from "../../lib/pipeline/service";
-import { runStatefulStage } from "../../lib/stream/stateful-runner";
+import { runStatefulStage } from "../../lib/pipeline/run-stage";
 import { HOP } from "../../lib/pipeline/topology";
 import { Builder } from "./builder";
 import { BuildStage } from "./stage";

@@ -1,9 +1,10 @@
 import type { Gauge } from "prom-client";
 import type { Contents, FeaturizedPost } from "../../lib/pipeline/codecs/lane";
 import { createFailure } from "../../lib/process/failure";
-import type { Meter } from "../../lib/pipeline/metrics";
+import type { Meter } from "../../lib/stream/meter";
 import type { ServiceContext } from "../../lib/pipeline/service";
-import type { Checkpoint, Offsets, PartitionRejection, StatefulStage } from "../../lib/stream/stateful-runner";
+import type { Checkpoint, Offsets, PartitionRejection } from "../../lib/stream/stateful-runner";
+import type { StatefulStage } from "../../lib/pipeline/run-stage";
 import type { IncomingRecord } from "../../lib/stream/transport";
 import { TrainingError, type Builder } from "./builder";
 import { Collector } from "./collector";

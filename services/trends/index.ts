@@ -2,7 +2,7 @@ import { setHeapGrowth } from "../../lib/process/heap";
 import { reportActivity } from "../../lib/pipeline/activity";
 import { openPredictionsDecoder } from "../../lib/pipeline/codecs/predictions";
 import { combine, type Service, type ServiceContext } from "../../lib/pipeline/service";
-import { runStatefulStage } from "../../lib/stream/stateful-runner";
+import { runStatefulStage } from "../../lib/pipeline/run-stage";
 import { HOP } from "../../lib/pipeline/topology";
 import { requireTrends } from "../../lib/pipeline/trends/availability";
 import { followWatches } from "../../lib/pipeline/trends/watches";

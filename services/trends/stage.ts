@@ -1,9 +1,11 @@
 import type { TrendWindow } from "../../schemas/records";
 import { AvroCodec } from "../../lib/pipeline/codecs/avro";
 import type { Contents } from "../../lib/pipeline/codecs/lane";
-import { boundedLabel, type Meter } from "../../lib/pipeline/metrics";
+import { boundedLabel } from "../../lib/pipeline/metrics";
+import type { Meter } from "../../lib/stream/meter";
 import type { ServiceContext } from "../../lib/pipeline/service";
-import type { Checkpoint, Offsets, StatefulStage } from "../../lib/stream/stateful-runner";
+import type { Checkpoint, Offsets } from "../../lib/stream/stateful-runner";
+import type { StatefulStage } from "../../lib/pipeline/run-stage";
 import { HOP } from "../../lib/pipeline/topology";
 import type { IncomingRecord, OutgoingRecord, SchemaRegistry } from "../../lib/stream/transport";
 import { readTable } from "../../lib/pipeline/trends/table";

@@ -2,7 +2,7 @@ import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { wilsonInterval } from "../../lib/evaluation/wilson";
-import { createInProcessTransport } from "../../lib/stream/in-process/transport";
+import { createInProcessTransport } from "../../lib/pipeline/transports";
 import type { Transport } from "../../lib/stream/transport";
 import { readWatches } from "../../lib/pipeline/trends/watches";
 import type { TrendsReport } from "../../lib/trends/report";

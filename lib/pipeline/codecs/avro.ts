@@ -6,7 +6,7 @@ import type { IncomingRecord, RecordHeader, SchemaRegistry } from "../../stream/
 import { fieldsAddedSince, nullsToAppend } from "./added-fields";
 import { boundsCheck } from "./avro-bounds";
 import { hasOtherTimeUnits, plainReader } from "./avro-plain";
-import { BadRecordError } from "./bad-record";
+import { BadRecordError } from "../../stream/rejection";
 import { Cursor } from "./cursor";
 import { frameOf, MAGIC_BYTE, PREFIX_BYTES, type Frame } from "./framing";
 import { readSchema, type SchemaName } from "./schema-files";

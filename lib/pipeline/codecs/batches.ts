@@ -10,7 +10,7 @@ import { tokenize, TOKENIZER_VERSION } from "../../text/tokenize";
 import type { Tokens } from "../../text/tokens";
 import type { SchemaRegistry } from "../../stream/transport";
 import { AvroCodec } from "./avro";
-import { BadRecordError } from "./bad-record";
+import { BadRecordError } from "../../stream/rejection";
 import type { Cursor } from "./cursor";
 import { EncodedPost, writePost } from "./encoded-post";
 import type { CleanPost, Contents, Decoder, Encoder, Envelope, FeaturizedPost, Packed } from "./lane";

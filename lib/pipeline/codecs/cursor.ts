@@ -1,5 +1,5 @@
 import { isUtf8 } from "node:buffer";
-import { BadRecordError } from "./bad-record";
+import { BadRecordError } from "../../stream/rejection";
 
 /** Short ASCII strings that were read lately, by a hash of their bytes. */
 const recent = new Array<string>(256).fill("");

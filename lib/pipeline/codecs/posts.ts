@@ -6,7 +6,7 @@ import { messageFields, postsFromValue } from "../../sources/shapes";
 import { parseJson } from "../../sources/shapes/json";
 import type { IncomingRecord, SchemaRegistry } from "../../stream/transport";
 import { AvroCodec } from "./avro";
-import { BadRecordError } from "./bad-record";
+import { BadRecordError } from "../../stream/rejection";
 import { EncodedPost } from "./encoded-post";
 import { frameOf } from "./framing";
 import type { Decoder } from "./lane";

@@ -8,7 +8,7 @@ import type { Post } from "../../post";
 import type { SchemaRegistry } from "../../stream/transport";
 import { AvroCodec, typeOfSchema } from "./avro";
 import { boundsSkipper } from "./avro-bounds";
-import { BadRecordError } from "./bad-record";
+import { BadRecordError } from "../../stream/rejection";
 import { malformed, type Cursor } from "./cursor";
 import { EncodedPost, writePost } from "./encoded-post";
 import type { Decoder } from "./lane";

@@ -5,12 +5,12 @@ import { featuresOf } from "../../../lib/features/featurize";
 import { packagePath } from "../../../lib/package-path";
 import { fieldsAddedSince } from "../../../lib/pipeline/codecs/added-fields";
 import { AvroCodec, typeOfSchema } from "../../../lib/pipeline/codecs/avro";
-import { BadRecordError } from "../../../lib/pipeline/codecs/bad-record";
+import { BadRecordError } from "../../../lib/stream/rejection";
 import { openCleanCodec, openFeatureCodec } from "../../../lib/pipeline/codecs/batches";
 import { openPostsDecoder, wellFormed } from "../../../lib/pipeline/codecs/posts";
 import { openTrainingDecoder } from "../../../lib/pipeline/codecs/training";
 import { readSchema, SCHEMA_NAMES } from "../../../lib/pipeline/codecs/schema-files";
-import { createInProcessTransport } from "../../../lib/stream/in-process/transport";
+import { createInProcessTransport } from "../../../lib/pipeline/transports";
 import { TOPIC_NAMES, TOPICS } from "../../../lib/pipeline/topology";
 import { tokenize } from "../../../lib/text/tokenize";
 

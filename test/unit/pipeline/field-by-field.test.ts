@@ -11,7 +11,7 @@ import { wellFormed } from "../../../lib/pipeline/codecs/posts";
 import { openPredictionsEncoder } from "../../../lib/pipeline/codecs/predictions";
 import { openTrainingDecoder, writeTrainingPost } from "../../../lib/pipeline/codecs/training";
 import { Writer } from "../../../lib/pipeline/codecs/writer";
-import { createInProcessTransport } from "../../../lib/stream/in-process/transport";
+import { createInProcessTransport } from "../../../lib/pipeline/transports";
 import { Metrics } from "../../../lib/pipeline/metrics";
 
 const transport = createInProcessTransport();

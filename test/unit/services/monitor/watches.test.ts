@@ -1,4 +1,4 @@
-import { createInProcessTransport } from "../../../../lib/stream/in-process/transport";
+import { createInProcessTransport } from "../../../../lib/pipeline/transports";
 import type { Transport } from "../../../../lib/stream/transport";
 import { readWatches } from "../../../../lib/pipeline/trends/watches";
 import { MAX_WORDS } from "../../../../lib/trends/watch";

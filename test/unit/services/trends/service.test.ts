@@ -2,7 +2,7 @@ import { readFileSync } from "node:fs";
 import fc from "fast-check";
 import { packagePath } from "../../../../lib/package-path";
 import { AvroCodec } from "../../../../lib/pipeline/codecs/avro";
-import { BadRecordError } from "../../../../lib/pipeline/codecs/bad-record";
+import { BadRecordError } from "../../../../lib/stream/rejection";
 import type { Checkpoint } from "../../../../lib/stream/stateful-runner";
 import { followTrends } from "../../../../lib/pipeline/trends/view";
 import { addWatch } from "../../../../lib/pipeline/trends/watches";
