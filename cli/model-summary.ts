@@ -14,6 +14,7 @@ export function describeModel({
   return printable(`${model} (${kind}, ${posts}${megabytes(size)})`);
 }
 
-export function modelJson({ model: id, run, publishedAt, ...details }: Manifest, active: boolean): object {
-  return { id, active, ...details, publishedAt: isoTime(publishedAt) };
+export function modelJson(manifest: Manifest, active: boolean): object {
+  const { model: id, sha256, size, kind, labels, trainedOn, corpus, base, publishedAt } = manifest;
+  return { id, active, sha256, size, kind, labels, trainedOn, corpus, base, publishedAt: isoTime(publishedAt) };
 }

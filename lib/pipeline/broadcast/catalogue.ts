@@ -1,9 +1,10 @@
-import type { Activation, Manifest } from "../../../schemas/records";
+import type { Activation, LoggedActivation, Manifest, Standings } from "../../../schemas/records";
 import { AvroCodec, type RecordOf } from "../codecs/avro";
 import { readTopic } from "../../stream/reading";
 import type { IncomingRecord, Transport } from "../../stream/transport";
 
 export const ACTIVE_KEY = "active";
+export const STANDINGS_KEY = "standings";
 export const manifestKey = (model: string): string => `${model}/manifest`;
 export const chunkKey = (model: string, start: number): string => `${model}/${start}`;
 
@@ -14,6 +15,8 @@ export class Catalogue {
   activationOffset = -1;
   /** The offset that reading has reached. */
   position = 0;
+  private activatedAt = 0;
+  private latestStandings: Standings | undefined;
   /** By key, in the order of their publication. */
   private readonly manifests = new Map<string, Manifest>();
   private readonly chunks = new Map<string, { model: string; offset: number; timestamp: number }>();
@@ -23,11 +26,17 @@ export class Catalogue {
   /** Reads the whole topic. */
   static async read(transport: Transport): Promise<Catalogue> {
     const catalogue = new Catalogue(await AvroCodec.open(transport.registry, "models"));
-    for await (const { records, nextOffset } of readTopic(transport, "models")) {
-      await catalogue.add(records);
-      catalogue.position = (records.at(-1)?.offset ?? nextOffset - 1) + 1;
-    }
+    await catalogue.catchUp(transport);
     return catalogue;
+  }
+
+  /** Reads what has been written since. */
+  async catchUp(transport: Transport): Promise<void> {
+    const [{ start, end }] = await transport.offsets("models");
+    if (end < this.position) throw new Error("the topic of models was cut, or deleted and made again");
+    const unread = [{ start: Math.max(start, this.position), end }];
+    for await (const { records } of readTopic(transport, "models", unread)) await this.add(records);
+    this.position = end;
   }
 
   async add(records: IncomingRecord[]): Promise<void> {
@@ -35,12 +44,13 @@ export class Catalogue {
     for (const record of records) {
       const { offset, timestamp } = record;
       const key = String(record.key);
-      const { chunk, manifest, activation } = values.get(record) ?? {};
+      const { chunk, manifest, activation, standings } = values.get(record) ?? {};
       this.manifests.delete(key);
       this.chunks.delete(key);
       if (chunk) this.chunks.set(key, { model: chunk.model, offset, timestamp });
       if (manifest) this.manifests.set(key, manifest);
-      if (activation) [this.activation, this.activationOffset] = [activation, offset];
+      if (activation) [this.activation, this.activationOffset, this.activatedAt] = [activation, offset, timestamp];
+      if (standings) this.latestStandings = standings;
     }
   }
 
@@ -56,6 +66,27 @@ export class Catalogue {
   /** The active model and those that were active before it, latest first. */
   history(): string[] {
     return this.activation ? [this.activation.model, ...this.activation.earlier] : [];
+  }
+
+  active(): Manifest | undefined {
+    return this.activation && this.manifestOf(this.activation.model);
+  }
+
+  /** The models that have never been active, newest first. */
+  candidates(): Manifest[] {
+    return this.models().filter(({ model }) => !this.history().includes(model));
+  }
+
+  /** Oldest first. An earlier release keeps no log, so its activation is dated by its record. */
+  activations(): LoggedActivation[] {
+    if (this.activation === undefined) return [];
+    const { model, log } = this.activation;
+    return log.length > 0 ? log : [{ model, at: this.activatedAt, automatic: false }];
+  }
+
+  /** Undefined until the builder has compared a candidate with the model that is active now. */
+  standings(): Standings | undefined {
+    return this.latestStandings?.activation === this.activationOffset ? this.latestStandings : undefined;
   }
 
   /** In the order of their offsets. */

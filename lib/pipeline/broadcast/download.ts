@@ -8,8 +8,16 @@ import { maxRecordBytes } from "../topology";
 import type { Transport } from "../../stream/transport";
 import type { Catalogue } from "./catalogue";
 
-/** Fetches one model's chunks and verifies them. An `InputError` says why the model cannot be used. */
+/** An `InputError` says why the model cannot be used. */
 export async function downloadModel(transport: Transport, catalogue: Catalogue, id: string): Promise<Model> {
+  const model = loadModel(await downloadBytes(transport, catalogue, id), startEmbedder);
+  if (model.id !== id)
+    throw new InputError(`the manifest of model ${id} does not match its bytes, which are ${model.id}`);
+  return model;
+}
+
+/** Fetches one model's chunks, and verifies them against its manifest. */
+export async function downloadBytes(transport: Transport, catalogue: Catalogue, id: string): Promise<Uint8Array> {
   const manifest = catalogue.manifestOf(id);
   if (manifest === undefined) throw new InputError(`model ${id} has no manifest on the topic`);
   const offsets = catalogue.chunksOf(id).map((chunk) => chunk.offset);
@@ -30,8 +38,5 @@ export async function downloadModel(transport: Transport, catalogue: Catalogue, 
   if (createHash("sha256").update(file).digest("hex") !== manifest.sha256) {
     throw new InputError(`model ${id} is corrupt: its bytes do not have the SHA-256 that its manifest gives`);
   }
-  const model = loadModel(file, startEmbedder);
-  if (model.id !== id)
-    throw new InputError(`the manifest of model ${id} does not match its bytes, which are ${model.id}`);
-  return model;
+  return file;
 }

@@ -1,4 +1,5 @@
-import { InputError } from "../../errors";
+import { InputError, messageOf } from "../../errors";
+import { inputOf } from "../../models/input";
 import type { Model } from "../../models/model";
 import { collectGarbage } from "../../process/heap";
 import { followTopic } from "../../stream/reading";
@@ -11,30 +12,37 @@ import { downloadModel } from "./download";
 const RELEASE_DELAY_MS = 1500;
 
 export interface ModelEvents {
-  /** Opens each model before it takes over, and refuses one that cannot run. Otherwise its first batch opens it. */
+  /** Ignored: every model is opened before it takes over. */
   opens?: boolean;
   onModel?(model: Model): void;
   onRejected?(): void;
+}
+
+export interface FollowedModels extends Subscription {
+  catalogue: Catalogue;
+  current(): Model | undefined;
+  /** The active model's id, if it was refused. */
+  refused(): string | null;
 }
 
 /** Keeps the active model at hand. One that cannot be used is refused with the reason, and the last good one stays. */
 export async function followModels(
   { transport, log }: ServiceContext,
   events: ModelEvents = {},
-): Promise<Subscription & { current(): Model | undefined }> {
+): Promise<FollowedModels> {
   const catalogue = await Catalogue.read(transport);
   let current: Model | undefined;
   let followedOffset = -1;
+  let refused: string | null = null;
 
   async function tryModel(id: string): Promise<boolean> {
     const former = current;
     try {
-      const model = await downloadModel(transport, catalogue, id);
-      if (events.opens) await model.open();
-      current = model;
+      current = await tested(await downloadModel(transport, catalogue, id));
     } catch (error) {
       if (!(error instanceof InputError)) throw error;
       log.error({ model: id, cause: error.message, keeping: current?.id }, "refused a model");
+      if (id === catalogue.activation?.model) refused = id;
       events.onRejected?.();
       return false;
     }
@@ -48,6 +56,7 @@ export async function followModels(
   async function followActivation(): Promise<void> {
     if (catalogue.activationOffset === followedOffset) return;
     followedOffset = catalogue.activationOffset;
+    refused = null;
     for (const id of catalogue.history()) if (id === current?.id || (await tryModel(id))) break;
     setTimeout(collectGarbage, RELEASE_DELAY_MS).unref();
   }
@@ -59,10 +68,24 @@ export async function followModels(
   });
   return {
     failed: following.failed,
+    catalogue,
     current: () => current,
+    refused: () => refused,
     async stop() {
       await following.stop();
       await current?.close();
     },
   };
+}
+
+/** Opens a model and has it answer a post, since a transformer may load and still not run. */
+async function tested(model: Model): Promise<Model> {
+  try {
+    await model.open();
+    await model.classifyMany([inputOf({ text: "a first post" })]);
+    return model;
+  } catch (error) {
+    await model.close();
+    throw new InputError(messageOf(error));
+  }
 }

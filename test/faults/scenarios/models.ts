@@ -41,14 +41,23 @@ function badModels(file: Buffer): BadModel[] {
 /** Writes the records by hand, because `models publish` refuses a bad file. */
 async function broadcast(rig: Rig, { file, sent = file, id: model = idOf(file) }: BadModel, good: string) {
   const encode = await rig.observer.encoderFor("models");
-  const details = { kind: "bayes", labels: [], trainedOn: 1, corpus: null, run: null, publishedAt: Date.now() };
+  const details = {
+    kind: "bayes",
+    labels: [],
+    trainedOn: 1,
+    corpus: null,
+    run: null,
+    base: null,
+    seen: [],
+    publishedAt: Date.now(),
+  };
   const records = Object.entries({
     [`${model}/0`]: { chunk: { model, start: 0, bytes: sent } },
     [`${model}/manifest`]: { manifest: { model, sha256: sha256(file), size: file.length, ...details } },
-    active: { activation: { model, earlier: [good] } },
+    active: { activation: { model, earlier: [good], log: [] } },
   }).map(async ([key, content]) => ({
     key,
-    value: await encode({ chunk: null, manifest: null, activation: null, ...content }),
+    value: await encode({ chunk: null, manifest: null, activation: null, standings: null, ...content }),
   }));
   await rig.observer.produce("models", await Promise.all(records));
 }
