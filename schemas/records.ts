@@ -161,6 +161,18 @@ export interface Manifest {
   corpus: string | null;
   run: string | null;
   publishedAt: number;
+  /** The model that the builder adapted to the feedback to make this one. */
+  base: string | null;
+  /** Hashes of the feedback's texts that it may have learned from. */
+  seen: number[];
+}
+
+/** When a model became the active one. */
+export interface LoggedActivation {
+  model: string;
+  at: number;
+  /** Whether the builder promoted it. */
+  automatic: boolean;
 }
 
 /** Names the model that classifiers serve. */
@@ -168,6 +180,39 @@ export interface Activation {
   model: string;
   /** Models that were active before, latest first. */
   earlier: string[];
+  /** The latest activations, oldest first. This one is the last. */
+  log: LoggedActivation[];
+}
+
+/** A candidate and the active model, on the reviews that neither has learned from. */
+export interface Trial {
+  model: string;
+  /** Of the 5% error rate. With 0 it cannot be promoted. */
+  share: number;
+  reviews: number;
+  /** Reviews that the candidate gets right. */
+  right: number;
+  /** Those that only the candidate gets right. */
+  wins: number;
+  /** Those that only the active model gets right. */
+  losses: number;
+  /** Whether it does better than guessing. */
+  beatsChance: boolean;
+}
+
+/** How the candidates do against the active model. They start afresh at each activation. */
+export interface Standings {
+  /** The offset of the activation that they follow. */
+  activation: number;
+  /** Whether the builder promotes. */
+  automatic: boolean;
+  /** The earliest time of the next automatic promotion. */
+  notBefore: number;
+  /** How many new shares of the error rate have been given out. */
+  grants: number;
+  /** What ended trials left of their shares. */
+  unspent: number;
+  trials: Trial[];
 }
 
 /** Exactly one field is set. */
@@ -175,6 +220,7 @@ export interface ModelRecord {
   chunk: Chunk | null;
   manifest: Manifest | null;
   activation: Activation | null;
+  standings: Standings | null;
 }
 
 /** What one member of a stage has done since it started. */
@@ -194,6 +240,8 @@ export interface StageReport {
   peakMemory: number;
   model: string | null;
   buildProgress: number | null;
+  /** The active model, if it cannot use it. */
+  refused: string | null;
 }
 
 /** What to follow. A post matches when it has one of the words and none of the exclusions. */
@@ -270,6 +318,27 @@ export interface TrendsState {
   bytes: Buffer;
 }
 
+/** A person's label for a post. A later record with the same key replaces it, and a tombstone takes it back. */
+export interface Feedback {
+  text: string;
+  /** The true label. */
+  label: string;
+  /** True for a review, whose post was drawn at random. False for a correction, whose post someone picked. */
+  random: boolean;
+  /** The post's id. */
+  id: string | null;
+  /** The post's date. */
+  createdAt: number | null;
+  source: string | null;
+  lang: string | null;
+  /** The label that the serving model gave the post, before it could learn from this record. */
+  predicted: string | null;
+  /** That model's, by label. */
+  scores: Record<string, number>;
+  /** That model's id. */
+  model: string | null;
+}
+
 export interface RecordBySchema {
   post: Post;
   "training-record": TrainingRecord;
@@ -284,4 +353,5 @@ export interface RecordBySchema {
   "trend-window": TrendWindow;
   alert: Alert;
   "trends-state": TrendsState;
+  feedback: Feedback;
 }

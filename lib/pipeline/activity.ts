@@ -28,7 +28,7 @@ export interface StageStatus {
   buildProgress: number | null;
 }
 
-type ReportDetails = Partial<Pick<StageReport, "model" | "buildProgress">>;
+type ReportDetails = Partial<Pick<StageReport, "model" | "buildProgress" | "refused">>;
 
 /** Tells the `activity` topic what this member has done, which is how `monitor` and `status` know without Prometheus. */
 export async function reportActivity(
@@ -43,7 +43,8 @@ export async function reportActivity(
   let failedAt: number | undefined;
 
   async function report(running: boolean): Promise<void> {
-    const state = { running, model: null, buildProgress: null, ...details(), ...(await metrics.totals(stage)) };
+    const none = { model: null, buildProgress: null, refused: null };
+    const state = { running, ...none, ...details(), ...(await metrics.totals(stage)) };
     const now = { news: JSON.stringify(state), at: Date.now() };
     if (now.news === last.news && now.at - last.at < IDLE_INTERVAL_MS) return;
     last = now;

@@ -33,7 +33,6 @@ export async function startClassify(context: ServiceContext, settings: ClassifyS
   }
 
   const models = await followModels(context, {
-    opens: true,
     onRejected: metrics.onRejected,
     onModel(loaded) {
       model = loaded;
@@ -52,7 +51,10 @@ export async function startClassify(context: ServiceContext, settings: ClassifyS
       await member?.stop();
     },
   };
-  const activity = await reportActivity(context, "classify", () => ({ model: model?.id ?? null }));
+  const activity = await reportActivity(context, "classify", () => ({
+    model: model?.id ?? null,
+    refused: models.refused(),
+  }));
   // The model is closed only once the member has drained.
   return combine([combine([work], models)], activity);
 }

@@ -15,6 +15,7 @@ export const SCHEMA_NAMES = [
   "trend-window",
   "alert",
   "trends-state",
+  "feedback",
 ] as const;
 
 export type SchemaName = (typeof SCHEMA_NAMES)[number];
