@@ -1,4 +1,3 @@
-import { isDeepStrictEqual } from "node:util";
 import { createAlert, type Alert } from "./alert";
 import { CopyGroups } from "./copies";
 import { EventClock } from "./event-clock";
@@ -7,7 +6,7 @@ import { toSighting, type Observation, type Sighting } from "./observation";
 import { RisingTerms, type RisingState } from "./rising";
 import { createTimeline, SCALES, startOfStep, type Timeline } from "./series";
 import { advanceTimelines, enterMinute } from "./timelines";
-import { ALL, type Watch } from "./watch";
+import { ALL, matchesAlike, owns, type Watch } from "./watch";
 import { WatchTracker, type TrackerContext, type TrackerState } from "./watch-tracker";
 import { MINUTE, startOfWindow } from "./windows";
 
@@ -69,8 +68,11 @@ export class Detector {
       state?.minute,
     );
     this.hasStarted = this.clock.minute !== null;
-    for (const saved of state?.trackers ?? [])
-      this.trackers.set(saved.watch.name, new WatchTracker(saved, this.context));
+    for (const saved of state?.trackers ?? []) {
+      // A watch that an earlier release saved has fewer fields.
+      const watch = { ...ALL, ...saved.watch };
+      this.trackers.set(watch.name, new WatchTracker({ ...saved, watch }, this.context));
+    }
     this.setWatches(watches);
   }
 
@@ -80,7 +82,9 @@ export class Detector {
     this.trackers.clear();
     for (const watch of watches) {
       const tracker = before.get(watch.name);
-      const isSame = tracker !== undefined && isDeepStrictEqual({ ...tracker.state.watch }, { ...watch });
+      const isSame =
+        tracker !== undefined && owns(watch, tracker.state.watch.id) && matchesAlike(watch, tracker.state.watch);
+      if (isSame) tracker.state.watch = watch;
       this.trackers.set(watch.name, isSame ? tracker : WatchTracker.create(watch, this.context, this.hasStarted));
     }
   }
@@ -167,13 +171,13 @@ export class Detector {
     const isWatched = (term: string): boolean => [...this.trackers.values()].some(({ terms }) => terms.has(term));
     for (const { term, since, usual, now, count, posts } of this.rising.find(start, isWatched)) {
       const period = { start, since: Math.min(startOfWindow(since, MINUTE), start), until: start + MINUTE };
-      const finding = { kind: "rising", watch: ALL.name, ...period, label: null, usual, now, posts: count } as const;
+      const finding = { kind: "rising", ...period, label: null, usual, now, posts: count } as const;
       const explanation = explain(posts, {
         sketch: this.context.sketch,
         isExpected: () => false,
         leadingTerms: term.split(" "),
       });
-      this.options.onAlert(createAlert(finding, explanation, term));
+      this.options.onAlert(createAlert(ALL, finding, explanation, term));
     }
   }
 

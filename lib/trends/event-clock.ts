@@ -12,10 +12,10 @@ const POSTS_TO_RESTART = 200;
 
 export interface ClockListener<Post> {
   /** The clock has moved on to the minute that starts at this time. */
-  onMinute(minute: number): void;
+  onMinute?(minute: number): void;
   /** The posts have gone back to an earlier time, and the clock will start again there. */
-  onRestart(): void;
-  onPost(post: Post): void;
+  onRestart?(): void;
+  onPost?(post: Post): void;
   /** For a post that is too far from the clock to be part of its minute. */
   onStray(post: Post): void;
 }
@@ -46,12 +46,12 @@ export class EventClock<Post extends { time: number }> {
     if (this.minute === null || post.time >= this.minute + MINUTE) this.advance(post);
     waiting.shift();
     const offset = post.time - (this.minute as number);
-    if (Math.abs(offset) <= TOLERANCE_MS) listener.onPost(post);
+    if (Math.abs(offset) <= TOLERANCE_MS) listener.onPost?.(post);
     else listener.onStray(post);
     this.longAgoInARow = offset < -DAY ? this.longAgoInARow + 1 : 0;
     if (this.longAgoInARow < POSTS_TO_RESTART) return;
     this.minute = null;
-    listener.onRestart();
+    listener.onRestart?.();
   }
 
   private advance(post: Post): void {
@@ -61,6 +61,6 @@ export class EventClock<Post extends { time: number }> {
       if (minute <= this.minute || isUnsupported) return;
     }
     this.minute = minute;
-    this.listener.onMinute(minute);
+    this.listener.onMinute?.(minute);
   }
 }

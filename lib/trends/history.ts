@@ -1,5 +1,13 @@
-import type { TrendWindow } from "../../schemas/records";
-import { MINUTE, startOfWindow, tablesBySize, WINDOW_MS, WINDOW_SIZES, WINDOWS_KEPT, type WindowSize } from "./windows";
+import {
+  MINUTE,
+  startOfWindow,
+  tablesBySize,
+  WINDOW_MS,
+  WINDOW_SIZES,
+  WINDOWS_KEPT,
+  type SizedWindow,
+  type WindowSize,
+} from "./windows";
 
 /** The watches whose windows have changed, by start. */
 type Changed = Map<number, Set<string>>;
@@ -29,7 +37,7 @@ export class History {
   }
 
   /** Sets a window, which counts as a change if it was otherwise. */
-  set(window: TrendWindow): void {
+  set(window: SizedWindow): void {
     const { watch, size, start, counts } = window;
     const before = this.tables[size].get(watch, start).counts;
     if (Object.keys({ ...before, ...counts }).every((label) => before[label] === counts[label])) return;
@@ -55,8 +63,8 @@ export class History {
    * The windows that have changed since the last call, with their whole counts. One that has gone has none.
    * `onCounted` is told how many posts each watch and label have gained.
    */
-  takeChanges(onCounted?: (watch: string, label: string, count: number) => void): TrendWindow[] {
-    const changes: TrendWindow[] = [];
+  takeChanges(onCounted?: (watch: string, label: string, count: number) => void): SizedWindow[] {
+    const changes: SizedWindow[] = [];
     for (const size of WINDOW_SIZES) {
       this.applyPending(size, this.makeRoom(size), size === "day" ? onCounted : undefined);
       for (const [start, watches] of this.changed[size]) {

@@ -1,9 +1,7 @@
-import { foldAccents } from "../text/accents";
-import { UNSPACED_BLOCKS } from "../text/characters";
-import { hashToken } from "../text/hash";
-import { tokenize } from "../text/tokenize";
+import type { Query } from "./query";
+import { TermIndex } from "./term-index";
 import type { HashedTokens } from "./terms";
-import { ALL, isHandle, type Watch } from "./watch";
+import { ALL, conditionOf, type Watch } from "./watch";
 
 export interface MatchedPost {
   text: string;
@@ -11,115 +9,78 @@ export interface MatchedPost {
   source: string;
 }
 
-/** One word of one watch. */
-interface Rule {
-  watch: Watch;
-  excludes: boolean;
+/** Terms and watches are marked with the number of the last post that had them, so nothing is cleared between posts. */
+interface Marked {
+  post: number;
 }
 
-const FILTER_BITS = 1 << 16;
-const ONLY_ALL: readonly string[] = [ALL.name];
-/** Emoji and general punctuation are left out, as neither has accents or letters. */
-const MAY_HAVE_LETTERS_BEYOND_ASCII = /[\u00c0-\u1fff\u2c00-\ud7ff\ud840-\ud8bf\uf900-\uffff]/;
-/** Korean has spaces, but joins its particles to the word before. */
-const MATCHES_INSIDE_WORDS = new RegExp(`[${UNSPACED_BLOCKS}\\uac00-\\ud7a3]`, "u");
-const SPACE_BESIDE_UNSPACED = new RegExp(` (?=[${UNSPACED_BLOCKS}])|(?<=[${UNSPACED_BLOCKS}]) `, "gu");
-const HANDLES = /(?<!\w)@\w+(?:[.@-]\w+)*/g;
+interface Rule extends Marked {
+  watch: Watch;
+  holds: () => boolean;
+}
 
-/** Finds the watches that a post matches, in a time that hardly depends on how many there are. */
+const ONLY_ALL: readonly string[] = [ALL.name];
+
+/** Finds the watches that a post matches. Only those of which it has a term are evaluated. */
 export class Matcher {
-  /** Token sequences, by the hash of their first token. */
-  private readonly phrases = new Map<number, (Rule & { hashes: number[] })[]>();
-  /** A bit for the low bits of each of those hashes, which spares nearly every token the look-up. */
-  private readonly filter = new Int32Array(FILTER_BITS / 32);
-  /** Words of scripts without spaces, by their first code unit. */
-  private readonly substrings = new Map<number, (Rule & { text: string })[]>();
-  private readonly handles = new Map<string, Rule[]>();
+  private readonly index = new TermIndex<Marked & { rule: Rule }>((term) => {
+    term.post = this.post;
+    this.consider(term.rule);
+  });
+  /** Those that a post with none of their terms matches, such as `NOT spam`. */
+  private readonly unconditional: Rule[] = [];
+  private readonly candidates: Rule[] = [];
+  private candidateCount = 0;
+  private post = 1;
 
   constructor(watches: readonly Watch[]) {
-    for (const watch of watches) {
-      for (const word of watch.words) this.addRule(word, { watch, excludes: false });
-      for (const word of watch.exclude) this.addRule(word, { watch, excludes: true });
+    for (const watch of watches.filter(({ words, query }) => words.length > 0 || query !== null)) {
+      const rule: Rule = { watch, post: 0, holds: () => false };
+      rule.holds = this.compile(conditionOf(watch), rule);
+      if (rule.holds()) this.unconditional.push(rule);
     }
   }
 
   /** Their names, with `all` first. */
   match(post: MatchedPost, features: HashedTokens): readonly string[] {
-    const hits: Rule[] = [];
-    if (this.phrases.size + this.substrings.size > 0) this.findWords(features, hits);
-    if (this.handles.size > 0 && post.text.includes("@")) this.findHandles(post.text, hits);
-    if (hits.length === 0) return ONLY_ALL;
+    this.post++;
+    this.candidateCount = 0;
+    for (const rule of this.unconditional) this.consider(rule);
+    this.index.find(post.text, features);
+    if (this.candidateCount === 0) return ONLY_ALL;
     const names = [ALL.name];
-    for (const { watch } of hits) {
-      if (!names.includes(watch.name) && passesFilters(post, watch) && !isExcluded(watch, hits)) names.push(watch.name);
+    for (let at = 0; at < this.candidateCount; at++) {
+      const { watch, holds } = this.candidates[at];
+      if (holds() && passesFilters(post, watch)) names.push(watch.name);
     }
     return names;
   }
 
-  private addRule(word: string, rule: Rule): void {
-    if (isHandle(word)) return append(this.handles, word.toLowerCase(), rule);
-    const tokens = foldAccents(tokenize(word).tokens);
-    if (MATCHES_INSIDE_WORDS.test(tokens)) {
-      const text = tokens.replace(SPACE_BESIDE_UNSPACED, "");
-      return append(this.substrings, text.charCodeAt(0), { ...rule, text });
+  private consider(rule: Rule): void {
+    if (rule.post === this.post) return;
+    rule.post = this.post;
+    this.candidates[this.candidateCount++] = rule;
+  }
+
+  private compile(query: Query, rule: Rule): () => boolean {
+    if (query.kind === "not") {
+      const part = this.compile(query.part, rule);
+      return () => !part();
     }
-    for (const spelling of spellingsOf(tokens)) {
-      const hashes = spelling.split(" ").map(hashToken);
-      this.filter[(hashes[0] & (FILTER_BITS - 1)) >> 5] |= 1 << hashes[0];
-      append(this.phrases, hashes[0], { ...rule, hashes });
+    // Alternative terms share one mark, so a plain list of words costs one comparison.
+    const alternatives = query.kind === "or" ? query.parts : [query];
+    if (alternatives.every((part) => part.kind === "term")) {
+      const mark = { post: 0, rule };
+      for (const term of alternatives) this.index.add(term, mark);
+      return () => mark.post === this.post;
     }
+    const parts = ("parts" in query ? query.parts : []).map((part) => this.compile(part, rule));
+    return query.kind === "and" ? () => parts.every((part) => part()) : () => parts.some((part) => part());
   }
-
-  private findWords({ tokens, hashes }: HashedTokens, hits: Rule[]): void {
-    if (!MAY_HAVE_LETTERS_BEYOND_ASCII.test(tokens)) return this.findPhrases(hashes, hits);
-    const folded = foldAccents(tokens);
-    this.findPhrases(folded === tokens ? hashes : Int32Array.from(folded.split(" "), hashToken), hits);
-    if (this.substrings.size > 0 && MATCHES_INSIDE_WORDS.test(folded)) this.findSubstrings(folded, hits);
-  }
-
-  private findPhrases(hashes: Int32Array, hits: Rule[]): void {
-    const { filter } = this;
-    for (let at = 0; at < hashes.length; at++) {
-      const hash = hashes[at];
-      if ((filter[(hash & (FILTER_BITS - 1)) >> 5] & (1 << hash)) === 0) continue;
-      for (const rule of this.phrases.get(hash) ?? []) {
-        let same = 1;
-        while (same < rule.hashes.length && rule.hashes[same] === hashes[at + same]) same++;
-        if (same === rule.hashes.length && !hits.includes(rule)) hits.push(rule);
-      }
-    }
-  }
-
-  private findSubstrings(tokens: string, hits: Rule[]): void {
-    const text = tokens.replace(SPACE_BESIDE_UNSPACED, "");
-    for (let at = 0; at < text.length; at++) {
-      for (const rule of this.substrings.get(text.charCodeAt(at)) ?? []) {
-        if (text.startsWith(rule.text, at) && !hits.includes(rule)) hits.push(rule);
-      }
-    }
-  }
-
-  /** The tokenizer gives every mention the same token, so handles are looked for in the text. */
-  private findHandles(text: string, hits: Rule[]): void {
-    for (const handle of new Set(text.toLowerCase().match(HANDLES))) hits.push(...(this.handles.get(handle) ?? []));
-  }
-}
-
-/** `air france` is also found as `air france's` and `#airfrance`. A hashtag is found only as itself. */
-export function spellingsOf(tokens: string): string[] {
-  return tokens.startsWith("#") ? [tokens] : [tokens, `${tokens}'s`, `#${tokens.replaceAll(" ", "")}`];
-}
-
-function isExcluded(watch: Watch, hits: Rule[]): boolean {
-  return watch.exclude.length > 0 && hits.some((hit) => hit.excludes && hit.watch === watch);
 }
 
 function passesFilters({ lang, source }: MatchedPost, watch: Watch): boolean {
   if (watch.source !== null && watch.source !== source) return false;
   if (watch.lang === null) return true;
   return lang !== null && `${lang.toLowerCase().replaceAll("_", "-")}-`.startsWith(`${watch.lang}-`);
-}
-
-function append<Key, Item>(lists: Map<Key, Item[]>, key: Key, item: Item): void {
-  lists.set(key, [...(lists.get(key) ?? []), item]);
 }

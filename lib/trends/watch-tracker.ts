@@ -1,14 +1,15 @@
 import { tokenize } from "../text/tokenize";
 import { createAlert, type Alert, type Finding } from "./alert";
 import { explain } from "./explain";
-import { spellingsOf } from "./matcher";
 import { RecentPosts, type Sighting } from "./observation";
+import { wantedTerms } from "./query";
 import { createSeries, increment, SCALES, startOfStep, sum, type Period, type Timeline } from "./series";
 import { continuesEpisode, findShift, type LabelCounts, type ShiftEpisode } from "./shift";
+import { spellingsOf } from "./spellings";
 import { beginsSurge, findSurge, type Volume } from "./surge";
 import type { TermSketch } from "./term-sketch";
 import { termsOf } from "./terms";
-import type { Watch } from "./watch";
+import { conditionOf, type Watch } from "./watch";
 import { MINUTE } from "./windows";
 
 const RECENT_POSTS = 500;
@@ -43,7 +44,7 @@ export class WatchTracker {
     readonly state: TrackerState,
     private readonly context: TrackerContext,
   ) {
-    const spellings = state.watch.words.flatMap((word) => spellingsOf(tokenize(word).tokens));
+    const spellings = wantedTerms(conditionOf(state.watch)).flatMap(({ text }) => spellingsOf(tokenize(text).tokens));
     this.terms = new Set(spellings.flatMap((spelling) => termsOf(tokenize(spelling))));
   }
 
@@ -127,12 +128,11 @@ export class WatchTracker {
     raise(this.alert({ kind: "surge", ...this.describe(surge), label: null, usual: surge.usual, now: surge.now }));
   }
 
-  private describe({ scale, from }: Period): Pick<Finding, "watch" | "start" | "since" | "until" | "posts"> {
+  private describe({ scale, from }: Period): Pick<Finding, "start" | "since" | "until" | "posts"> {
     const [minutes] = this.context.timelines;
     const timeline = this.context.timelines[scale];
     const counts = [this.state.volumes[scale].posts, this.state.labelCounts[scale].total];
     return {
-      watch: this.state.watch.name,
       start: startOfStep(timeline, timeline.current),
       since: startOfStep(timeline, from),
       until: startOfStep(minutes, minutes.current) + MINUTE,
@@ -146,6 +146,10 @@ export class WatchTracker {
       .slice(-finding.posts)
       .filter(({ time }) => time >= finding.since);
     const isExpected = (term: string): boolean => this.terms.has(term);
-    return createAlert(finding, explain(posts, { sketch: this.context.sketch, isExpected, isRelevant }));
+    return createAlert(
+      this.state.watch,
+      finding,
+      explain(posts, { sketch: this.context.sketch, isExpected, isRelevant }),
+    );
   }
 }

@@ -9,7 +9,8 @@ export const WINDOW_MS: Record<WindowSize, number> = { minute: MINUTE, hour: HOU
 export const WINDOW_SIZES = Object.keys(WINDOW_MS) as WindowSize[];
 
 /** A watch's posts in one span of time, by label. */
-export type Window = Omit<TrendWindow, "size">;
+export type Window = Pick<TrendWindow, "watch" | "start" | "counts">;
+export type SizedWindow = Window & { size: WindowSize };
 
 /** How many of the latest minutes and hours that have posts are kept. Days are kept for good. */
 export const WINDOWS_KEPT: Record<WindowSize, number> = { minute: 2 * 24 * 60, hour: 90 * 24, day: Infinity };

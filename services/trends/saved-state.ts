@@ -1,11 +1,12 @@
 import { randomBytes } from "node:crypto";
 import { gunzipSync, gzipSync } from "node:zlib";
-import type { TrendsState, TrendWindow } from "../../schemas/records";
+import type { TrendsState } from "../../schemas/records";
 import type { AvroCodec } from "../../lib/pipeline/codecs/avro";
 import type { OutgoingRecord, Transport } from "../../lib/stream/transport";
 import { readTable } from "../../lib/pipeline/trends/table";
 import type { Alert } from "../../lib/trends/alert";
 import type { DetectorState } from "../../lib/trends/detector";
+import type { SizedWindow } from "../../lib/trends/windows";
 
 const FORMAT_VERSION = 1;
 const PART_BYTES = 512 * 1024;
@@ -15,7 +16,7 @@ type SavedOffsets = [partition: number, offset: number][];
 
 /** Each is written before the windows or alerts that it holds, so that a successor can finish writing those. */
 export interface Snapshots {
-  counts: { offsets: SavedOffsets; windows: TrendWindow[] };
+  counts: { offsets: SavedOffsets; windows: SizedWindow[] };
   detector: { offsets: SavedOffsets; alerts: Alert[]; state: DetectorState };
 }
 

@@ -9,7 +9,7 @@ import type { StatefulStage } from "../../lib/pipeline/run-stage";
 import { HOP } from "../../lib/pipeline/topology";
 import type { IncomingRecord, OutgoingRecord, SchemaRegistry } from "../../lib/stream/transport";
 import { readTable } from "../../lib/pipeline/trends/table";
-import { applyWindows, windowKey } from "../../lib/pipeline/trends/window-records";
+import { StoredWindows, windowKey } from "../../lib/pipeline/trends/window-records";
 import { tokenizeAndHash } from "../../lib/text/tokenize";
 import type { Alert } from "../../lib/trends/alert";
 import { Detector } from "../../lib/trends/detector";
@@ -18,7 +18,7 @@ import { Matcher } from "../../lib/trends/matcher";
 import { dateFault, type DateFault } from "../../lib/trends/post-time";
 import { TimeOrder, type Held } from "../../lib/trends/time-order";
 import { ALL, type Watch } from "../../lib/trends/watch";
-import { isEmpty } from "../../lib/trends/windows";
+import { isEmpty, type SizedWindow } from "../../lib/trends/windows";
 import type { Labelled } from "../../lib/pipeline/codecs/predictions";
 import { createTrendsMetrics, type Irregularity, type TrendsMetrics } from "./metrics";
 import { SavedState, type Loaded } from "./saved-state";
@@ -103,8 +103,9 @@ export class TrendsStage implements StatefulStage<Labelled> {
     if (committed.size === 0) return void (this.alerts = []);
     const { transport } = this.context;
     const saved = await this.codecs.state.load(transport);
-    const history = new History();
-    await readTable(transport, "trends", (changes) => applyWindows(changes, history.tables));
+    const stored = new StoredWindows();
+    await readTable(transport, "trends", (changes) => stored.apply(changes));
+    const history = new History(stored.tables);
     for (const window of saved.counts?.windows ?? []) history.set(window);
     // After a rebalance that changed nothing, the baselines in memory are newer than the saved ones.
     const kept = saved.isOwn ? before : undefined;
@@ -204,8 +205,10 @@ export class TrendsStage implements StatefulStage<Labelled> {
     return [...byId.values()];
   }
 
-  private windowRecord(window: TrendWindow): OutgoingRecord {
-    return { partition: 0, key: windowKey(window), value: isEmpty(window) ? null : this.codecs.windows.encode(window) };
+  private windowRecord(window: SizedWindow): OutgoingRecord {
+    const watchId = this.watches.find(({ name }) => name === window.watch)?.id ?? null;
+    const value = isEmpty(window) ? null : this.codecs.windows.encode({ ...window, watchId });
+    return { partition: 0, key: windowKey(window), value };
   }
 
   private alertRecord(alert: Alert): OutgoingRecord {

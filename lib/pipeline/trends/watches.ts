@@ -1,24 +1,47 @@
 import { InputError } from "../../errors";
-import { ALL, checkRoomFor, toWatch, type Watch, type WatchRequest } from "../../trends/watch";
+import { ALL, checkRoomFor, checkWatch, revise, toWatch, type Watch, type WatchRequest } from "../../trends/watch";
 import { AvroCodec } from "../codecs/avro";
 import type { Subscription, Transport } from "../../stream/transport";
 import { requireTrends } from "./availability";
 import { followTable, readTable, type Change } from "./table";
 
-/** Adds a watch, or replaces the one of that name. Throws an `InputError` for one that is wrong or past a limit. */
-export async function addWatch(transport: Transport, request: WatchRequest): Promise<Watch> {
-  const watch = toWatch(request);
-  checkRoomFor(watch.name, await readWatches(transport));
+export interface SaveOptions {
+  /** With false, a taken name throws a `NameTakenError`. */
+  replace?: boolean;
+  /** Nothing is sent once it has fired. */
+  signal?: AbortSignal;
+}
+
+export class NameTakenError extends InputError {
+  constructor(readonly watch: Watch) {
+    super(`There is already a watch named "${watch.name}".`);
+  }
+}
+
+/** Adds a watch, or edits the one of that name. Throws an `InputError` for one that is wrong or past a limit. */
+export async function addWatch(
+  transport: Transport,
+  request: WatchRequest,
+  { replace = true, signal }: SaveOptions = {},
+): Promise<Watch> {
+  const { name } = toWatch(request);
+  const watches = await readWatches(transport);
+  checkRoomFor(name, watches);
+  const before = watches.find((other) => other.name === name);
+  if (before !== undefined && !replace) throw new NameTakenError(before);
+  const watch = revise(request, before, Date.now());
   const avro = await AvroCodec.open(transport.registry, "watches");
+  signal?.throwIfAborted();
   await transport.send("watches", [{ partition: 0, key: watch.name, value: avro.encode(watch) }]);
   return watch;
 }
 
 /** Removes a watch, and so its windows. False when there is none of that name. */
-export async function removeWatch(transport: Transport, name: string): Promise<boolean> {
+export async function removeWatch(transport: Transport, name: string, signal?: AbortSignal): Promise<boolean> {
   if (name === ALL.name) throw new InputError('The watch "all" always exists, and cannot be removed.');
   const key = name.normalize("NFC");
   if (!(await readWatches(transport)).some((watch) => watch.name === key)) return false;
+  signal?.throwIfAborted();
   await transport.send("watches", [{ partition: 0, key, value: null }]);
   return true;
 }
@@ -55,7 +78,7 @@ function apply(changes: Change<Watch>[], byName: Map<string, Watch>): void {
     if (value?.name !== key) continue;
     try {
       checkRoomFor(key, [...byName.values()]);
-      byName.set(key, toWatch(value));
+      byName.set(key, checkWatch(value));
     } catch (error) {
       if (!(error instanceof InputError)) throw error;
     }
