@@ -2,6 +2,9 @@ import { sentiment140Row } from "../lib/sources/files/sentiment140-row";
 import type { CsvOptions } from "../lib/sources/files/spreadsheet-row";
 import type { Decisions } from "./entries";
 
+/** In the query column of a post that was picked, so that it cannot pass for a review. */
+export const NOT_RANDOM = "NOT_RANDOM";
+
 export interface ExportOptions extends CsvOptions {
   balanced?: boolean;
 }
@@ -22,5 +25,10 @@ export function exportRows(decisions: Decisions, { balanced, raw }: ExportOption
   const kept = new Set(classes.flatMap((keys) => keys.sort().slice(0, quota)));
   return [...decisions]
     .filter(([key]) => kept.has(key))
-    .map(([, { post, label }]) => sentiment140Row({ ...post, label }, { raw }));
+    .map(([, { post, label, draw }]) => {
+      const row = sentiment140Row({ ...post, label }, { raw });
+      return balanced || (draw !== undefined && draw !== "random")
+        ? row.replace('","NO_QUERY","', `","${NOT_RANDOM}","`)
+        : row;
+    });
 }

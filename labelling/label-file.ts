@@ -1,15 +1,16 @@
 import fs from "node:fs";
 import { dirname } from "node:path";
 import { InputError, messageOf } from "../lib/errors";
-import { Decisions, isEntry, type Entry } from "./entries";
+import { areNames, Decisions, isEntry, type Entry } from "./entries";
 
 const FORMAT = "undertone-labels";
-const VERSION = 1;
+/** Version 2 adds each decision's draw, and changes of the classes. */
+const VERSION = 2;
 const HEADER_START = `{"format":"${FORMAT}",`;
 const NEWLINE = 0x0a;
 
 export interface LabelFileContents {
-  /** Those it was begun with. Undefined until it has a header. */
+  /** Those that were last used. Undefined until it has a header. */
   classes?: string[];
   decisions: Decisions;
   /** The file's size in bytes, and how many of them hold whole entries. The rest is a write that a crash cut short. */
@@ -29,14 +30,29 @@ export function readLabelFile(path: string): LabelFileContents {
   if (soundSize === 0) return contents;
 
   const [header, ...lines] = bytes.toString("utf8", 0, soundSize).split("\n");
-  const classes = parseHeader(header, path);
+  let classes = parseHeader(header, path);
   lines.forEach((line, index) => {
     if (line.trim() === "") return;
     const entry = parseLine(line);
     if (!isEntry(entry)) throw new InputError(`Line ${index + 2} of ${path} is damaged. Mend or delete that line.`);
+    if (entry.action === "classes") classes = entry.classes;
     contents.decisions.apply(entry);
   });
   return { ...contents, classes };
+}
+
+/** Looks only at the start of a plain file, so a pipe loses nothing. */
+export function isLabelFile(path: string): boolean {
+  try {
+    if (!fs.statSync(path).isFile()) return false;
+    const [file, start] = [fs.openSync(path, "r"), Buffer.alloc(HEADER_START.length)];
+    fs.readSync(file, start);
+    fs.closeSync(file);
+    return start.toString() === HEADER_START;
+  } catch {
+    // Whoever reads it next says why it cannot be read.
+    return false;
+  }
 }
 
 function readIfThere(path: string): Buffer {
@@ -58,10 +74,12 @@ function parseLine(line: string): unknown {
 
 function parseHeader(line: string, path: string): string[] {
   const { format, version, classes } = Object(parseLine(line)) as Record<string, unknown>;
-  if (format === FORMAT && version !== VERSION) {
-    throw new InputError(`${path} is a label file of another version than ${VERSION}. Update Undertone to read it.`);
+  if (format === FORMAT && version !== 1 && version !== VERSION) {
+    throw new InputError(
+      `${path} is a label file of another version than 1 or ${VERSION}. Update Undertone to read it.`,
+    );
   }
-  if (format === FORMAT && Array.isArray(classes) && classes.every((name) => typeof name === "string")) return classes;
+  if (format === FORMAT && areNames(classes)) return classes;
   throw new InputError(`${path} is not a label file. Name another with --save-to.`);
 }
 
@@ -85,6 +103,8 @@ export class LabelFileWriter {
       fs.truncateSync(path, (this.size = contents.soundSize));
       if (this.size === 0) this.write(`${JSON.stringify({ format: FORMAT, version: VERSION, classes })}\n`);
       else if (fs.readFileSync(path).at(-1) !== NEWLINE) this.write("\n");
+      if (contents.classes !== undefined) this.upgrade();
+      if (String(contents.classes ?? classes) !== String(classes)) this.append({ action: "classes", classes });
       flushFolder(dirname(path));
     } catch (error) {
       throw new InputError(`Cannot save labels to ${path} (${messageOf(error)}). Name another file with --save-to.`);
@@ -95,6 +115,19 @@ export class LabelFileWriter {
   append(entry: Entry): void {
     this.requireUnchanged();
     this.write(`${JSON.stringify(entry)}\n`);
+  }
+
+  /** Every entry of version 1 is one of version 2, so only the header's one digit changes, in a write that cannot tear. */
+  private upgrade(): void {
+    const oldStart = `${HEADER_START}"version":1,`;
+    if (!fs.readFileSync(this.path, "latin1").startsWith(oldStart)) return;
+    const file = fs.openSync(this.path, "r+");
+    try {
+      fs.writeSync(file, String(VERSION), oldStart.length - 2);
+      fs.fsyncSync(file);
+    } finally {
+      fs.closeSync(file);
+    }
   }
 
   private write(line: string): void {
