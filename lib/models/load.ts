@@ -1,10 +1,13 @@
-import { SectionReader } from "../arrays/sections";
+import { damaged, SectionReader } from "../arrays/sections";
+import { adaptedModel } from "./adapted/adapted-model";
+import { ADAPTED, BASE, MAX_DEPTH } from "./adapted/file";
 import { openClassifier } from "./classifier";
 import { checkHeader, type Header } from "./file/header";
 import { decodeModelFile } from "./file/model-file";
 import type { StoredModel } from "./kind";
 import { textKindNamed } from "./kinds";
 import type { Model } from "./model";
+import { modelOf } from "./model-methods";
 import { textModel, wordModel } from "./synchronous-model";
 import { readTransformer, TRANSFORMER_SECTIONS, type StartEmbedder } from "./transformer/transformer";
 import { transformerModel } from "./transformer/transformer-model";
@@ -21,12 +24,20 @@ export function readStoredModel(bytes: Uint8Array): Header & StoredModel & { id:
  * Throws an `InputError` that says why a file is refused. A word model reads from `bytes` for as long as it lives. A model
  * with a transformer needs `startEmbedder` to read texts, and lets go of `bytes` once it is open.
  */
-export function loadModel(bytes: Uint8Array, startEmbedder?: StartEmbedder): Model {
+export function loadModel(bytes: Uint8Array, startEmbedder?: StartEmbedder, depth = 0): Model {
   const { id, sections, ...header } = readStoredModel(bytes);
   const facts = { id, kind: header.kind, labels: header.labels, trainedOn: header.trainedOn, size: bytes.length };
+  if (header.kind === ADAPTED) {
+    if (depth === MAX_DEPTH) throw damaged("it holds too many models, one inside another");
+    const base = loadModel(sections.get(BASE, "u8"), startEmbedder, depth + 1);
+    return { ...facts, ...adaptedModel(base, header.labels, sections.copyWithout([BASE])) };
+  }
   const textKind = textKindNamed(header.kind);
   if (textKind !== undefined) return { ...facts, ...textModel(textKind, header, sections) };
   if (header.transformer === undefined) return { ...facts, ...wordModel(header, sections) };
   const { classify } = openClassifier(header, sections.copyWithout(Object.values(TRANSFORMER_SECTIONS)));
-  return { ...facts, ...transformerModel(classify, readTransformer(header.transformer, sections), startEmbedder) };
+  return {
+    ...facts,
+    ...modelOf(transformerModel(classify, readTransformer(header.transformer, sections), startEmbedder)),
+  };
 }

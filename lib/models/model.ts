@@ -7,7 +7,7 @@ export const MODEL_KINDS = ["lsh", "knn", "linear", "bayes", "forest", "boosted"
 export const TRAINED_KINDS = [...MODEL_KINDS, "encoder"] as const;
 /** A `transformer` is someone else's classifier, which Undertone runs but cannot train. */
 export const FEATURE_KINDS = [...TRAINED_KINDS, "transformer"] as const;
-export type ModelKindName = (typeof FEATURE_KINDS)[number] | TextKindName;
+export type ModelKindName = (typeof FEATURE_KINDS)[number] | TextKindName | "adapted";
 
 /** All that a model says of a post, for a smaller model to be fitted on. */
 export interface Reading {
@@ -19,8 +19,12 @@ export interface Reading {
 }
 
 export interface Explanation {
-  /** The words that decided the answer, strongest first. A positive weight speaks for the best-scoring class. */
+  /** The words that decided the answer, strongest first. A weight is what the word adds to the best class's score. */
   words: { word: string; weight: number }[];
+  /** That class's score for a post with no words. With the weights and `rest`, it adds up to the confidence. */
+  baseline: number;
+  /** The weights of the words that are not listed, together. */
+  rest: number;
   /** Only from a neighbour model that kept its texts. */
   neighbours?: { text: string; label: string; similarity: number }[];
 }
@@ -57,4 +61,6 @@ export interface ModelMethods {
   /** The next call may overwrite its arrays. */
   read(post: ModelInput): Reading;
   explain(post: ModelInput): Explanation;
+  /** From an adapted model, for a post that it learned: the label that a fit without that post gave. */
+  heldOutLabel?(text: string): string | undefined;
 }

@@ -1,24 +1,21 @@
 import type { SectionReader } from "../arrays/sections";
 import { openClassifier, verdictOf } from "./classifier";
-import { decidingWords, decidingWordsInText } from "./explain";
 import type { Header } from "./file/header";
-import { inputOf } from "./input";
 import type { TextKind } from "./kind";
 import type { ModelMethods } from "./model";
+import { modelOf, type Neighbours } from "./model-methods";
 import { scaleShares } from "./shares";
 
 /** A model that reads the word tokenizer's features. */
 export function wordModel(header: Header, sections: SectionReader): ModelMethods {
   const { classify, scorer } = openClassifier(header, sections);
-  return synchronousModel({
-    classify: (post, options) => classify(post.features, options),
-    read: ({ features }) => ({ verdict: classify(features), tokenIds: features.hashes }),
-    explain({ features }) {
-      const words = decidingWords(features, (variant) => classify(variant).scores);
-      const neighbours = scorer.neighbours?.(features);
-      return neighbours === undefined ? { words } : { words, neighbours };
+  return synchronousModel(
+    {
+      classify: (post, options) => classify(post.features, options),
+      read: ({ features }) => ({ verdict: classify(features), tokenIds: features.hashes }),
     },
-  });
+    ({ features }) => scorer.neighbours?.(features),
+  );
 }
 
 /** A model with a tokenizer of its own. */
@@ -32,25 +29,23 @@ export function textModel(kind: TextKind, header: Header, sections: SectionReade
   return synchronousModel({
     classify,
     read: (post) => ({ verdict: classify(post), vector: scorer.vector?.(), tokenIds: scorer.tokenIds?.() }),
-    explain({ text }) {
-      const { texts, wordsFrom } = decidingWordsInText(text);
-      return { words: wordsFrom(texts.map((variant) => classify(inputOf({ text: variant })).scores)) };
-    },
   });
 }
 
-function synchronousModel(core: Pick<ModelMethods, "classify" | "read" | "explain">): ModelMethods {
-  return {
-    ...core,
-    isSynchronous: true,
-    classifyMany: async (posts, options) => posts.map((post) => core.classify(post, options)),
-    readMany: async (posts) =>
-      posts.map((post) => {
-        const { verdict, vector, tokenIds } = core.read(post);
-        return { verdict, vector: vector?.slice(), tokenIds: tokenIds?.slice() };
-      }),
-    explainPost: async (post) => core.explain(post),
-    open: () => Promise.resolve(),
-    close: () => Promise.resolve(),
-  };
+function synchronousModel(core: Pick<ModelMethods, "classify" | "read">, neighboursOf?: Neighbours): ModelMethods {
+  return modelOf(
+    {
+      ...core,
+      isSynchronous: true,
+      classifyMany: async (posts, options) => posts.map((post) => core.classify(post, options)),
+      readMany: async (posts) =>
+        posts.map((post) => {
+          const { verdict, vector, tokenIds } = core.read(post);
+          return { verdict, vector: vector?.slice(), tokenIds: tokenIds?.slice() };
+        }),
+      open: () => Promise.resolve(),
+      close: () => Promise.resolve(),
+    },
+    neighboursOf,
+  );
 }

@@ -25,11 +25,11 @@ export interface Header {
   parameters?: unknown;
 }
 
-/** The header to write for a kind with its own tokenizer. */
+/** The header to write for a model that is not tied to the word tokenizer. */
 export type TextHeader = Omit<Header, "tokenizer" | "settings" | "transformer">;
 
 export function checkHeader(header: Record<string, unknown>): Header {
-  if (textKindNamed(header.kind) !== undefined) {
+  if (header.kind === "adapted" || textKindNamed(header.kind) !== undefined) {
     const settings = { ...DEFAULT_RECIPE, seed: 0 };
     return { kind: header.kind as ModelKindName, ...checkCommon(header), settings, parameters: header.parameters };
   }
