@@ -244,7 +244,7 @@ export interface StageReport {
   refused: string | null;
 }
 
-/** What to follow. A post matches when it has one of the words and none of the exclusions. */
+/** What to follow. A post matches when it fits the query, or has one of the words and none of the exclusions. */
 export interface Watch {
   /** The record's key. */
   name: string;
@@ -255,6 +255,18 @@ export interface Watch {
   lang: string | null;
   /** Only posts from this kind of place, such as bluesky. */
   source: string | null;
+  /** In place of words and exclusions, which are then empty. */
+  query: string | null;
+  /** Kept by an edit. A watch with another id takes over nothing from an earlier one of its name. */
+  id: string | null;
+  /** When what it matches was last changed. */
+  editedAt: number | null;
+  /** Asks for the retained predictions from this time on to be counted too. */
+  countFrom: number | null;
+  /** When that was asked. Each request is carried out once. */
+  countAskedAt: number | null;
+  /** The name of the webhook that gets its alerts. */
+  webhook: string | null;
 }
 
 /** A watch's posts in one minute, hour or day. It replaces earlier records with its key. */
@@ -264,6 +276,8 @@ export interface TrendWindow {
   start: number;
   /** Posts by label. A label with none is left out. */
   counts: Record<string, number>;
+  /** The watch's id, if it has one. */
+  watchId: string | null;
 }
 
 /** A typical post. */
@@ -302,6 +316,10 @@ export interface Alert {
   /** What drives it, strongest first. */
   terms: string[];
   examples: AlertExample[];
+  /** The watch's id, if it has one. */
+  watchId: string | null;
+  /** The name of the watch's webhook, if it has one. */
+  webhook: string | null;
 }
 
 /** A piece of a checkpoint of the trends service. */
