@@ -1,8 +1,7 @@
 import { InputError } from "../../errors";
 import type { Features } from "../../features/features";
 import type { FeatureClassifier } from "../classifier";
-import { decidingWordsInText } from "../explain";
-import { inputOf, type ModelInput } from "../input";
+import type { ModelInput } from "../input";
 import type { ModelMethods } from "../model";
 import type { Embedder, StartEmbedder, Transformer } from "./transformer";
 
@@ -11,7 +10,7 @@ export function transformerModel(
   classify: FeatureClassifier["classify"],
   transformer: Transformer | undefined,
   startEmbedder?: StartEmbedder,
-): ModelMethods {
+): Omit<ModelMethods, "explain" | "explainPost"> {
   let started: Promise<Embedder> | undefined;
 
   function embedder(): Promise<Embedder> {
@@ -42,7 +41,6 @@ export function transformerModel(
     isSynchronous: false,
     classify: (post, options) => (post.features.vector === undefined ? refuse() : classify(post.features, options)),
     read: refuse,
-    explain: refuse,
     classifyMany,
     readMany: async (posts, signal) =>
       (await embedded(posts, signal)).map((features) => ({
@@ -50,11 +48,6 @@ export function transformerModel(
         vector: features.vector,
         tokenIds: features.hashes,
       })),
-    async explainPost({ text }) {
-      const { texts, wordsFrom } = decidingWordsInText(text);
-      const verdicts = await classifyMany(texts.map((variant) => inputOf({ text: variant })));
-      return { words: wordsFrom(verdicts.map(({ scores }) => scores)) };
-    },
     async open() {
       await embedder();
     },

@@ -41,8 +41,14 @@ const ClassifyRequest = Type.Object(
 const Explanation = Type.Object(
   {
     words: Type.Array(Type.Object({ word: Type.String(), weight: Type.Number() }), {
-      description: "Strongest first. A positive weight speaks for the best-scoring class.",
+      description: "Strongest first. A weight is what the word adds to the best class's score.",
     }),
+    baseline: Type.Optional(
+      Type.Number({
+        description: "That score with no words. With the weights and rest, it adds up to the confidence.",
+      }),
+    ),
+    rest: Type.Optional(Type.Number({ description: "The weights of the words that are not listed, together." })),
     neighbours: Type.Optional(
       Type.Array(Type.Object({ text: Type.String(), label: Type.String(), similarity: fraction() }), {
         description: "Only from a neighbour model that kept its texts.",
