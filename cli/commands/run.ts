@@ -1,3 +1,4 @@
+import { setImmediate as nextTurn } from "node:timers/promises";
 import type { Command } from "commander";
 import { InputError } from "../../lib/errors";
 import { tuneHeapForStreaming } from "../../lib/process/heap";
@@ -21,7 +22,7 @@ const STATELESS: ServiceName[] = ["clean", "featurize", "classify"];
 export function define(command: Command): void {
   command
     .description("Run services until SIGTERM or Ctrl-C. Start one again elsewhere to add a member to its group.")
-    .argument("<services...>", `${SERVICE_NAMES.join(", ")}, or all`)
+    .argument("<services...>", `${SERVICE_NAMES.join(", ")}, or all; train is another name for lsh-index`)
     .action(run);
   addSettingFlags(command, DELIVERY_SETTINGS, METRICS_SETTINGS, MONITOR_SETTINGS, CLASSIFY_SETTINGS, CLUSTER_SETTINGS);
   addExamples(command, "undertone run all", "undertone run classify --metrics-port 9470 --keywords coffee,tea");
@@ -42,6 +43,8 @@ async function run(requested: string[], flags: object): Promise<void> {
     if (process.connected) process.send?.({ metricsUrl: server.url } satisfies StartedMessage);
     await Promise.race([stopRequested, services.failed]);
     await services.stop();
+    // Draining may have failed too.
+    await Promise.race([services.failed, nextTurn()]);
     server.close();
     context.log.info("stopped");
   });
@@ -52,6 +55,7 @@ async function run(requested: string[], flags: object): Promise<void> {
 }
 
 function servicesNamed(name: string): ServiceName[] {
+  if (name === "train") return ["lsh-index"];
   const names = SERVICE_NAMES.filter((service) => name === service || name === "all");
   if (names.length > 0) return names;
   if (name === "ingest")

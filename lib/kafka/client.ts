@@ -2,13 +2,16 @@ import { readFileSync } from "node:fs";
 import { createSecureContext, type ConnectionOptions } from "node:tls";
 import { Kafka, logLevel } from "kafkajs";
 import { InputError, messageOf } from "../errors";
+import { retry } from "../net/back-off";
 import type { Logger } from "../process/log";
 import { withDeadline } from "../process/waiting";
 import type { ClusterSettings } from "../settings/cluster";
-import { CLIENT_ID, openSocket } from "./internals";
-import { Outage, rootCause } from "./outage";
+import { CLIENT_ID, socketFactoryFor } from "./internals";
+import { Limits } from "./limits";
+import { isPassingRefusal, Outage, rootCause, within } from "./outage";
 import { credentialSettings, saslOptions } from "./sasl";
 import { TokenError } from "./tokens";
+import { INCIDENTS, type ClientHealth } from "./types";
 
 const CONNECTION_TIMEOUT_MS = 5000;
 /** Above the longest request that can succeed: a produce, which waits for replicas. */
@@ -20,18 +23,23 @@ export interface Client {
   kafka: Kafka;
   settings: ClusterSettings;
   log: Logger;
+  health: ClientHealth;
+  limits: Limits;
   /** `what` completes "cannot …". */
   outage(what: string): Outage;
 }
 
 /** Proves that the brokers answer and accept our credentials, or says within seconds what is wrong. */
 export async function connectClient(settings: ClusterSettings, log: Logger): Promise<Client> {
+  const incidents = Object.fromEntries(INCIDENTS.map((kind) => [kind, 0])) as ClientHealth["incidents"];
+  const health = { incidents, throttledSeconds: 0 };
+  const limits = new Limits(log, health);
   const kafka = new Kafka({
     clientId: CLIENT_ID,
     brokers: settings.brokers,
     ssl: tlsOptions(settings),
     sasl: saslOptions(settings),
-    socketFactory: openSocket,
+    socketFactory: socketFactoryFor(limits),
     connectionTimeout: CONNECTION_TIMEOUT_MS,
     requestTimeout: REQUEST_TIMEOUT_MS,
     // Just enough to try each broker of the list. Outages are waited out a level above, on fresh connections.
@@ -39,16 +47,26 @@ export async function connectClient(settings: ClusterSettings, log: Logger): Pro
     logLevel: logLevel.ERROR,
     logCreator: () => (entry) => log.debug({ cause: entry.log.error }, `kafkajs: ${entry.log.message}`),
   });
-  const admin = kafka.admin();
-  try {
+  const outage = (what: string): Outage => new Outage(what, settings.outageTimeout, log);
+  const client = { kafka, settings, log, health, limits, outage };
+  await signedIn(client, () => {
+    const admin = kafka.admin();
     const contact = admin.connect().then(() => admin.describeCluster());
-    await withDeadline(contact, FIRST_CONTACT_MS, "no answer");
-  } catch (error) {
+    return withDeadline(contact, FIRST_CONTACT_MS, "no answer").finally(() => void admin.disconnect());
+  }).catch((error: unknown) => {
     throw new Error(explainRefusal(error, settings));
-  } finally {
-    void admin.disconnect();
+  });
+  return client;
+}
+
+/** Repeats `action`, which must open new connections, while brokers refuse a sign-in only for now. */
+export function signedIn<T>({ settings, limits }: Client, action: () => Promise<T>, isWanted = () => true): Promise<T> {
+  function mayPass(error: unknown): boolean {
+    if (!isPassingRefusal(error) || !isWanted()) return false;
+    limits.noteRefusedSignIn(rootCause(error).message);
+    return true;
   }
-  return { kafka, settings, log, outage: (what) => new Outage(what, settings.outageTimeout, log) };
+  return retry(action, within(settings.outageTimeout, mayPass));
 }
 
 function explainRefusal(error: unknown, settings: ClusterSettings): string {

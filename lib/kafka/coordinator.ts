@@ -1,28 +1,21 @@
 import type { Cluster } from "kafkajs";
-import { sleep } from "../process/waiting";
+import { retry, type Schedule } from "../net/back-off";
 import type { Client } from "./client";
 import { anyBroker, findBroker, setClientId, type CoordinatorBroker } from "./internals";
 import { Link } from "./link";
-import { errorType } from "./outage";
+import { errorType, within } from "./outage";
 
 const COORDINATOR_TYPES = { group: 0, transaction: 1 };
 /** Answers that mean "not yet", and are no outage. */
 const BUSY = /CONCURRENT_TRANSACTIONS|UNSTABLE_OFFSET_COMMIT|LOAD_IN_PROGRESS/;
-const FIRST_PAUSE_MS = 2;
-const MAX_PAUSE_MS = 100;
 const PATIENCE_MS = 2000;
+/** They grow slowly, because each transaction waits a few milliseconds for the one before it. */
+const pauseAfter: Schedule = (failures) => Math.min(2 * 1.5 ** (failures - 1), 100);
 
 /** Repeats a request while the broker is busy, for a short while. */
-export async function whenNotBusy<T>(request: () => Promise<T>, busy: RegExp = BUSY): Promise<T> {
-  const deadline = performance.now() + PATIENCE_MS;
-  for (let pause = FIRST_PAUSE_MS; ; pause = Math.min(1.5 * pause, MAX_PAUSE_MS)) {
-    try {
-      return await request();
-    } catch (error) {
-      if (!busy.test(errorType(error)) || performance.now() > deadline) throw error;
-    }
-    await sleep(pause);
-  }
+export function whenNotBusy<T>(request: () => Promise<T>, busy: RegExp = BUSY): Promise<T> {
+  const isBusy = (error: unknown): boolean => busy.test(errorType(error));
+  return retry(request, within(PATIENCE_MS, isBusy, pauseAfter));
 }
 
 export interface CoordinatorAddress {

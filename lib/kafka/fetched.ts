@@ -11,7 +11,10 @@ const ABORT_MARKER = 0;
 
 /** A whole record batch, still encoded. */
 export interface FetchedBatch {
+  firstOffset: number;
   lastOffset: number;
+  /** Of the leader that appended it. */
+  epoch: number;
   attributes: number;
   bytes: Buffer;
 }
@@ -26,8 +29,10 @@ export function splitBatches(share: Buffer): FetchedBatch[] {
       throw new Error("the topic holds a message format from before Kafka 0.11");
     }
     const bytes = rest.subarray(0, size);
-    const lastOffset = int64(bytes, BatchField.baseOffset) + bytes.readInt32BE(BatchField.lastOffsetDelta);
-    batches.push({ lastOffset, attributes: bytes.readInt16BE(BatchField.attributes), bytes });
+    const firstOffset = int64(bytes, BatchField.baseOffset);
+    const lastOffset = firstOffset + bytes.readInt32BE(BatchField.lastOffsetDelta);
+    const epoch = bytes.readInt32BE(BatchField.leaderEpoch);
+    batches.push({ firstOffset, lastOffset, epoch, attributes: bytes.readInt16BE(BatchField.attributes), bytes });
     rest = rest.subarray(size);
   }
   return batches;

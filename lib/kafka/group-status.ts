@@ -2,7 +2,7 @@ import type { Cluster } from "kafkajs";
 import type { GroupStatus, OffsetRange } from "./types";
 import { countRecords } from "./fetched";
 import type { CoordinatorBroker } from "./internals";
-import { fetchCommitted, fetchOffsets } from "./reader";
+import { fetchCommitted, fetchOffsets } from "./fetch";
 
 /** Lag of at most this many offsets is counted record by record, in a group with members and in one without. */
 const MAX_COUNTED_LAG = { active: 1, empty: 10_000 };
@@ -16,15 +16,18 @@ export async function describeGroup(cluster: Cluster, groupId: string, topic: st
   const ranges = await fetchOffsets(cluster, topic);
   const members = groups[0].members.length;
   const nearEnd = new Map<number, number>();
+  const pastEnd: number[] = [];
   let lag = 0;
   for (const { partition, offset } of responses[0].partitions) {
-    const { start, end } = ranges[partition];
+    const { start, end, highWatermark = end } = ranges[partition];
     const position = Math.max(Number(offset), start);
+    if (position > highWatermark) pastEnd.push(partition);
     if (position >= end) continue;
     lag += end - position;
     if (end - position <= MAX_COUNTED_LAG[members > 0 ? "active" : "empty"]) nearEnd.set(partition, position);
   }
-  return { members, lag: lag - (await countEmptyOffsets(cluster, topic, nearEnd, ranges)) };
+  lag -= await countEmptyOffsets(cluster, topic, nearEnd, ranges);
+  return { members, lag, ...(pastEnd.length > 0 && { pastEnd }) };
 }
 
 /**

@@ -4,18 +4,28 @@ import type { Position } from "./types";
 import type { Client } from "./client";
 import { Coordinator, type CoordinatorAddress } from "./coordinator";
 import { supports, type CoordinatorBroker, type CommittedOffset } from "./internals";
+import { LogIdentity } from "./log-identity";
 import { isPredecessor, nameMember } from "./member-name";
 import { errorType } from "./outage";
-import { fetchOffsets } from "./reader";
+import { fetchOffsets } from "./fetch";
 import type { ProducerIdentity } from "./record-batch";
-import { commitOffsetsInTransaction, fetchStableOffsets, OFFSET_FETCH, type Generation } from "./requests";
+import { reportReplaced } from "./reader";
+import {
+  commitOffsets,
+  commitOffsetsInTransaction,
+  fetchStableOffsets,
+  fetchTopicId,
+  OFFSET_FETCH,
+  type Generation,
+} from "./requests";
 
 const REBALANCE_TIMEOUT_MS = 30_000;
 const LEAVE_POLL_MS = 50;
 const EVICTED = /UNKNOWN_MEMBER_ID|ILLEGAL_GENERATION/;
 const REBALANCING = "REBALANCE_IN_PROGRESS";
-/** A commit's metadata, where the position lies inside a record. */
+/** A commit's metadata is one of these. Earlier releases must still know the first, so the two are never combined. */
 const ITEMS_DONE = /^undertone:1 posts=(\d+)$/;
+const TOPIC_ID = /^undertone:1 topic=([\w-]+)$/;
 
 export type Positions = ReadonlyMap<number, Position>;
 
@@ -30,6 +40,9 @@ export interface GroupOptions {
 export class Group {
   readonly topic: string;
   readonly generation: Generation;
+  /** Of the log that the latest `committed` spoke of. Its readers add the epochs that they meet. */
+  identity = new LogIdentity();
+  private topicId: string | undefined;
   private readonly address: CoordinatorAddress;
   private readonly coordinator: Coordinator;
   private partitionCount = 0;
@@ -88,7 +101,7 @@ export class Group {
     });
   }
 
-  /** Where nothing is committed, that is the oldest record. */
+  /** Where nothing is committed for this very topic, that is the oldest record. */
   committed(partitions: number[]): Promise<Positions> {
     const { topic } = this;
     const { groupId } = this.generation;
@@ -97,27 +110,34 @@ export class Group {
       const offsets = supports(broker, OFFSET_FETCH)
         ? await fetchStableOffsets(broker, groupId, topic, partitions)
         : (await broker.offsetFetch({ groupId, topics })).responses[0].partitions;
-      const ranges = offsets.some(({ offset }) => Number(offset) < 0) ? await fetchOffsets(cluster, topic) : [];
-      const positions = offsets.map((own): [number, Position] => [
-        own.partition,
-        Number(own.offset) < 0 ? { offset: ranges[own.partition].start } : toPosition(own),
-      ]);
-      return new Map(positions);
+      const topicId = await fetchTopicId(broker, topic);
+      const stored = offsets.filter(({ offset }) => Number(offset) >= 0);
+      const valid = stored.filter(
+        ({ metadata }) => !topicId || (TOPIC_ID.exec(metadata ?? "")?.[1] ?? topicId) === topicId,
+      );
+      const ranges = valid.length < offsets.length ? await fetchOffsets(cluster, topic) : [];
+      if (valid.length < stored.length) reportReplaced(this.client, topic);
+      this.topicId = topicId;
+      this.identity = new LogIdentity(topicId);
+      for (const { partition, offset, leaderEpoch: epoch = -1 } of valid) {
+        this.identity.note(partition, { epoch, firstOffset: Number(offset) - 1, lastOffset: Number(offset) - 1 });
+      }
+      const positionOf = (own: CommittedOffset): Position =>
+        valid.includes(own) ? toPosition(own) : { offset: ranges[own.partition].start };
+      return new Map(offsets.map((own) => [own.partition, positionOf(own)]));
     });
   }
 
   async commit(positions: Positions): Promise<void> {
-    const { groupId, memberId, generationId } = this.generation;
-    const topics = [{ topic: this.topic, partitions: toOffsets(positions) }];
-    await this.coordinator.call((broker) =>
-      broker.offsetCommit({ groupId, memberId, groupGenerationId: generationId, topics }),
-    );
+    const generation = { ...this.generation };
+    const offsets = this.toOffsets(positions);
+    await this.coordinator.call((broker) => commitOffsets(broker, generation, this.topic, offsets));
   }
 
   commitInTransaction(producer: ProducerIdentity, positions: Positions): Promise<void> {
     const generation = { ...this.generation };
     return this.coordinator.call((broker) =>
-      commitOffsetsInTransaction(broker, producer, generation, this.topic, toOffsets(positions)),
+      commitOffsetsInTransaction(broker, producer, generation, this.topic, this.toOffsets(positions)),
     );
   }
 
@@ -161,6 +181,16 @@ export class Group {
     return AssignerProtocol.MemberAssignment.decode(memberAssignment)?.assignment[this.topic] ?? [];
   }
 
+  private toOffsets(positions: Positions): CommittedOffset[] {
+    const ofTopic = this.topicId === undefined ? null : `undertone:1 topic=${this.topicId}`;
+    return [...positions].map(([partition, { offset, itemsDone }]) => ({
+      partition,
+      offset: String(offset),
+      leaderEpoch: this.identity.epochBefore(partition, offset),
+      metadata: itemsDone ? `undertone:1 posts=${itemsDone}` : ofTopic,
+    }));
+  }
+
   private byLeader(cluster: Cluster, partitions: number[]): number[][] {
     const metadata = cluster.findTopicPartitionMetadata(this.topic);
     const leaders = partitions.map((partition) => metadata.find((own) => own.partitionId === partition)?.leader);
@@ -182,14 +212,6 @@ export class Group {
     }
     return unwanted.length;
   }
-}
-
-function toOffsets(positions: Positions): CommittedOffset[] {
-  return [...positions].map(([partition, { offset, itemsDone }]) => ({
-    partition,
-    offset: String(offset),
-    metadata: itemsDone ? `undertone:1 posts=${itemsDone}` : null,
-  }));
 }
 
 function toPosition({ offset, metadata }: CommittedOffset): Position {

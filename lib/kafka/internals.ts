@@ -1,8 +1,9 @@
-// The only file that reaches into kafkajs, which is why package.json pins its exact version.
+// This folder reaches into kafkajs, mostly through this file, which is why package.json pins its exact version.
 import type { EventEmitter } from "node:events";
 import { createRequire } from "node:module";
 import type { Cluster, GroupMember, GroupMemberAssignment, GroupState, ISocketFactory, Kafka } from "kafkajs";
 import { splitBatches } from "./fetched";
+import type { Limits } from "./limits";
 import { LastingError } from "./outage";
 
 /** kafkajs's writer of the protocol's primitive types. */
@@ -24,7 +25,7 @@ export interface Decoder {
   readUVarInt(): number;
   readString(): string;
   readUVarIntString(): string | null;
-  readBytes(): Buffer | null;
+  readBytes(length?: number): Buffer | null;
   readArray<Item>(read: () => Item): Item[];
   readUVarIntArray<Item>(read: () => Item): Item[];
   forward(bytes: number): void;
@@ -64,9 +65,6 @@ export interface CoordinatorBroker {
   ): Promise<{ memberAssignment: Buffer }>;
   heartbeat(request: Member & { groupGenerationId: number }): Promise<unknown>;
   leaveGroup(request: Member): Promise<unknown>;
-  offsetCommit(
-    request: Member & { groupGenerationId: number; topics: { topic: string; partitions: CommittedOffset[] }[] },
-  ): Promise<unknown>;
   offsetFetch(request: {
     groupId: string;
     topics: { topic: string; partitions: { partition: number }[] }[];
@@ -84,6 +82,8 @@ export interface CommittedOffset {
   partition: number;
   /** -1 where nothing is committed. */
   offset: string;
+  /** Of the record before that offset, or -1. */
+  leaderEpoch?: number;
   metadata: string | null;
 }
 
@@ -103,8 +103,9 @@ interface Call {
 }
 
 interface ConnectionPool {
-  clientId: string;
-  pool: { clientId: string }[];
+  socketFactory: ISocketFactory;
+  pool: { clientId: string; isConnected(): boolean }[];
+  getConnection(index?: number): Promise<unknown>;
   send(call: Call): Promise<unknown>;
 }
 
@@ -132,8 +133,15 @@ RequestQueue.prototype.setMaxListeners(Infinity);
 
 const openPlainSocket = (load("kafkajs/src/network/socketFactory") as () => ISocketFactory)();
 
-/** In an outage kafkajs closes a dead socket again and again, adding a listener each time. They go with the socket. */
-export const openSocket: ISocketFactory = (options) => openPlainSocket(options).setMaxListeners(0);
+/** By socket factory, which is how a connection pool is known to be ours. Other clients in the process are left alone. */
+const LIMITS = new WeakMap<ISocketFactory, Limits>();
+
+export function socketFactoryFor(limits: Limits): ISocketFactory {
+  // In an outage kafkajs closes a dead socket again and again, adding a listener each time. They go with the socket.
+  const factory: ISocketFactory = (options) => openPlainSocket(options).setMaxListeners(0);
+  LIMITS.set(factory, limits);
+  return factory;
+}
 
 /** The connections and metadata that kafkajs puts under a producer or a consumer, without either on top. */
 export function createCluster(kafka: Kafka, metadataMaxAge: number): Cluster {
@@ -180,12 +188,24 @@ export function call<Answer>(
 const FETCH = { apiKey: 1, apiVersion: 11 };
 const ConnectionPool = load("kafkajs/src/network/connectionPool") as { prototype: ConnectionPool };
 
-// Our own clients, and no others in this process, get `FetchedBatch`es where kafkajs would give messages.
-const { send } = ConnectionPool.prototype;
+const { send, getConnection } = ConnectionPool.prototype;
+
+// A fetch gives `FetchedBatch`es where kafkajs would give messages, and throttling is told of.
 ConnectionPool.prototype.send = async function (this: ConnectionPool, call: Call): Promise<unknown> {
-  if (this.clientId !== CLIENT_ID || call.request.apiKey !== FETCH.apiKey) return send.call(this, call);
-  if (call.request.apiVersion !== FETCH.apiVersion) throw new LastingError("the broker is older than Kafka 2.4");
-  return send.call(this, { ...call, response: { ...call.response, decode: decodeFetch } });
+  const limits = LIMITS.get(this.socketFactory);
+  if (limits === undefined) return send.call(this, call);
+  const { apiName, apiKey, apiVersion } = call.request;
+  const isFetch = apiKey === FETCH.apiKey;
+  if (isFetch && apiVersion !== FETCH.apiVersion) throw new LastingError("the broker is older than Kafka 2.4");
+  const own = isFetch ? { ...call, response: { ...call.response, decode: decodeFetch } } : call;
+  const answer = (await send.call(this, own)) as { clientSideThrottleTime?: number } | undefined;
+  if (answer?.clientSideThrottleTime) limits.noteThrottle(apiName, answer.clientSideThrottleTime);
+  return answer;
+};
+
+ConnectionPool.prototype.getConnection = async function (this: ConnectionPool, index = 0): Promise<unknown> {
+  if (!this.pool[index].isConnected()) await LIMITS.get(this.socketFactory)?.untilConnectable();
+  return getConnection.call(this, index);
 };
 
 // Fetch v11

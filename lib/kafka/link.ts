@@ -1,6 +1,6 @@
 import type { Cluster } from "kafkajs";
 import { withDeadline } from "../process/waiting";
-import type { Client } from "./client";
+import { signedIn, type Client } from "./client";
 import { createCluster } from "./internals";
 
 /** How soon added partitions are noticed. */
@@ -19,11 +19,23 @@ interface Connections {
 /** Connections to the cluster. After any error they are replaced whole, because kafkajs keeps stale state in them. */
 export class Link {
   private current: Connections | undefined;
+  private closings = 0;
 
   constructor(private readonly client: Client) {}
 
   /** Runs `action` with current metadata for `topics`. */
-  async use<T>(topics: string[], action: (cluster: Cluster) => Promise<T>): Promise<T> {
+  use<T>(topics: string[], action: (cluster: Cluster) => Promise<T>): Promise<T> {
+    const { closings } = this;
+    const isWanted = (): boolean => this.closings === closings;
+    return signedIn(this.client, () => this.attempt(topics, action), isWanted);
+  }
+
+  close(): Promise<void> {
+    this.closings++;
+    return this.disconnect();
+  }
+
+  private async attempt<T>(topics: string[], action: (cluster: Cluster) => Promise<T>): Promise<T> {
     const connections = (this.current ??= {
       cluster: createCluster(this.client.kafka, METADATA_MAX_AGE_MS),
       topics: new Set(),
@@ -36,7 +48,7 @@ export class Link {
     try {
       return await work;
     } catch (error) {
-      if (connections === this.current) void this.close();
+      if (connections === this.current) void this.disconnect();
       throw error;
     } finally {
       connections.inUse.delete(work);
@@ -44,7 +56,7 @@ export class Link {
   }
 
   /** Waits for work in hand, which would otherwise make kafkajs reconnect and leave a socket open. */
-  async close(): Promise<void> {
+  private async disconnect(): Promise<void> {
     const connections = this.current;
     this.current = undefined;
     if (connections === undefined) return;

@@ -1,8 +1,9 @@
-import { randomBytes } from "node:crypto";
+import { createHash, randomBytes } from "node:crypto";
+import { readFileSync, readlinkSync } from "node:fs";
 import { hostname } from "node:os";
 import { CLIENT_ID } from "./internals";
 
-/** Tells this process from an earlier one with the same pid, as in a restarted container. */
+/** Tells this process from an earlier one with the same pid. */
 const PROCESS_TOKEN = randomBytes(4).toString("hex");
 let members = 0;
 
@@ -19,7 +20,18 @@ export function isPredecessor(name: string, instanceId: string | undefined): boo
 }
 
 function placeOf(instanceId: string | undefined): string {
-  return instanceId === undefined ? hostname() : `instance:${instanceId}`;
+  return instanceId === undefined ? hostname() + pidSpace() : `instance:${instanceId}`;
+}
+
+/** Containers on the host's network share its name, but a pid in one of them says nothing about another. */
+function pidSpace(): string {
+  try {
+    const space = readFileSync("/proc/sys/kernel/random/boot_id", "utf8") + readlinkSync("/proc/self/ns/pid");
+    return `:${createHash("sha256").update(space).digest("hex").slice(0, 8)}`;
+  } catch {
+    // Only Linux has these.
+    return "";
+  }
 }
 
 function isRunning(pid: number): boolean {

@@ -3,6 +3,7 @@ import { unlessAborted, withDeadline } from "../process/waiting";
 import { createFailure } from "../process/failure";
 import type { GroupMember } from "./types";
 import { longestServingAssigner } from "./assigners";
+import { UncommittedError } from "./delayed-commits";
 import { Group } from "./group";
 import { Session, type Membership } from "./session";
 
@@ -32,7 +33,14 @@ export function joinGroup(membership: Membership): GroupMember {
       if (signal.aborted) return;
       client.log.info({ group: groupId, partitions: shares.flat() }, "joined its group");
       session = new Session(membership, group, shares);
-      await session.run().finally(() => (session = undefined));
+      try {
+        await session.run();
+      } catch (error) {
+        // A member that goes on has warned of it. One that stops must not seem to have drained.
+        if (signal.aborted || !(error instanceof UncommittedError)) throw error;
+      } finally {
+        session = undefined;
+      }
     }
   }
 

@@ -1,9 +1,8 @@
 import { messageOf } from "../errors";
+import { doubling, retry, type RetryPolicy } from "../net/back-off";
 import type { Logger } from "../process/log";
-import { sleep } from "../process/waiting";
 
-const FIRST_PAUSE_MS = 50;
-const MAX_PAUSE_MS = 500;
+const PAUSES = doubling(50, 500);
 
 /** What no amount of waiting will mend: credentials, permissions, and records that a topic's rules refuse. */
 const LASTING_TYPES =
@@ -11,6 +10,9 @@ const LASTING_TYPES =
 
 /** Answers which say that another producer or member has taken over, or that the transaction timed out. */
 const LOST = /INVALID_(PRODUCER_EPOCH|PRODUCER_ID_MAPPING|TXN_STATE)|ILLEGAL_GENERATION|UNKNOWN_MEMBER_ID|REBALANCE_IN/;
+
+/** What Amazon MSK says of too many new connections, and of credentials that were renewed. A new connection succeeds. */
+const PASSING_REFUSAL = /Too many connects|Cannot change principals|Session too short/i;
 
 /** An error that is not worth another try. */
 export class LastingError extends Error {}
@@ -34,7 +36,11 @@ export function rethrowLost(error: unknown): never {
   throw LOST.test(errorType(error)) ? new TransactionLostError(rootCause(error).message) : error;
 }
 
-function isLasting(error: unknown): boolean {
+export function isPassingRefusal(error: unknown): boolean {
+  return PASSING_REFUSAL.test(rootCause(error).message);
+}
+
+export function isLasting(error: unknown): boolean {
   const cause = rootCause(error);
   const type = cause.type === "ILLEGAL_SASL_STATE" ? "" : (cause.type ?? "");
   return cause instanceof LastingError || cause.name === "KafkaJSSASLAuthenticationError" || LASTING_TYPES.test(type);
@@ -42,7 +48,6 @@ function isLasting(error: unknown): boolean {
 
 /** Decides, failure by failure, whether to go on waiting for a server. */
 export class Outage {
-  private waited = 0;
   private since: number | undefined;
 
   constructor(
@@ -51,38 +56,32 @@ export class Outage {
     private readonly log: Logger,
   ) {}
 
-  /** Pauses before the next try, or throws if there is to be none. */
-  async endure(error: unknown, signal?: AbortSignal): Promise<void> {
+  /** Tries `action` until it works. */
+  async outlast<T>(action: () => Promise<T>, signal?: AbortSignal): Promise<T> {
+    const result = await retry(action, { signal, waitAfter: (error, failures) => this.waitAfter(error, failures) });
+    if (this.since !== undefined) this.log.info(`can ${this.what} again`);
+    this.since = undefined;
+    return result;
+  }
+
+  private waitAfter(error: unknown, failures: number): number {
     if (error instanceof TransactionLostError) throw error;
     const cause = rootCause(error).message;
     if (isLasting(error)) throw new LastingError(`cannot ${this.what}: ${cause}`);
     if (this.since === undefined) this.log.warn({ cause }, `cannot ${this.what}; trying again`);
     this.since ??= Date.now();
-    if (Date.now() - this.since > this.timeout) {
-      throw new Error(`could not ${this.what} for ${this.timeout / 1000} s: ${cause}`);
-    }
-    this.waited = Math.min(this.waited * 2 || FIRST_PAUSE_MS, MAX_PAUSE_MS);
-    await sleep(this.waited, signal);
-    signal?.throwIfAborted();
+    if (Date.now() - this.since <= this.timeout) return PAUSES(failures);
+    throw new Error(`could not ${this.what} for ${this.timeout / 1000} s: ${cause}`);
   }
+}
 
-  end(): void {
-    if (this.since !== undefined) this.log.info(`can ${this.what} again`);
-    this.since = undefined;
-    this.waited = 0;
-  }
-
-  /** Tries `action` until it works. */
-  async outlast<T>(action: () => Promise<T>, signal?: AbortSignal): Promise<T> {
-    for (;;) {
-      try {
-        const result = await action();
-        this.end();
-        return result;
-      } catch (error) {
-        signal?.throwIfAborted();
-        await this.endure(error, signal);
-      }
-    }
-  }
+/** A policy for `retry`: errors that `mayPass` are tried again, for so many milliseconds. */
+export function within(milliseconds: number, mayPass: (error: unknown) => boolean, pauses = PAUSES): RetryPolicy {
+  const deadline = performance.now() + milliseconds;
+  return {
+    waitAfter(error, failures) {
+      if (!mayPass(error) || performance.now() > deadline) throw error;
+      return pauses(failures);
+    },
+  };
 }

@@ -5,6 +5,7 @@ import {
   call,
   createErrorFromCode,
   Encoder,
+  supports,
   type CoordinatorBroker,
   type CommittedOffset,
   type Decoder,
@@ -12,6 +13,9 @@ import {
 import type { ProducerIdentity } from "./record-batch";
 
 const PRODUCE = { apiName: "Produce", apiKey: 0, apiVersion: 7 };
+const METADATA = { apiName: "Metadata", apiKey: 3, apiVersion: 10 };
+const OFFSET_COMMIT = { apiName: "OffsetCommit", apiKey: 8, apiVersion: 6 };
+const OFFSET_FOR_LEADER_EPOCH = { apiName: "OffsetForLeaderEpoch", apiKey: 23, apiVersion: 3 };
 export const OFFSET_FETCH = { apiName: "OffsetFetch", apiKey: 9, apiVersion: 7 };
 export const TXN_OFFSET_COMMIT = { apiName: "TxnOffsetCommit", apiKey: 28, apiVersion: 3 };
 
@@ -19,6 +23,8 @@ const ALL_REPLICAS = -1;
 const PRODUCE_TIMEOUT_MS = 15_000;
 const NO_TAGS = 0;
 const NO_LEADER_EPOCH = -1;
+const AS_CONSUMER = -1;
+const UUID_BYTES = 16;
 const REQUIRE_STABLE = 1;
 
 /** A member of one generation of a group. */
@@ -86,6 +92,26 @@ export async function fetchStableOffsets(
   return answer.partitions;
 }
 
+// OffsetCommit v6
+//   request:  group_id, generation:32, member_id, [topic, [partition:32, offset:64, leader_epoch:32, metadata]]
+//   response: throttle_ms:32, [topic, [partition:32, error_code:16]]
+export async function commitOffsets(
+  broker: CoordinatorBroker,
+  { groupId, generationId, memberId }: Generation,
+  topic: string,
+  offsets: CommittedOffset[],
+): Promise<void> {
+  const body = new Encoder().writeString(groupId).writeInt32(generationId).writeString(memberId);
+  body.writeInt32(1).writeString(topic).writeInt32(offsets.length);
+  for (const { partition, offset, leaderEpoch = NO_LEADER_EPOCH, metadata } of offsets) {
+    body.writeInt32(partition).writeInt64(offset).writeInt32(leaderEpoch).writeString(metadata);
+  }
+  const partitions = await call(broker, OFFSET_COMMIT, body, (decoder) =>
+    readOneTopic(decoder, () => ({ partition: decoder.readInt32(), errorCode: decoder.readInt16() })),
+  );
+  throwFirstError(partitions);
+}
+
 // TxnOffsetCommit v3, flexible
 //   request:  transactional_id, group_id, producer_id:64, producer_epoch:16, generation:32, member_id, instance_id,
 //             [topic, [partition:32, offset:64, leader_epoch:32, metadata]]
@@ -101,8 +127,8 @@ export async function commitOffsetsInTransaction(
   const body = flexibleBody().writeUVarIntString(producer.transactionalId).writeUVarIntString(groupId);
   body.writeInt64(producer.producerId).writeInt16(producer.producerEpoch);
   body.writeInt32(generationId).writeUVarIntString(memberId).writeUVarIntString(null);
-  writeOneTopic(body, topic, offsets, ({ partition, offset, metadata }) => {
-    body.writeInt32(partition).writeInt64(offset).writeInt32(NO_LEADER_EPOCH);
+  writeOneTopic(body, topic, offsets, ({ partition, offset, leaderEpoch = NO_LEADER_EPOCH, metadata }) => {
+    body.writeInt32(partition).writeInt64(offset).writeInt32(leaderEpoch);
     body.writeUVarIntString(metadata).writeUVarInt(NO_TAGS);
   });
   body.writeUVarInt(NO_TAGS);
@@ -111,6 +137,69 @@ export async function commitOffsetsInTransaction(
     readPartitions(decoder, () => ({ partition: decoder.readInt32(), errorCode: decoder.readInt16() })),
   );
   throwFirstError(partitions);
+}
+
+// Metadata v10, flexible
+//   request:  [topic_id:128, name], auto_create:8, cluster_operations:8, topic_operations:8
+//   response: throttle_ms:32, [node:32, host, port:32, rack], cluster_id, controller:32,
+//             [error_code:16, name, topic_id:128, …], …
+/** As Kafka's tools print it. Undefined before Kafka 2.8, where topics have no ids. */
+export async function fetchTopicId(broker: CoordinatorBroker, topic: string): Promise<string | undefined> {
+  if (!supports(broker, METADATA)) return undefined;
+  const body = flexibleBody().writeUVarInt(1 + 1);
+  body.writeInt64(0).writeInt64(0).writeUVarIntString(topic).writeUVarInt(NO_TAGS);
+  body.writeInt8(0).writeInt8(0).writeInt8(0).writeUVarInt(NO_TAGS);
+
+  const answer = await call(broker, METADATA, body, (decoder) => {
+    skipTags(decoder);
+    decoder.readInt32(); // throttle_ms
+    decoder.readUVarIntArray(() => {
+      decoder.readInt32(); // node
+      decoder.readUVarIntString(); // host
+      decoder.readInt32(); // port
+      decoder.readUVarIntString(); // rack
+      skipTags(decoder);
+    });
+    decoder.readUVarIntString(); // cluster_id
+    decoder.readInt32(); // controller
+    decoder.readUVarInt(); // the count of topics
+    return { errorCode: decoder.readInt16(), name: decoder.readUVarIntString(), id: decoder.readBytes(UUID_BYTES) };
+  });
+  throwFirstError([answer]);
+  return answer.id?.some((byte) => byte !== 0) ? answer.id.toString("base64url") : undefined;
+}
+
+// OffsetForLeaderEpoch v3
+//   request:  replica_id:32, [topic, [partition:32, current_leader_epoch:32, leader_epoch:32]]
+//   response: throttle_ms:32, [topic, [error_code:16, partition:32, leader_epoch:32, end_offset:64]]
+/** Where the records of a leader's epoch end in the present leader's log. Undefined if it cannot tell. */
+export async function fetchEpochEnd(
+  leader: CoordinatorBroker,
+  topic: string,
+  partition: number,
+  epoch: number,
+): Promise<number | undefined> {
+  if (!supports(leader, OFFSET_FOR_LEADER_EPOCH)) return undefined;
+  const body = new Encoder().writeInt32(AS_CONSUMER).writeInt32(1).writeString(topic);
+  body.writeInt32(1).writeInt32(partition).writeInt32(NO_LEADER_EPOCH).writeInt32(epoch);
+  const [answer] = await call(leader, OFFSET_FOR_LEADER_EPOCH, body, (decoder) =>
+    readOneTopic(decoder, () => ({
+      errorCode: decoder.readInt16(),
+      partition: decoder.readInt32(),
+      epoch: decoder.readInt32(),
+      end: Number(decoder.readInt64().toString()),
+    })),
+  );
+  throwFirstError([answer]);
+  return answer.end < 0 ? undefined : answer.end;
+}
+
+/** Reads a response that is not flexible, from its start. */
+function readOneTopic<Item>(decoder: Decoder, read: () => Item): Item[] {
+  decoder.readInt32(); // throttle_ms
+  decoder.readInt32(); // the count of topics
+  decoder.readString();
+  return decoder.readArray(read);
 }
 
 /** kafkajs writes the older header, to which a flexible request adds its tags. */

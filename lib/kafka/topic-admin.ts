@@ -1,5 +1,5 @@
 import { ConfigResourceTypes, type Admin, type Cluster } from "kafkajs";
-import type { Client } from "./client";
+import { signedIn, type Client } from "./client";
 import { createErrorFromCode, type Broker } from "./internals";
 
 const ADMIN_TIMEOUT_MS = 15_000;
@@ -11,14 +11,16 @@ export interface TopicLayout {
   config: Record<string, string>;
 }
 
-export async function withAdmin<T>(client: Client, action: (admin: Admin) => Promise<T>): Promise<T> {
-  const admin = client.kafka.admin();
-  try {
-    await admin.connect();
-    return await action(admin);
-  } finally {
-    await admin.disconnect();
-  }
+export function withAdmin<T>(client: Client, action: (admin: Admin) => Promise<T>): Promise<T> {
+  return signedIn(client, async () => {
+    const admin = client.kafka.admin();
+    try {
+      await admin.connect();
+      return await action(admin);
+    } finally {
+      await admin.disconnect();
+    }
+  });
 }
 
 /** Why a broker refused a request about a topic, in its own words. `type` is the protocol's name for the error. */

@@ -1,5 +1,6 @@
 import { setImmediate as nextTurn } from "node:timers/promises";
 import { messageOf } from "../errors";
+import { retry } from "../net/back-off";
 import { withDeadline } from "../process/waiting";
 import type { DeliverySettings } from "../settings/service";
 import type { Position, UnitOfWork, Work } from "./types";
@@ -7,7 +8,7 @@ import type { Client } from "./client";
 import { Coordinator, type CoordinatorAddress } from "./coordinator";
 import type { Group } from "./group";
 import { supports, type CoordinatorBroker } from "./internals";
-import { errorType, LastingError, rethrowLost, rootCause, TransactionLostError } from "./outage";
+import { errorType, LastingError, rethrowLost, rootCause, TransactionLostError, within } from "./outage";
 import { Producer } from "./producer";
 import type { ProducerIdentity } from "./record-batch";
 import { TXN_OFFSET_COMMIT } from "./requests";
@@ -15,6 +16,8 @@ import type { Transaction } from "./topic-producer";
 
 const END_TIMEOUT_MS = 3000;
 const CHECK_TIMEOUT_MS = 15_000;
+/** For a client that brokers have made to wait. It is Java's default, which every cluster allows. */
+const SLOWED_TIMEOUT_MS = 60_000;
 
 interface WaitingUnit {
   work: Work;
@@ -146,27 +149,26 @@ export class Transactions implements Transaction {
 }
 
 /** Proves that the cluster runs transactions and lets us use them, or says what is missing. */
-export async function requireTransactions(client: Client, delivery: DeliverySettings, topic: string): Promise<void> {
+export async function requireTransactions(
+  client: Client,
+  delivery: DeliverySettings,
+  topic: string,
+  purpose = "exactly once",
+): Promise<void> {
   const coordinator = coordinatorOf(client, "check", topic);
-  const deadline = performance.now() + CHECK_TIMEOUT_MS;
+  // A cluster makes its transaction log when first asked.
+  const mayPass = (error: unknown): boolean => /COORDINATOR|LOAD_IN_PROGRESS|CONCURRENT/.test(errorType(error));
   try {
-    for (;;) {
-      try {
-        await claim(client, delivery, coordinator, "check");
-        return;
-      } catch (error) {
-        // A cluster makes its transaction log when first asked.
-        const mayPass = /COORDINATOR|LOAD_IN_PROGRESS|CONCURRENT/.test(errorType(error));
-        if (!mayPass || performance.now() > deadline) throw new Error(explainRefusal(client, error));
-      }
-    }
+    await retry(() => claim(client, delivery, coordinator, "check"), within(CHECK_TIMEOUT_MS, mayPass));
+  } catch (error) {
+    throw new Error(`${purpose} needs transactions, but ${explainRefusal(client, error)}`);
   } finally {
     void coordinator.close();
   }
 }
 
 function explainRefusal(client: Client, error: unknown): string {
-  const start = `exactly once needs transactions, but Kafka at ${client.settings.brokers.join(",")}`;
+  const start = `Kafka at ${client.settings.brokers.join(",")}`;
   const type = errorType(error);
   if (/AUTHORIZATION/.test(type)) {
     return `${start} does not allow them. Grant Write and Describe on the transactional ids that start with "${transactionalIdOf(client, "")}".`;
@@ -182,12 +184,13 @@ function explainRefusal(client: Client, error: unknown): string {
 
 function claim(
   client: Client,
-  { transactionTimeout }: DeliverySettings,
+  delivery: DeliverySettings,
   coordinator: Coordinator,
   name: string,
 ): Promise<ProducerIdentity> {
   const transactionalId = transactionalIdOf(client, name);
   return coordinator.call(async (broker) => {
+    const transactionTimeout = Math.max(delivery.transactionTimeout, client.limits.wasSlowed ? SLOWED_TIMEOUT_MS : 0);
     if (!supports(broker, TXN_OFFSET_COMMIT)) throw new LastingError("the broker is older than Kafka 2.5");
     const { producerId, producerEpoch } = await broker.initProducerId({ transactionalId, transactionTimeout });
     return { transactionalId, producerId, producerEpoch };

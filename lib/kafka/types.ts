@@ -33,6 +33,11 @@ export interface RecordBatch {
   endOffset: number;
   /** Offsets before this batch that retention removed unread. */
   expired?: number;
+  /**
+   * The batch is empty, and the offsets from `nextOffset` on no longer hold what was read there. The log was
+   * `truncated`, as after a broker lost writes, or its topic was deleted and `replaced`.
+   */
+  rewound?: "truncated" | "replaced";
 }
 
 /** Work that goes on in the background until it is stopped. */
@@ -67,6 +72,8 @@ export type Work = (unit: UnitOfWork) => Promise<void>;
 export interface Assignment {
   /** Where reading starts in each of them. */
   committed: ReadonlyMap<number, Position>;
+  /** Of the topic that is read. Save it beside any position. If the topic is replaced, the assignment ends. */
+  topicId: string | undefined;
   /** Fires when the member is stopping or losing its partitions: the handler should then return early. */
   signal: AbortSignal;
   /**
@@ -77,8 +84,12 @@ export interface Assignment {
 }
 
 export interface AssignmentHandler {
+  /** Where to start in place of the committed positions, for a handler that keeps its own. */
+  startAt?: ReadonlyMap<number, Position>;
   /** One partition's batches arrive in order, one at a time. Throwing fails the member. */
   onBatch(batch: RecordBatch): Promise<void>;
+  /** Asked before each fetch, which leaves a paused partition out. */
+  isPaused?(partition: number): boolean;
   /** Called after the last batch. It must wait for the units that are still running, and may run more. */
   onRevoked?(): Promise<void>;
 }
@@ -86,6 +97,8 @@ export interface AssignmentHandler {
 export interface GroupHandler {
   /** Gives every partition to one member. The others stand by. */
   exclusive?: boolean;
+  /** For work that overwrites: a member that its group has dropped must not write. It takes transactions where it can. */
+  fenced?: boolean;
   onAssigned(assignment: Assignment): AssignmentHandler | Promise<AssignmentHandler>;
 }
 
@@ -118,6 +131,23 @@ export interface GroupStatus {
   members: number;
   /** Records not yet committed. */
   lag: number;
+  /** Partitions whose committed position lies past the log's end. Absent when there are none. */
+  pastEnd?: number[];
+}
+
+export const INCIDENTS = [
+  "log-truncated",
+  "topic-replaced",
+  "stale-write",
+  "commit-failed",
+  "sign-in-delayed",
+] as const;
+
+/** What has gone wrong so far without stopping the client. */
+export interface ClientHealth {
+  incidents: Record<(typeof INCIDENTS)[number], number>;
+  /** How long brokers have made it wait for a quota. */
+  throttledSeconds: number;
 }
 
 /** Thrown by `send` when a topic refused some records for their size. All the others were acknowledged. */

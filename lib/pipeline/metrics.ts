@@ -109,7 +109,17 @@ export class Metrics {
     const labels = ["group", "stage", "lane"] as const;
     const lag = this.gauge("consumer_lag", "Records not yet committed; on inner topics, batches", ...labels);
     const members = this.gauge("group_members", "Members of a consumer group", ...labels);
+    const incidents = this.counter("kafka_incidents_total", "Faults that the Kafka client outlasted", "kind");
+    const throttled = this.counter(
+      "kafka_throttled_seconds_total",
+      "Time for which a broker's quota paused the client",
+    );
     return async () => {
+      if (transport.health !== undefined) {
+        for (const counter of [incidents, throttled]) counter.reset();
+        for (const [kind, count] of Object.entries(transport.health.incidents)) incidents.inc({ kind }, count);
+        throttled.inc(transport.health.throttledSeconds);
+      }
       const queries = pipelineHops(transport).map(async (hop) => {
         const series = { group: hop.group, stage: hop.stage, lane: hop.lane };
         const status = await withDeadline(transport.describeGroup(hop), GROUP_QUERY_TIMEOUT_MS, "no answer");

@@ -52,6 +52,12 @@ export async function readStatus(transport: Transport, prefix: string): Promise<
       status.groups.push({ name, topic, ...(await transport.describeGroup(hop)) }),
     );
   }
+  for (const { name, topic, pastEnd } of status.groups) {
+    if (pastEnd === undefined) continue;
+    status.notes.push(
+      `The group ${name} stands past the end of ${topic} in partition(s) ${pastEnd.join(", ")}, so its lag is unknown. A member will resume where the log diverges.`,
+    );
+  }
   await show("the classifiers", async () => {
     const members = (await readMembers(transport)).filter(({ stage }) => stage === "classify");
     status.classifiers = members.map(({ member, model }) => ({ member, model }));

@@ -38,7 +38,7 @@ export function createInProcessTransport(partitions = 2): Transport {
   return openMemoryTransport({
     topics: Object.fromEntries(layouts),
     // Posts wait for a stage that is yet to start. Predictions are the pipeline's end, and wait for nobody who is absent.
-    groups: HOPS.map((hop) => ({ ...hop, holdsWhenEmpty: hop.from !== "predictions" })),
+    awaited: HOPS.filter((hop) => hop.from !== "predictions"),
     registry: {
       idOf: async (topic: Topic) => SCHEMA_NAMES.indexOf(TOPICS[topic].schema) + 1,
       typeOf: async (id) =>

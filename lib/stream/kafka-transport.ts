@@ -1,12 +1,16 @@
 import type { Cluster } from "kafkajs";
 import type { Client } from "../kafka/client";
+import { fetchOffsets } from "../kafka/fetch";
 import { describeGroup } from "../kafka/group-status";
+import { anyBroker } from "../kafka/internals";
 import { Link } from "../kafka/link";
 import { joinGroup } from "../kafka/member";
 import { Producer } from "../kafka/producer";
-import { fetchOffsets, openReader } from "../kafka/reader";
+import { Reader } from "../kafka/reader";
+import { fetchTopicId } from "../kafka/requests";
 import { withAdmin } from "../kafka/topic-admin";
 import { requireTransactions, Transactions } from "../kafka/transactions";
+import { withDeadline } from "../process/waiting";
 import type { DeliverySettings } from "../settings/service";
 import {
   MissingTopicError,
@@ -18,6 +22,8 @@ import {
 } from "./transport";
 
 export { connectKafka } from "../pipeline/transports";
+
+const CLOSE_TIMEOUT_MS = 2000;
 
 export interface KafkaOptions {
   /** Every topic that may be used. The cluster must have at least one. */
@@ -66,6 +72,8 @@ export async function openKafkaTransport(client: Client, options: KafkaOptions):
     registry,
     missingTopics,
     sourceTopic,
+    health: client.health,
+    topicId: (topic) => inspect(topic, async (cluster, name) => fetchTopicId(await anyBroker(cluster), name)),
     partitionCount: (topic, expected = 1) =>
       inspect(topic, async (cluster, name) => {
         if (expected > Math.max(cluster.findTopicPartitionMetadata(name).length, expectations.get(topic) ?? 0)) {
@@ -75,19 +83,30 @@ export async function openKafkaTransport(client: Client, options: KafkaOptions):
         return cluster.findTopicPartitionMetadata(name).length;
       }),
     send,
-    openWriter: async (name) =>
-      delivery.exactlyOnce ? Transactions.open(client, delivery, [name], { topic: anyTopic }) : plainWriter(send),
+    async openWriter(name) {
+      if (!delivery.exactlyOnce) return plainWriter(send);
+      const transactions = await Transactions.open(client, delivery, [name], { topic: anyTopic });
+      return {
+        transact: (work) => client.limits.untilWritable().then(() => transactions.transact(work)),
+        close: () => transactions.close(),
+      };
+    },
     join: (input, handler) => joinGroup({ client, delivery, send, name: input.group, topic: topicOf(input), handler }),
-    openReader: (topic) => openReader(client, named(topic)),
+    openReader: (topic) => new Reader(client, named(topic)),
     offsets: (topic) => inspect(topic, fetchOffsets),
     // Not retried: it is asked often, and a stale answer is of no use.
     async describeGroup(input) {
       if (missingTopics.includes(input.from)) return { members: 0, lag: 0 };
       return link.use([topicOf(input)], (cluster) => describeGroup(cluster, prefix + input.group, topicOf(input)));
     },
+    async listGroups() {
+      const { groups } = await withAdmin(client, (admin) => admin.listGroups());
+      return groups.flatMap(({ groupId }) => (groupId.startsWith(prefix) ? [groupId.slice(prefix.length)] : []));
+    },
     async close() {
       closing.abort(new Error("the connection to Kafka was closed"));
-      await Promise.all([producer.close(), link.close()]);
+      // A request that nobody awaits may be held by a quota for long.
+      await withDeadline(Promise.all([producer.close(), link.close()]), CLOSE_TIMEOUT_MS, "").catch(() => undefined);
     },
   };
 }

@@ -22,6 +22,7 @@ export async function* readTopic(
   try {
     while (positions.size > 0) {
       for (const batch of await reader.fetch(positions)) {
+        if (batch.rewound) throw new Error(`the topic ${topic} was ${batch.rewound} while it was being read`);
         const { end } = wanted[batch.partition];
         if (batch.nextOffset >= end) positions.delete(batch.partition);
         else positions.set(batch.partition, batch.nextOffset);

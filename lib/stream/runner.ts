@@ -31,21 +31,25 @@ class StageRunner<Input, Output> implements AssignmentHandler {
   private turn: Promise<unknown> = Promise.resolve();
   /** Each partition's latest unit of work. */
   private readonly units = new Map<number, Promise<void>>();
+  private readonly starts: Map<number, Position>;
 
   constructor(
     private readonly route: Route<Input, Output>,
     private readonly currentStage: CurrentStage<Input, Output>,
     private readonly pace: Pace,
     private readonly assignment: Assignment,
-  ) {}
+  ) {
+    this.starts = new Map(assignment.committed);
+  }
 
   async onBatch(batch: RecordBatch): Promise<void> {
     const { decoder, meter } = this.route;
     const { partition } = batch;
     const startedAt = performance.now();
     if (batch.expired) meter.expired(batch.expired);
+    if (batch.rewound) this.starts.delete(partition);
     await decoder.prepare(batch.records);
-    const input = new InputBatch(batch, decoder, this.assignment.committed.get(partition));
+    const input = new InputBatch(batch, decoder, this.starts.get(partition));
     let workedFor: number;
     do {
       const output = await this.inTurn(() => this.fill(input, partition));

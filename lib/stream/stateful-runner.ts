@@ -20,19 +20,28 @@ export { runStatefulStage, type StatefulStage } from "../pipeline/run-stage";
 /** By partition: the offset of the next record. */
 export type Offsets = ReadonlyMap<number, number>;
 
+/** Offsets that the stage has saved hold only if they were saved with this `topicId`. */
+export type Tenure = Pick<Assignment, "topicId">;
+
 /** A stage that gathers records, and writes what it has made of them from time to time. */
 export interface StageWithState<Contents> {
   /** Called with each assignment, which is empty for a standby. Reading starts again at `committed`. */
-  restore(committed: Offsets): void | Promise<void>;
+  restore(committed: Offsets, tenure: Tenure): void | Promise<void>;
+  /** The log was cut back, so the offsets from this one on will hold other records than those that `add` has seen. */
+  rewind?(partition: number, offset: number): void;
   /** Records come in order within a partition. One that cannot be decoded, or that makes this throw, is a dead letter. */
   add(contents: Contents, partition: number, record: IncomingRecord): void;
+  /** Called after each batch, with whether its partition holds more. */
+  onRead?(partition: number, hasMore: boolean): void;
+  /** A paused partition is not read. */
+  isPaused?(partition: number): boolean;
   /** Called on a timer, and before the assignment ends. `read` is exactly what `add` has seen. */
   checkpoint(read: Offsets): Checkpoint;
   /** Asked after each batch. If so, reading waits for a checkpoint that is made at once. */
   isFull?(): boolean;
 }
 
-/** One unit of work. If it fails, `restore` is called before anything else. */
+/** One unit of work, and one transaction where the cluster allows. If it fails, `restore` is called before anything else. */
 export interface Checkpoint {
   /** Each is acknowledged before the next is sent. */
   outputs?: { topic: string; records: OutgoingRecord[] }[];
@@ -71,9 +80,10 @@ export function joinWithState<Contents>(input: GroupInput, route: StatefulRoute<
   const setup = { ...route, fail };
   const member = transport.join(input, {
     exclusive: true,
+    fenced: true,
     async onAssigned(assignment) {
       const committed = new Map([...assignment.committed].map(([partition, { offset }]) => [partition, offset]));
-      await stage.restore(committed);
+      await stage.restore(committed, { topicId: assignment.topicId });
       return new StatefulRunner(setup, assignment, committed);
     },
   });
@@ -98,10 +108,14 @@ class StatefulRunner<Contents> implements AssignmentHandler {
     this.timer = this.checkpointUntilRevoked().catch(setup.fail);
   }
 
-  async onBatch({ partition, records, nextOffset, expired }: RecordBatch): Promise<void> {
+  async onBatch({ partition, records, nextOffset, endOffset, expired, rewound }: RecordBatch): Promise<void> {
     const { decoder, stage, meter } = this.setup;
     const startedAt = performance.now();
     if (expired) meter.expired(expired);
+    if (rewound) {
+      this.read.set(partition, nextOffset);
+      stage.rewind?.(partition, nextOffset);
+    }
     await decoder.prepare(records);
     let pausedAt = performance.now();
     for (const record of records) {
@@ -117,8 +131,13 @@ class StatefulRunner<Contents> implements AssignmentHandler {
       pausedAt = performance.now();
     }
     this.read.set(partition, nextOffset);
+    stage.onRead?.(partition, nextOffset < endOffset);
     if (stage.isFull?.()) await this.checkpointInTurn();
     meter.batchTook((performance.now() - startedAt) / 1000);
+  }
+
+  isPaused(partition: number): boolean {
+    return this.setup.stage.isPaused?.(partition) ?? false;
   }
 
   onRevoked(): Promise<void> {
@@ -145,7 +164,13 @@ class StatefulRunner<Contents> implements AssignmentHandler {
     const { stage, meter, writeDeadLetters } = this.setup;
     const read = new Map(this.read);
     const checkpoint = stage.checkpoint(read);
-    const { offsets = read } = checkpoint;
+    // What a stage holds back may lie past a log that was cut.
+    const offsets = new Map(
+      [...(checkpoint.offsets ?? read)].map(([partition, offset]) => [
+        partition,
+        Math.min(offset, read.get(partition) ?? offset),
+      ]),
+    );
     const outputs = (checkpoint.outputs ?? []).filter(({ records }) => records.length > 0);
     const rejections = [...this.rejections.splice(0), ...(checkpoint.rejections ?? [])];
     const hasMoved = [...offsets].some(([partition, offset]) => offset !== this.committed.get(partition));
@@ -165,7 +190,7 @@ class StatefulRunner<Contents> implements AssignmentHandler {
       });
       if (!isDone) return false;
     }
-    this.committed = new Map(offsets);
+    this.committed = offsets;
     for (const { rejection } of rejections) meter.deadLetter(rejection.reason);
     checkpoint.onCommitted?.();
     return true;

@@ -1,6 +1,7 @@
 import type { Type } from "avsc";
 import { RecordsTooLargeError } from "../kafka/types";
 import type {
+  ClientHealth,
   GroupHandler,
   GroupMember,
   GroupStatus,
@@ -36,6 +37,9 @@ export interface Transport {
   readonly missingTopics?: readonly string[];
   /** A topic of the user's own that the pipeline also reads. */
   readonly sourceTopic?: string;
+  readonly health?: Readonly<ClientHealth>;
+  /** It changes when a topic is deleted and made again, so save it beside any position. Undefined before Kafka 2.8. */
+  topicId(topic: string): Promise<string | undefined>;
   /** The count is remembered, and asked for again when it is below `expected`. */
   partitionCount(topic: string, expected?: number): Promise<number>;
   send: Send;
@@ -46,6 +50,8 @@ export interface Transport {
   /** By partition. */
   offsets(topic: string): Promise<OffsetRange[]>;
   describeGroup(input: GroupInput): Promise<GroupStatus>;
+  /** Those that exist and that this user may describe. */
+  listGroups(): Promise<string[]>;
   close(): Promise<void>;
 }
 

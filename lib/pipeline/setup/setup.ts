@@ -7,7 +7,7 @@ import { connectClient, type Client } from "../../kafka/client";
 import { describeGroup } from "../../kafka/group-status";
 import { Link } from "../../kafka/link";
 import { LastingError, Outage } from "../../kafka/outage";
-import { fetchOffsets } from "../../kafka/reader";
+import { fetchOffsets } from "../../kafka/fetch";
 import { RemoteRegistry } from "../registry/registry";
 import { setUpTopics, type Difference, type TopicOptions } from "./setup-topics";
 import { withAdmin } from "../../kafka/topic-admin";

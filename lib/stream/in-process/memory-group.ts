@@ -1,7 +1,10 @@
 import { setImmediate as nextTurn } from "node:timers/promises";
 import { createFailure } from "../../process/failure";
+import { sleep } from "../../process/waiting";
 import type { AssignmentHandler, GroupHandler, GroupMember, GroupStatus, Position, Send, Work } from "../transport";
 import type { MemoryTopic } from "./memory-topic";
+
+const PAUSE_POLL_MS = 20;
 
 interface Member {
   handler: GroupHandler;
@@ -81,15 +84,23 @@ export class MemoryGroup {
     if (signal.aborted) return;
     const handler = await member.handler.onAssigned({
       committed: new Map(partitions.map((partition) => [partition, this.committed[partition]])),
+      topicId: this.topic.id,
       signal,
       transact: (work) => this.transact(member, work),
     });
+    for (const [partition, { offset }] of handler.startAt ?? []) {
+      if (partitions.includes(partition)) this.positions.set(partition, offset);
+    }
     await Promise.all(partitions.map((partition) => this.deliver(handler, partition, signal).catch(member.fail)));
     await handler.onRevoked?.();
   }
 
   private async deliver(handler: AssignmentHandler, partition: number, signal: AbortSignal): Promise<void> {
     while (!signal.aborted) {
+      if (handler.isPaused?.(partition)) {
+        await sleep(PAUSE_POLL_MS, signal);
+        continue;
+      }
       const batch = this.topic.logs[partition].read(this.positions.get(partition) ?? 0);
       if (batch === undefined) {
         await this.topic.changed();

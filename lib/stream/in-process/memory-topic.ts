@@ -1,3 +1,4 @@
+import { randomUUID } from "node:crypto";
 import { setImmediate as nextTurn } from "node:timers/promises";
 import { RecordsTooLargeError, sizeOf, type OutgoingRecord, type TopicReader } from "../transport";
 import { MemoryLog } from "./memory-log";
@@ -17,6 +18,7 @@ export interface MemoryLayout {
 
 /** A bounded queue per partition. Nothing that a reader has yet to see is dropped: senders wait instead. */
 export class MemoryTopic {
+  readonly id = randomUUID();
   readonly logs: MemoryLog[];
   readonly readers = new Set<Positions>();
   private waiting: (() => void)[] = [];

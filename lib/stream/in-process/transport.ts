@@ -6,8 +6,8 @@ export { createInProcessTransport } from "../../pipeline/transports";
 
 export interface MemoryOptions {
   topics: Record<string, MemoryLayout>;
-  /** With `holdsWhenEmpty`, senders wait for a group even while it has no members. */
-  groups: (GroupInput & { holdsWhenEmpty: boolean })[];
+  /** Senders wait for these groups even while they have no members. */
+  awaited: GroupInput[];
   registry: SchemaRegistry;
 }
 
@@ -18,25 +18,30 @@ export function openMemoryTransport(options: MemoryOptions): Transport {
   );
   const closing = new AbortController();
   const send: Send = (topic, records) => topics[topic].send(records, closing.signal);
-  const groups = Object.fromEntries(
-    options.groups.map(({ group, from, holdsWhenEmpty }) => [
-      group,
-      new MemoryGroup(topics[from], send, holdsWhenEmpty),
-    ]),
-  );
+  const groups = new Map<string, MemoryGroup>();
+
+  function groupOf({ group, from }: GroupInput, holdsWhenEmpty = false): MemoryGroup {
+    const own = groups.get(group) ?? new MemoryGroup(topics[from], send, holdsWhenEmpty);
+    groups.set(group, own);
+    return own;
+  }
+
+  for (const input of options.awaited) groupOf(input, true);
   // Queues are only promises, which alone would let the process end.
   const keepAlive = setInterval(() => undefined, 3_600_000);
 
   return {
     name: "in-process",
     registry: options.registry,
+    topicId: async (topic) => topics[topic].id,
     partitionCount: async (topic) => topics[topic].logs.length,
     send,
     openWriter: async () => plainWriter(send),
-    join: ({ group }, handler) => groups[group].join(handler),
+    join: (input, handler) => groupOf(input).join(handler),
     openReader: (topic) => topics[topic].openReader(),
     offsets: async (topic) => topics[topic].logs.map(({ start, end }) => ({ start, end })),
-    describeGroup: async ({ group }) => groups[group].status(),
+    describeGroup: async (input) => groupOf(input).status(),
+    listGroups: async () => [...groups.keys()],
     async close() {
       clearInterval(keepAlive);
       closing.abort(new Error("the in-process transport is closed"));

@@ -13,7 +13,7 @@ afterEach(() => jest.useRealTimers());
 
 test("a call that never ends fails after a minute, and the next gets new connections", async () => {
   jest.useFakeTimers();
-  const link = new Link({} as Client);
+  const link = new Link({ settings: {} } as Client);
   const first = await link.use([], async (cluster) => cluster);
   const failure = link.use([], () => new Promise(() => undefined)).catch((error: Error) => error.message);
   await jest.advanceTimersByTimeAsync(60_000);
