@@ -8,22 +8,32 @@ import { homePath } from "../settings/home";
 import { resolveSettings } from "../settings/setting";
 import { HUB_SETTINGS } from "../settings/transformers";
 import { ModelFolder } from "../transformers/model-folder";
-import { weightFiles } from "../transformers/read-transformer";
+import { provideRuntime } from "../transformers/onnx-runtime";
+import { checkWithoutWeights, SAFETENSORS, weightFiles, type ReadOptions } from "../transformers/read-transformer";
 import { TOKENIZER_FILES } from "../transformers/tokenizer-files";
+import { findConversion } from "./hub-conversion";
 
 const PART = String.raw`\w[\w.-]{0,95}`;
-const REPOSITORY = new RegExp(`^(${PART}(?:/${PART})?)(?:@(${PART}))?$`);
+const REPOSITORY = new RegExp(`^(${PART}(?:/${PART})?)(?:@(${PART}(?:/${PART}){0,3}))?$`);
 /** Written last, so that a model in the cache needs no request to learn which files it lacks. */
 const COMPLETE = ".complete";
 
 export type Pins = Record<string, Pick<DownloadOptions, "bytes" | "sha256">>;
 
-/** Brings `OWNER/NAME` or `OWNER/NAME@REVISION` into the cache, once. With `pins`, it takes just those files. */
-export async function fetchFromHub(name: string, pins?: Pins, signal?: AbortSignal): Promise<ModelFolder> {
+/**
+ * Brings `OWNER/NAME` or `OWNER/NAME@REVISION` into the cache, once. With `pins`, it takes just those files. The weights
+ * come last, and only if nothing else keeps the model from giving that `output` here.
+ */
+export async function fetchFromHub(
+  name: string,
+  pins?: Pins,
+  signal?: AbortSignal,
+  output: ReadOptions["output"] = "states",
+): Promise<ModelFolder> {
   const [, repository, revision = "main"] = REPOSITORY.exec(name) ?? [];
   if (repository === undefined)
     throw new InputError("A model on the hub is named hf:OWNER/NAME or hf:OWNER/NAME@REVISION.");
-  const path = homePath("hub", repository.replace("/", "--"), revision);
+  const path = homePath("hub", repository.replace("/", "--"), encodeURIComponent(revision));
   const folder = new ModelFolder(path);
   if (existsSync(join(path, COMPLETE))) return folder;
   const { hubEndpoint, hubToken, hubOffline } = resolveSettings(HUB_SETTINGS);
@@ -31,11 +41,13 @@ export async function fetchFromHub(name: string, pins?: Pins, signal?: AbortSign
   if (resolveSettings(DATASET_SETTINGS).offline)
     throw new InputError("It is not in the cache, and UNDERTONE_OFFLINE forbids downloads.");
 
+  const endpoint = hubEndpoint.replace(/\/+$/, "");
+  const headers = hubToken === undefined ? undefined : { authorization: `Bearer ${hubToken}` };
+
   /** False if the hub has no such file. */
-  async function fetchFile(file: string): Promise<boolean> {
+  async function fetchFile(file: string, from = revision): Promise<boolean> {
     if (folder.has(file)) return true;
-    const url = `${hubEndpoint.replace(/\/+$/, "")}/${repository}/resolve/${revision}/${file}`;
-    const headers = hubToken === undefined ? undefined : { authorization: `Bearer ${hubToken}` };
+    const url = `${endpoint}/${repository}/resolve/${encodeURIComponent(from)}/${file}`;
     try {
       await download(url, join(path, file), { ...pins?.[file], headers, signal, title: `Downloading ${file}` });
       return true;
@@ -57,9 +69,20 @@ export async function fetchFromHub(name: string, pins?: Pins, signal?: AbortSign
     return false;
   }
 
-  await fetchFirst([pins === undefined ? ["config.json", "tokenizer_config.json"] : Object.keys(pins)]);
-  const weights = weightFiles(folder.json("config.json")).map((file) => [file]);
-  // Whoever reads an incomplete folder says what it lacks.
-  if ((await fetchFirst(TOKENIZER_FILES)) && (await fetchFirst(weights))) await writeFile(join(path, COMPLETE), "");
+  async function fetchConversion(): Promise<boolean> {
+    const commit = await findConversion(repository, { endpoint, headers, signal });
+    return commit !== undefined && fetchFile(SAFETENSORS, commit);
+  }
+
+  await fetchFirst([pins === undefined ? ["config.json", "tokenizer_config.json"] : ["config.json"]]);
+  await fetchFirst(TOKENIZER_FILES);
+  checkWithoutWeights(folder, output);
+  await provideRuntime(signal);
+  const weights = weightFiles(folder.json("config.json"));
+  const mayBeConverted = revision === "main" && weights.includes(SAFETENSORS);
+  // Whoever reads a folder with no weights says so.
+  if ((await fetchFirst(weights.map((file) => [file]))) || (mayBeConverted && (await fetchConversion()))) {
+    await writeFile(join(path, COMPLETE), "");
+  }
   return folder;
 }

@@ -1,5 +1,6 @@
 import { InputError } from "../errors";
 import { DEFAULT_RECIPE } from "../features/recipe";
+import { printableLabel } from "../format/printable";
 import { UNCALIBRATED } from "../models/calibration";
 import { encodeModel } from "../models/file/encode";
 import type { Header } from "../models/file/header";
@@ -43,12 +44,21 @@ export function importClassifier(
 
 /**
  * `--labels` also says what a file's labels mean, and a file's 1 need not be the model's. So numbers rename only a model
- * whose labels have no sentiment names, and only when they cover all of its labels.
+ * with a label that is no sentiment, only when they cover all of its labels, and never one sentiment as another.
  */
 function renamed(labels: string[], meanings: LabelMeanings = "keep"): string[] {
   const given = meanings === "keep" ? new Map<string, string>() : meanings;
-  const isNumbered = labels.every((label, id) => given.has(String(id)) && sentimentNamed(label) === undefined);
-  return labels.map(
-    (label, id) => given.get(labelKey(label)) ?? (isNumbered ? given.get(String(id)) : sentimentNamed(label)) ?? label,
-  );
+  const isNumbered =
+    labels.every((_, id) => given.has(String(id))) && labels.some((label) => sentimentNamed(label) === undefined);
+  return labels.map((label, id) => {
+    const [named, sentiment] = [given.get(labelKey(label)), sentimentNamed(label)];
+    const numbered = isNumbered ? given.get(String(id)) : undefined;
+    if (named === undefined && numbered !== undefined && sentiment !== undefined && numbered !== sentiment) {
+      throw new InputError(
+        `By position, --labels would turn its label ${printableLabel(label)} into ${numbered}. ` +
+          `Its labels are, in order: ${labels.map(printableLabel).join(", ")}. To mean that, rename it by name.`,
+      );
+    }
+    return named ?? numbered ?? sentiment ?? label;
+  });
 }

@@ -4,15 +4,19 @@ import { loadModel, readStoredModel } from "../models/load";
 import type { Model } from "../models/model";
 import { readTransformer, type StartEmbedder, type Transformer } from "../models/transformer/transformer";
 import { packagePath } from "../package-path";
+import { MODEL_SETTINGS } from "../settings/model";
+import { resolveSettings } from "../settings/setting";
 import type { ImportOptions } from "./import-model";
 import type { ModelFolder } from "../transformers/model-folder";
 
 // The code for transformers is loaded only by those who use one.
 
 export const MULTILINGUAL = "multilingual";
-export const MODEL_NAMES = "a model file, starter, multilingual, hf:OWNER/NAME or a folder";
+export const COMPACT = "compact";
+export const MODEL_NAMES = "a model file, compact, starter, multilingual, hf:OWNER/NAME or a folder";
+export const STARTER_PATH = packagePath("assets", "starter.model");
+export const COMPACT_PATH = packagePath("assets", "compact.model");
 const STARTER = "starter";
-const STARTER_MODEL = packagePath("assets", "starter.model");
 const HUB_PREFIX = "hf:";
 
 export interface ModelOptions extends ImportOptions {
@@ -20,10 +24,15 @@ export interface ModelOptions extends ImportOptions {
   signal?: AbortSignal;
 }
 
-/** The file of any of `MODEL_NAMES`. With no name, the bundled starter model. */
-export function readModelBytes(name: string = STARTER_MODEL, options: ModelOptions = {}): Promise<Uint8Array> {
+/** The name in UNDERTONE_MODEL, which replaces each command's own default. */
+export function defaultModelName(): string | undefined {
+  return resolveSettings(MODEL_SETTINGS).defaultModel;
+}
+
+/** The file of any of `MODEL_NAMES`. With no name, that of UNDERTONE_MODEL, or else the bundled starter model. */
+export function readModelBytes(name?: string, options: ModelOptions = {}): Promise<Uint8Array> {
   return naming(name, async () => {
-    const found = await locate(name, options.signal);
+    const found = await locate(name ?? defaultModelName() ?? STARTER_PATH, "logits", options.signal);
     if (ArrayBuffer.isView(found)) return found;
     return (await import("./import-model")).importClassifier(found, options);
   });
@@ -60,7 +69,7 @@ export const startEmbedder: StartEmbedder = async (transformer) =>
 /** The transformer of an `encoder` model, or someone else's encoder in 8 bits. */
 export function readEncoder(name: string = MULTILINGUAL): Promise<Transformer> {
   return naming(name, async () => {
-    const found = await locate(name);
+    const found = await locate(name, "states");
     if (!ArrayBuffer.isView(found)) {
       const { readTransformerFrom } = await import("../transformers/read-transformer");
       return { ...readTransformerFrom(found, { output: "states", quantize: true }), preparation: "posts-1" };
@@ -73,15 +82,20 @@ export function readEncoder(name: string = MULTILINGUAL): Promise<Transformer> {
 }
 
 /** Whatever exists under the name wins over a built-in model, but for a folder that holds no model. */
-async function locate(name: string, signal?: AbortSignal): Promise<Uint8Array | ModelFolder> {
+async function locate(
+  name: string,
+  output: Transformer["output"],
+  signal?: AbortSignal,
+): Promise<Uint8Array | ModelFolder> {
   const entry = await stat(name).catch(() => undefined);
   if (entry !== undefined && !entry.isDirectory()) return readFile(name);
   const folder = entry && new (await import("../transformers/model-folder")).ModelFolder(name);
   if (folder?.has("config.json")) return folder;
-  if (name === STARTER) return readFile(STARTER_MODEL);
+  if (name === STARTER) return readFile(STARTER_PATH);
+  if (name === COMPACT) return readFile(COMPACT_PATH);
   if (name === MULTILINGUAL) return (await import("./multilingual")).multilingualBytes(signal);
   if (name.startsWith(HUB_PREFIX)) {
-    return (await import("./hub")).fetchFromHub(name.slice(HUB_PREFIX.length), undefined, signal);
+    return (await import("./hub")).fetchFromHub(name.slice(HUB_PREFIX.length), undefined, signal, output);
   }
   if (folder !== undefined) throw new InputError("It is a folder with no config.json, so it holds no model.");
   return readFile(name);
@@ -91,12 +105,18 @@ async function naming<Result>(name: string | undefined, read: () => Promise<Resu
   try {
     return await read();
   } catch (error) {
-    if (name === undefined) throw error;
-    if (error instanceof InputError) throw new InputError(`${name}: ${error.message}`);
-    const { code, syscall } = error as NodeJS.ErrnoException;
-    if (syscall === undefined) throw error;
-    const advice = `Make one with \`undertone train\`, or name ${MULTILINGUAL} or ${HUB_PREFIX}OWNER/NAME.`;
-    const reason = code === "ENOENT" ? `there is no such file. ${advice}` : messageOf(error);
-    throw new InputError(`Cannot read the model ${name}: ${reason}`);
+    throw named(error, name);
   }
+}
+
+function named(error: unknown, given: string | undefined): unknown {
+  const fallback = defaultModelName();
+  const name = given ?? (fallback && `${fallback} (from UNDERTONE_MODEL)`);
+  if (name === undefined) return error;
+  if (error instanceof InputError) return new InputError(`${name}: ${error.message}`);
+  const { code, syscall } = error as NodeJS.ErrnoException;
+  if (syscall === undefined) return error;
+  const advice = `Make one with \`undertone train\`, or name ${COMPACT}, ${MULTILINGUAL} or ${HUB_PREFIX}OWNER/NAME.`;
+  const reason = code === "ENOENT" ? `there is no such file. ${advice}` : messageOf(error);
+  return new InputError(`Cannot read the model ${name}: ${reason}`);
 }

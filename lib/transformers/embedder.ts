@@ -7,12 +7,14 @@ import { packagePath } from "../package-path";
 import { resolveSettings } from "../settings/setting";
 import { INFERENCE_SETTINGS } from "../settings/transformers";
 import { provideRuntime } from "./onnx-runtime";
+import { checkTelemetry } from "./telemetry";
 import type { Reply, Request, Task } from "./worker";
 
 const MAX_DEFAULT_THREADS = 4;
 
 /** Runs a transformer in a worker thread, so that heartbeats and pages never wait for it. It is tried on one text first. */
 export async function startEmbedder(transformer: Transformer): Promise<Embedder> {
+  checkTelemetry();
   const runtime = await provideRuntime();
   const { inferenceThreads: threads = Math.min(availableParallelism(), MAX_DEFAULT_THREADS) } =
     resolveSettings(INFERENCE_SETTINGS);

@@ -21,7 +21,10 @@ const ACTIVATIONS = new Map<unknown, string>([
 /** Early checkpoints have TensorFlow's names for a layer norm's weights. */
 const OLD_NAMES = { gamma: "weight", beta: "bias" };
 
-/** Writes a BERT-like encoder as an ONNX graph. It has no attention mask, because a batch's texts are of equal length. */
+/**
+ * Writes a BERT-like encoder, whose config has no `graphFault`, as an ONNX graph. It has no attention mask, because a
+ * batch's texts are of equal length.
+ */
 export class EncoderGraph {
   private readonly graph = new GraphBuilder();
   private readonly matrices: MatrixLayers;
@@ -45,10 +48,7 @@ export class EncoderGraph {
   }
 
   build(): Pick<Transformer, "graph" | "dimensions" | "maxTokens"> {
-    const { graph, family, config } = this;
-    if ((config.position_embedding_type ?? "absolute") !== "absolute" || config.is_decoder === true) {
-      throw new InputError("It has relative positions or is a decoder, and Undertone runs neither. Export it to ONNX.");
-    }
+    const { graph, family } = this;
     if (this.options.output === "logits" && !this.names.has(`${family.head.output}.weight`)) throw noHeadError();
     const { embedded, maxTokens } = this.embeddings();
     let states = embedded;
@@ -93,8 +93,7 @@ export class EncoderGraph {
   private layer(input: string, index: number): string {
     const { graph, family } = this;
     const names = family.layer(index);
-    const activation = ACTIVATIONS.get(this.config[family.config.activation] ?? "gelu");
-    if (activation === undefined) throw new InputError("Its activation is not GELU or ReLU. Export it to ONNX.");
+    const activation = activationOf(family, this.config) as string;
     const projections = [names.query, names.key, names.value].map(this.linear(input));
     const heads = { num_heads: this.count(family.config.heads) };
     const attended = this.linear(graph.node("com.microsoft:MultiHeadAttention", projections, heads))(names.attended);
@@ -130,6 +129,18 @@ export class EncoderGraph {
     if (typeof value === "number" && Number.isInteger(value) && value > 0) return value;
     throw new InputError(`Its config.json gives no whole number for ${key}.`);
   }
+}
+
+/** Why no graph can be written for a model of a known family, as far as its config tells. */
+export function graphFault(family: Family, config: Config): string | undefined {
+  if ((config.position_embedding_type ?? "absolute") !== "absolute" || config.is_decoder === true) {
+    return "It has relative positions or is a decoder, and Undertone runs neither.";
+  }
+  return activationOf(family, config) === undefined ? "Its activation is not GELU or ReLU." : undefined;
+}
+
+function activationOf(family: Family, config: Config): string | undefined {
+  return ACTIVATIONS.get(config[family.config.activation] ?? "gelu");
 }
 
 export function noHeadError(): InputError {

@@ -1,4 +1,5 @@
 import { execFile } from "node:child_process";
+import { existsSync } from "node:fs";
 import { mkdir, mkdtemp, rename, rm, writeFile } from "node:fs/promises";
 import { createRequire } from "node:module";
 import { dirname, join } from "node:path";
@@ -16,14 +17,20 @@ const VERSION = "1.31.1";
 /** Its install script would fetch CUDA. The CPU's binaries are in the package. */
 const INSTALL = ["install", "--ignore-scripts", `${PACKAGE}@${VERSION}`];
 const QUIETLY = ["--prefer-offline", "--no-audit", "--no-fund", "--loglevel=error", "--no-global", "--prefix=."];
+/** Those that this version has binaries for. They need glibc, which Alpine lacks. */
+const PLATFORMS = ["linux-x64", "linux-arm64", "darwin-arm64", "win32-x64", "win32-arm64"];
 
 function cacheFolder(): string {
   return homePath(`${PACKAGE}-${VERSION}`);
 }
 
-/** The path of its entry point: from beside Undertone, else from the cache. */
+function platform(): string {
+  return `${existsSync("/etc/alpine-release") ? "alpine" : process.platform}-${process.arch}`;
+}
+
+/** The path of its entry point: from beside Undertone, else from the cache, if that version can run here. */
 export function findRuntime(): string | undefined {
-  for (const folder of [packagePath(), cacheFolder()]) {
+  for (const folder of PLATFORMS.includes(platform()) ? [packagePath(), cacheFolder()] : [packagePath()]) {
     try {
       return createRequire(join(folder, "package.json")).resolve(PACKAGE);
     } catch {
@@ -34,6 +41,12 @@ export function findRuntime(): string | undefined {
 }
 
 export async function provideRuntime(signal?: AbortSignal): Promise<string> {
+  if (!PLATFORMS.includes(platform()) && findRuntime() === undefined) {
+    const older = platform() === "darwin-x64" ? `, or install ${PACKAGE}@1.23 beside Undertone` : "";
+    throw new InputError(
+      `Transformers need ONNX Runtime, and its version ${VERSION} has no build for ${platform()}. Use --model compact${older}.`,
+    );
+  }
   const failure = findRuntime() === undefined ? await install(signal).catch(messageOf) : undefined;
   const path = findRuntime();
   if (path !== undefined) return path;

@@ -1,15 +1,18 @@
 import { InputError } from "../errors";
 import { printableLabel } from "../format/printable";
 import { checkTransformerHeader, MAX_TOKENS, type Transformer } from "../models/transformer/transformer";
-import { EncoderGraph, noHeadError, type Config, type GraphOptions } from "./encoder-graph";
+import { EncoderGraph, graphFault, noHeadError, type Config, type GraphOptions } from "./encoder-graph";
 import { FAMILIES } from "./families";
 import type { ModelFolder } from "./model-folder";
 import { checkGraph } from "./onnx-check";
 import { withSafetensors, type Weights } from "./safetensors";
 import { readTokenizer } from "./tokenizer-files";
 
-const SAFETENSORS = "model.safetensors";
+export const SAFETENSORS = "model.safetensors";
 const ONNX_FILES = ["model.onnx", "onnx/model.onnx", "model_quantized.onnx", "onnx/model_quantized.onnx"];
+const OTHER_TASK = /For(TokenClassification|QuestionAnswering|MultipleChoice)$/;
+/** Some classifiers keep their base's architecture in their config, but those name their labels. */
+const HEADLESS = /(Model|ForMaskedLM|ForCausalLM|ForPreTraining)$/;
 
 export interface ReadOptions extends GraphOptions {
   /** Changes the weights as they are read. */
@@ -18,13 +21,27 @@ export interface ReadOptions extends GraphOptions {
 
 /** The files that could hold this model's weights, best first. */
 export function weightFiles(config: Config): string[] {
-  return FAMILIES.has(config.model_type) ? [SAFETENSORS, ...ONNX_FILES] : ONNX_FILES;
+  return safetensorsFault(config) === undefined ? [SAFETENSORS, ...ONNX_FILES] : ONNX_FILES;
+}
+
+/** Throws what a model's small files already tell against it, so that its weights need not be downloaded. */
+export function checkWithoutWeights(folder: ModelFolder, output: ReadOptions["output"]): void {
+  const config = folder.json("config.json");
+  if (output === "logits") {
+    const architecture = String(config.architectures);
+    if (OTHER_TASK.test(architecture) || (HEADLESS.test(architecture) && config.id2label === undefined)) {
+      throw noHeadError();
+    }
+    labelsOf(config);
+  }
+  readTokenizer(folder, tokenizerSettings(folder));
 }
 
 /** Reads a folder's model as a classifier (`logits`) or as an encoder (`states`). */
 export function readTransformerFrom(folder: ModelFolder, options: ReadOptions): Transformer {
   const config = folder.json("config.json");
-  const settings = folder.has("tokenizer_config.json") ? folder.json("tokenizer_config.json") : {};
+  const settings = tokenizerSettings(folder);
+  const tokenizer = readTokenizer(folder, settings);
   const { graph, dimensions, maxTokens } = readGraph(folder, config, options);
   const header = checkTransformerHeader({
     preparation: "raw",
@@ -32,7 +49,11 @@ export function readTransformerFrom(folder: ModelFolder, options: ReadOptions): 
     dimensions,
     maxTokens: Math.min(maxTokens, Number(settings.model_max_length) || MAX_TOKENS),
   });
-  return { ...header, graph, tokenizer: readTokenizer(folder, settings) };
+  return { ...header, graph, tokenizer };
+}
+
+function tokenizerSettings(folder: ModelFolder): Config {
+  return folder.has("tokenizer_config.json") ? folder.json("tokenizer_config.json") : {};
 }
 
 /** The names of a classifier's outputs, in order. Python leaves two unnamed ones out of config.json. */
@@ -64,9 +85,16 @@ function readGraph(folder: ModelFolder, config: Config, options: ReadOptions): R
   return { graph, dimensions, maxTokens: Math.min(positions || MAX_TOKENS, MAX_TOKENS) };
 }
 
-function noWeightsError({ model_type: type }: Config): InputError {
-  const problem = FAMILIES.has(type)
-    ? "It has no model.safetensors or model.onnx. Weights in several files are not read, nor is pytorch_model.bin, which can run code."
-    : `It is of the type ${printableLabel(String(type))}, and safetensors are read only for ${[...FAMILIES.keys()].join(", ")}.`;
+/** Why this model's safetensors would be of no use. */
+function safetensorsFault(config: Config): string | undefined {
+  const family = FAMILIES.get(config.model_type);
+  if (family !== undefined) return graphFault(family, config);
+  return `It is of the type ${printableLabel(String(config.model_type))}, and safetensors are read only for ${[...FAMILIES.keys()].join(", ")}.`;
+}
+
+function noWeightsError(config: Config): InputError {
+  const problem =
+    safetensorsFault(config) ??
+    "It has no model.safetensors or model.onnx. Weights in several files are not read, nor is pytorch_model.bin, which can run code.";
   return new InputError(`${problem} Export it to ONNX: optimum-cli export onnx --model NAME FOLDER`);
 }

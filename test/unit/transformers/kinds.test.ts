@@ -43,6 +43,7 @@ test.each([
   [["LABEL_0", "LABEL_1", "LABEL_2"], undefined, ["LABEL_0", "LABEL_1", "LABEL_2"], [0, 1, 2]],
   [["LABEL_0", "LABEL_1", "LABEL_2"], "pos,neutral,negative", ["negative", "neutral", "positive"], [2, 1, 0]],
   [["LABEL_0", "LABEL_1", "LABEL_2"], "0=negative,4=positive", ["LABEL_0", "LABEL_1", "LABEL_2"], [0, 1, 2]],
+  [["Very Negative", "Negative", "Positive"], "negative,negative,positive", ["negative", "positive"], [0, 0, 1]],
   [["1 star", "2 stars", "3 stars"], "1 star=neg,2 stars=neg,3 stars=pos", ["negative", "positive"], [0, 0, 1]],
 ])("the labels %j with --labels %s become %j", async (names, flag, labels, classes) => {
   const folder = copyOf("bert", scratch, { id2label: { ...names } });
@@ -50,6 +51,13 @@ test.each([
     await readModelBytes(folder, { labels: flag === undefined ? flag : parseLabelMeanings(flag) }),
   );
   expect([header.labels, [...sections["transformer.classes"]]]).toEqual([labels, classes]);
+});
+
+test("--labels by position is refused where it would turn one of the model's sentiments into another", async () => {
+  const folder = copyOf("bert", scratch, { id2label: { ...["Positive", "Mixed up", "Negative"] } });
+  await expect(readModelBytes(folder, { labels: parseLabelMeanings("0/1/2") })).rejects.toThrow(
+    /Positive.* into negative/,
+  );
 });
 
 test("a low-rank update is added to its matrix alone", () => {
