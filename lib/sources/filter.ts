@@ -1,4 +1,5 @@
 import { counted } from "../format/numbers";
+import { languageDetector, languageOf } from "../language/detect";
 import type { Post } from "../post";
 import { hashText } from "./fields/stable-id";
 import { currentLanguageTag } from "./language-tags";
@@ -8,6 +9,8 @@ import type { PostBatch } from "./source";
 export interface Filters {
   /** Keep only the first post with each text, letter case and spacing aside. */
   dedupe?: boolean;
+  /** Give a post that states no language the one that its text is in, before `lang` judges it. */
+  detectLanguage?: boolean;
   /** Milliseconds since 1970: the first moment to keep. A post with no date is dropped. */
   since?: number;
   /** The first moment not to keep. */
@@ -26,8 +29,14 @@ export type OnDropped = (filter: keyof Filters, lacking: boolean) => void;
 export class DropCounts {
   private readonly counts = new Map<string, number>();
 
+  /** Without `detectLanguage`, a post that was dropped for having no language is a reason to name that flag. */
+  constructor(private readonly filters: Pick<Filters, "detectLanguage"> = {}) {}
+
   readonly add: OnDropped = (filter, lacking) => {
-    const cause = lacking ? `--${filter}, for having no ${filter === "lang" ? "language" : "date"}` : `--${filter}`;
+    const language = this.filters.detectLanguage
+      ? "language that can be told"
+      : "language (--detect-language fills it in)";
+    const cause = lacking ? `--${filter}, for having no ${filter === "lang" ? language : "date"}` : `--${filter}`;
     this.counts.set(cause, (this.counts.get(cause) ?? 0) + 1);
   };
 
@@ -58,7 +67,12 @@ export async function* filterPosts<Batch extends PostBatch>(
     if (match !== undefined && text.search(match) < 0) return drop("match");
     return seen === undefined || seen.add(hashText(sameTextKey(text))) || drop("dedupe");
   }
-  for await (const batch of source) yield { ...batch, posts: batch.posts.filter(keeps) };
+  const detect = filters.detectLanguage ? await languageDetector() : undefined;
+  for await (const batch of source) {
+    // In place, because a table's rows point to their posts.
+    if (detect !== undefined) for (const post of batch.posts) post.lang = languageOf(post, detect);
+    yield { ...batch, posts: batch.posts.filter(keeps) };
+  }
 }
 
 function comparable(tag: string): string {

@@ -1,8 +1,11 @@
+import { languageDetector, languageOf, type DetectLanguage } from "../../lib/language/detect";
 import type { Post } from "../../lib/post";
 import { SOURCE_SETTINGS, type SourceSettings } from "../../lib/settings/cluster";
+import { LANGUAGE_SETTINGS } from "../../lib/settings/language";
 import { resolveSettings } from "../../lib/settings/setting";
 import { reportActivity } from "../../lib/pipeline/activity";
 import { openCleanCodec } from "../../lib/pipeline/codecs/batches";
+import { EncodedPost } from "../../lib/pipeline/codecs/encoded-post";
 import type { CleanPost } from "../../lib/pipeline/codecs/lane";
 import { openPostsDecoder } from "../../lib/pipeline/codecs/posts";
 import { openTrainingDecoder } from "../../lib/pipeline/codecs/training";
@@ -18,12 +21,21 @@ function clean(post: Post): Outcome<CleanPost> {
   return tokens.kinds.length > 0 ? ok({ post, tokens }) : drop("no-text");
 }
 
+function withLanguage(post: Post, detect: DetectLanguage): Post {
+  const lang = languageOf(post, detect);
+  if (lang === post.lang) return post;
+  // A post from a topic keeps its fields as bytes, which a spread would not copy.
+  return { ...(post instanceof EncodedPost ? post.toJSON() : post), lang };
+}
+
 export async function startClean(
   context: ServiceContext,
   settings: SourceSettings = resolveSettings(SOURCE_SETTINGS),
+  { detectLanguage } = resolveSettings(LANGUAGE_SETTINGS),
 ): Promise<Service> {
   const { transport } = context;
   const { registry } = transport;
+  const detect = detectLanguage ? await languageDetector() : undefined;
   const hops = pipelineHops(transport).filter(({ stage }) => stage === "clean");
   const wirings = hops.map(async (hop) => {
     const isLive = hop.lane === "live";
@@ -33,7 +45,7 @@ export async function startClean(
         ? openPostsDecoder(registry, { ...settings, source: hop.source })
         : openTrainingDecoder(registry)),
       encoder: await openCleanCodec(registry, isLive ? "posts.clean" : "training.clean"),
-      stage: () => clean,
+      stage: () => (isLive && detect ? (post: Post) => clean(withLanguage(post, detect)) : clean),
     };
   });
   const members = (await Promise.all(wirings)).map((wiring) => runStage(context, wiring));
