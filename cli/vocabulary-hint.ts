@@ -1,5 +1,6 @@
 import { featuresOf } from "../lib/features/featurize";
 import { Vectorizer } from "../lib/features/vectorizer";
+import { defaultModelName } from "../lib/model-store/model-files";
 import { readStoredModel } from "../lib/models/load";
 import { TokenKind } from "../lib/text/tokens";
 
@@ -10,6 +11,8 @@ const FEW = 0.7;
 
 /** Looks at a file's first posts, and says once if the starter model knows few of their words. */
 export function vocabularyHint(starter: Uint8Array): (posts: { text: string }[]) => void {
+  // Whoever set UNDERTONE_MODEL has chosen a model, and these may be its bytes.
+  if (defaultModelName() !== undefined) return () => undefined;
   const { settings, sections } = readStoredModel(starter);
   const vectorizer = new Vectorizer({ ...settings, features: ["words"] }, sections);
   let known = 0;
@@ -31,7 +34,7 @@ export function vocabularyHint(starter: Uint8Array): (posts: { text: string }[])
     isSettled = words >= MIN_WORDS;
     if (!isSettled || known / words >= FEW) return;
     process.stderr.write(
-      `The starter model is for English, and knows only ${Math.round((100 * known) / words)}% of these words. Try --model multilingual.\n`,
+      `The starter model is for English, and knows only ${Math.round((100 * known) / words)}% of these words. Try --model compact.\n`,
     );
   };
 }

@@ -4,7 +4,7 @@ import { picker, split, type Example } from "../starter/lessons";
 // Short made-up posts for what labelled tweets teach badly: who someone is, slang, and negation beyond English.
 // A language model wrote the phrases, and a post's label follows from how it was put together.
 
-interface Phrases {
+export interface Phrases {
   /** Each `_` takes an identity. */
   statements: string;
   identities: string;
@@ -15,7 +15,7 @@ interface Phrases {
   blame: string;
 }
 
-const LANGUAGES: Phrases[] = [
+export const LANGUAGES: Phrases[] = [
   {
     statements: `I'm _, she is _, he's _, my neighbour is _, we are _, my brother is _, our teacher is _, they are _,
       I have been _ all my life, the author is _, my colleague is a _ woman, he is a _ man, as a _ person I use it too`,

@@ -78,10 +78,10 @@ test("a file named multilingual wins over the built-in model", async () => {
   expect(requests).toEqual([]);
 });
 
-test("predict suggests multilingual once for a file whose words the starter does not know", async () => {
+test("predict suggests compact once for a file whose words the starter does not know", async () => {
   const hints = async (text: string) => {
     const { stderr } = await runCli(["predict", "-"], { input: `${JSON.stringify({ text })}\n`.repeat(3000) });
-    return stderr.match(/--model multilingual/g)?.length ?? 0;
+    return stderr.match(/--model compact/g)?.length ?? 0;
   };
   expect(await hints("heute war wirklich ein furchtbarer Tag für uns")).toBe(1);
   expect(await hints("today was really a terrible day for us")).toBe(0);
