@@ -97,6 +97,11 @@ starter: build
 multilingual: build
 	node dist/scripts/build-multilingual.js
 
+# Distils the compact model again, with the same PYTHON.
+.PHONY: compact
+compact: build
+	node dist/scripts/build-compact.js
+
 # Real Kafka, broken on purpose. ARGS names scenarios, or gives --seed; see docs/operations.md.
 FAULTS := node --require ./test/faults/typescript.js
 .PHONY: test-faults test-faults-short soak
@@ -120,6 +125,11 @@ accuracy: build
 # The figures in docs/performance.md. ARGS picks parts: make bench ARGS="throughput latency --repeats 5"
 bench: build
 	@node dist/bench/speed.js $(ARGS)
+
+# The compact model against fastText, which PYTHON must have, and against the other bundled models.
+.PHONY: bench-compact
+bench-compact: build
+	@node dist/bench/compact.js $(ARGS)
 
 # The multilingual model against the same one in PyTorch, which PYTHON must have.
 .PHONY: bench-transformer

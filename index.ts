@@ -1,5 +1,9 @@
 // The library: `import { load, train } from "undertone"`. It needs no broker. docs/library.md shows its use.
 
+import { disableTelemetry } from "./lib/transformers/telemetry";
+
+disableTelemetry();
+
 export { InputError } from "./lib/errors";
 export type { ClassFigures, Evaluation } from "./lib/evaluation/evaluation";
 export { load, readPosts, train } from "./lib/library";

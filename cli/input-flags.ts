@@ -56,6 +56,7 @@ export function addFilterFlags(command: Command): Command {
       "keep posts whose text matches this regular expression, in any case",
       parsedBy(pattern),
     )
+    .option("--detect-language", "tell the language of a post that states none from its text")
     .option("--lang <tags>", "keep posts marked with one of these languages, such as en,es", parsedBy(languages))
     .optionsGroup("Options:");
 }
@@ -67,11 +68,11 @@ export function pathsOrStdin(paths: string[]): string[] {
   return ["-"];
 }
 
-export function filtersFrom({ dedupe, since, until, match, lang }: InputFlags): Filters {
+export function filtersFrom({ dedupe, since, until, match, lang, detectLanguage }: InputFlags): Filters {
   if (since !== undefined && until !== undefined && since >= until) {
     throw new InputError("--since is not before --until, so no post could pass.");
   }
-  return { dedupe, since, until, match, lang };
+  return { dedupe, since, until, match, lang, detectLanguage };
 }
 
 /**
@@ -103,7 +104,7 @@ export async function* openInput(
       use.onFinished?.(report);
     },
   });
-  const drops = new DropCounts();
+  const drops = new DropCounts(filters);
   try {
     yield* filterPosts(source, filters, drops.add);
   } finally {

@@ -1,9 +1,11 @@
 import { fstatSync, writeSync } from "node:fs";
 import { CommanderError } from "commander";
 import { InputError, messageOf } from "../lib/errors";
+import { disableTelemetry } from "../lib/transformers/telemetry";
 import { createProgram } from "./program";
 
 async function main(): Promise<void> {
+  disableTelemetry();
   const program = await createProgram(process.argv[2]);
   await program.parseAsync();
   exitOnceFlushed(Number(process.exitCode ?? 0));

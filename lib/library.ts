@@ -9,7 +9,7 @@ import type { ClassifyOptions, Model, ModelKindName } from "./models/model";
 import type { OnProgress, TrainReport } from "./models/train";
 import { parseTrainOptions, type TrainOptions } from "./models/train-options";
 import type { Post } from "./post";
-import { openModel, readModelBytes } from "./model-store/model-files";
+import { openModel, readModelBytes, STARTER_PATH } from "./model-store/model-files";
 import { embedAndTrain, needsTexts } from "./model-store/training";
 import { writeModel } from "./model-store/write-model";
 import { parseLabelMeanings, type LabelMeanings } from "./sources/fields/labels";
@@ -74,7 +74,7 @@ export async function train(
 /** Takes a model file's bytes, or any name that `--model` takes. With neither, it gives the bundled starter model. */
 export async function load(model?: string | Uint8Array, options: LoadOptions = {}): Promise<Classifier> {
   if (ArrayBuffer.isView(model)) return classifierOf(await openModel(model), model);
-  const bytes = await readModelBytes(model, { labels: meaningsOf(options.labels) });
+  const bytes = await readModelBytes(model ?? STARTER_PATH, { labels: meaningsOf(options.labels) });
   return classifierOf(await openModel(bytes, model), bytes);
 }
 

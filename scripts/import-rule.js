@@ -8,6 +8,7 @@ const PURE = [
   "lib/arrays",
   "lib/format",
   "lib/text",
+  "lib/language",
   "lib/evaluation",
   "lib/features",
   "lib/models",

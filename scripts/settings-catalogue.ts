@@ -2,7 +2,9 @@ import { FEED_SETTINGS } from "../lib/sources/feeds";
 import { CLUSTER_SETTINGS, SECURITY_SETTINGS, SOURCE_SETTINGS, TOPIC_SETTINGS } from "../lib/settings/cluster";
 import { DATASET_SETTINGS } from "../lib/settings/dataset";
 import { HOME_SETTINGS } from "../lib/settings/home";
+import { LANGUAGE_SETTINGS } from "../lib/settings/language";
 import { LOCAL_SETTINGS } from "../lib/settings/local";
+import { MODEL_SETTINGS } from "../lib/settings/model";
 import { MONITOR_SETTINGS } from "../lib/settings/monitor";
 import {
   BROADCAST_SETTINGS,
@@ -24,6 +26,7 @@ export const SETTING_GROUPS: Record<string, SettingGroup> = {
   "Posts in a topic of your own": SOURCE_SETTINGS,
   Delivery: DELIVERY_SETTINGS,
   Services: { ...LOG_SETTINGS, ...METRICS_SETTINGS, ...CLASSIFY_SETTINGS, ...BUILDER_SETTINGS, ...BROADCAST_SETTINGS },
+  "Models and languages": { ...MODEL_SETTINGS, ...LANGUAGE_SETTINGS },
   Transformers: { ...HUB_SETTINGS, ...INFERENCE_SETTINGS },
   Alerts: TRENDS_SETTINGS,
   Folders: HOME_SETTINGS,

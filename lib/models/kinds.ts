@@ -1,6 +1,7 @@
 import { InputError } from "../errors";
 import { bayes } from "./bayes/bayes";
 import { boosted } from "./boosted/boosted";
+import { compact } from "./compact/compact";
 import { encoder } from "./encoder/encoder";
 import { forest } from "./forest/forest";
 import type { ModelKind, TextKind } from "./kind";
@@ -24,7 +25,7 @@ const KINDS: Record<(typeof FEATURE_KINDS)[number], ModelKind> = {
 };
 
 /** The kinds with a tokenizer of their own. Each needs only a line here. */
-export const TEXT_KINDS = {} satisfies Record<string, TextKind>;
+export const TEXT_KINDS = { compact } satisfies Record<string, TextKind>;
 export type TextKindName = keyof typeof TEXT_KINDS;
 
 export function textKindNamed(name: unknown): TextKind | undefined {

@@ -18,7 +18,7 @@ export function reportTimer(clock: Clock): () => boolean {
 
 /** Filters a feed, and logs what was dropped as it runs and when it ends, however it ends. */
 export async function* filterAndReport(source: PostSource, filters: Filters, { log, clock }: FeedContext): PostSource {
-  const drops = new DropCounts();
+  const drops = new DropCounts(filters);
   const isDue = reportTimer(clock);
   let kept = 0;
   function report(): void {

@@ -12,7 +12,7 @@ test("what the filters drop is reported while a stream runs, and when its reader
     }
   }
   await take(filterAndReport(stream(), { lang: ["he"] }, rig.context), 1);
-  const undeclared = "1 post dropped by --lang, for having no language";
+  const undeclared = "1 post dropped by --lang, for having no language (--detect-language fills it in)";
   expect(
     rig.logged
       .trim()
