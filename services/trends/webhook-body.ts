@@ -1,9 +1,7 @@
 import { printable } from "../../lib/format/printable";
-import type { WEBHOOK_FORMATS } from "../../lib/settings/trends";
+import type { WebhookFormat } from "../../lib/settings/webhooks";
 import type { Alert } from "../../lib/trends/alert";
 import { alertAsJson } from "../../lib/trends/json";
-
-export type WebhookFormat = (typeof WEBHOOK_FORMATS)[number];
 
 const ENTITIES: Record<string, string> = { "&": "&amp;", "<": "&lt;", ">": "&gt;" };
 const ZERO_WIDTH_SPACE = "\u200b";

@@ -1,112 +1,101 @@
-import querystring from "node:querystring";
 import { messageOf } from "../../lib/errors";
-import { httpFetch, isTemporary } from "../../lib/net/http";
-import { sleep } from "../../lib/process/waiting";
+import { doubling } from "../../lib/net/back-off";
 import { AvroCodec } from "../../lib/pipeline/codecs/avro";
-import type { Service, ServiceContext } from "../../lib/pipeline/service";
+import { combine, type Service, type ServiceContext } from "../../lib/pipeline/service";
+import { webhookHop } from "../../lib/pipeline/sink-hops";
 import { HOP } from "../../lib/pipeline/topology";
-import type { Assignment, RecordBatch } from "../../lib/stream/transport";
-import type { Alert } from "../../lib/trends/alert";
-import { webhookBody, type WebhookFormat } from "./webhook-body";
+import type { WebhookSettings } from "../../lib/settings/webhooks";
+import type { Decoder } from "../../lib/stream/codec";
+import type { SinkWiring } from "../../lib/stream/sink";
+import { joinWithSink } from "../../lib/stream/sink-runner";
+import { GIVE_UP_MS, WebhookSink, type RaisedAlert, type WebhookError } from "./webhook-sink";
 
-const REQUEST_TIMEOUT_MS = 10_000;
-const FIRST_RETRY_MS = 500;
+export type { WebhookSettings };
+
 const MAX_RETRY_MS = 60_000;
-/** An alert that is still undelivered this long after it was raised is given up, at its next failure. */
-const GIVE_UP_MS = 60 * 60_000;
+const backOff = doubling(500, MAX_RETRY_MS);
+const ONE_AT_A_TIME = { items: 1, bytes: Infinity, intervalMs: 1000 };
 const OUTCOMES = ["delivered", "retried", "abandoned"] as const;
 
-export interface WebhookSettings {
-  webhookUrl?: string;
-  webhookFormat?: WebhookFormat;
-}
-
-interface Failure {
-  cause: string;
-  isTemporary: boolean;
-  retryAfterMs: number;
-}
-
 /**
- * Posts each alert to the operator's webhook, in order and at least once. It reads `alerts` in a group of its own, so a
- * dead webhook is only that group's lag. With no webhook it passes over them, so that one set later gets no old ones.
+ * Posts each alert to its watch's webhook, in order and at least once. Each webhook reads `alerts` in a group of its own,
+ * so a dead one is only that group's lag. The default's group runs even with no address, and passes over its alerts, so
+ * that an address which is set later gets no old ones.
  */
 export async function startWebhook(context: ServiceContext, settings: WebhookSettings): Promise<Service> {
-  const { transport, metrics, log } = context;
-  const { webhookUrl, webhookFormat = "json" } = settings;
+  const { transport, metrics } = context;
+  const { webhookUrl, webhookFormat = "json", webhooks = [] } = settings;
   const avro = await AvroCodec.open(transport.registry, "alerts");
-  const deliveries = metrics.counter("webhook_deliveries_total", "Attempts to post an alert", "outcome");
-  for (const outcome of OUTCOMES) deliveries.inc({ outcome }, 0);
+  const deliveries = metrics.counter("webhook_deliveries_total", "Attempts to post an alert", "outcome", "webhook");
+  const sinks = new Map<string, WebhookSink>();
+  const startedAt = Date.now();
 
-  /** False when it was interrupted, and the alert is still to be delivered. */
-  async function deliver(url: string, alert: Alert, raisedAt: number, signal: AbortSignal): Promise<boolean> {
-    for (let wait = FIRST_RETRY_MS; !signal.aborted; wait = Math.min(2 * wait, MAX_RETRY_MS)) {
-      const failure = await post(url, alert.id, webhookBody(alert, webhookFormat), signal);
-      if (failure === undefined) {
-        deliveries.inc({ outcome: "delivered" });
-        return true;
-      }
-      if (signal.aborted) break;
-      const givesUp = !failure.isTemporary || Date.now() - raisedAt > GIVE_UP_MS;
-      deliveries.inc({ outcome: givesUp ? "abandoned" : "retried" });
-      const message = givesUp
-        ? "gave up posting an alert to the webhook"
-        : "the webhook failed, and will be tried again";
-      log.warn({ alert: alert.id, cause: failure.cause }, message);
-      if (givesUp) return true;
-      await sleep(Math.max(wait, Math.min(failure.retryAfterMs, MAX_RETRY_MS)), signal);
+  function sinkFor(url: string, format = webhookFormat): WebhookSink {
+    const sink = sinks.get(`${format} ${url}`) ?? new WebhookSink(url, format);
+    sinks.set(`${format} ${url}`, sink);
+    return sink;
+  }
+
+  function decoderOf(isWanted: (raised: RaisedAlert) => boolean): Decoder<RaisedAlert> {
+    return {
+      prepare: (records) => avro.prepare(records),
+      idOf: ({ alert }) => alert.id,
+      unpack({ value, headers, timestamp }) {
+        const item = { alert: avro.decode(value, headers), raisedAt: timestamp };
+        return { envelopes: isWanted(item) ? [{ item }] : [], marker: null };
+      },
+    };
+  }
+
+  function isForDefault({ alert: { id, webhook } }: RaisedAlert): boolean {
+    if (webhooks.some(({ name }) => name === webhook)) return false;
+    if (webhook) {
+      const fate = webhookUrl === undefined ? "is posted nowhere" : "goes to UNDERTONE_WEBHOOK_URL";
+      context.log.warn({ alert: id, webhook }, `UNDERTONE_WEBHOOKS lacks the alert's webhook, so the alert ${fate}`);
     }
+    return webhookUrl !== undefined;
+  }
+
+  /** A webhook that has just been named reads from the oldest alert, and must not get a week of them. */
+  function isFor(name: string, { alert, raisedAt }: RaisedAlert): boolean {
+    if (alert.webhook !== name) return false;
+    if (startedAt - raisedAt <= GIVE_UP_MS) return true;
+    context.log.warn({ alert: alert.id, webhook: name }, "passed over an alert that is more than an hour old");
     return false;
   }
 
-  async function onBatch({ partition, records, nextOffset }: RecordBatch, assignment: Assignment): Promise<void> {
-    const commit = (offset: number): Promise<boolean> =>
-      assignment.transact(async (unit) => unit.commit(partition, { offset }));
-    if (webhookUrl !== undefined) {
-      for (const { record, value } of await avro.decodeReadable(records)) {
-        const isSettled = await deliver(webhookUrl, value, record.timestamp, assignment.signal);
-        if (!isSettled || !(await commit(record.offset + 1))) return;
-      }
-    }
-    await commit(nextOffset);
+  /** What becomes of one webhook's attempts is logged and counted. Its alerts make no dead letters. */
+  function reporting(
+    webhook?: string,
+  ): Pick<SinkWiring<RaisedAlert>, "log" | "waitAfter" | "writeDeadLetters" | "onWritten"> {
+    const labels = webhook === undefined ? {} : { webhook };
+    const log = context.log.child(labels);
+    for (const outcome of OUTCOMES) deliveries.inc({ outcome, ...labels }, 0);
+    return {
+      log,
+      onWritten: (count) => deliveries.inc({ outcome: "delivered", ...labels }, count),
+      waitAfter(error, failures) {
+        const { alertId, retryAfterMs = 0 } = error as Partial<WebhookError>;
+        deliveries.inc({ outcome: "retried", ...labels });
+        log.warn({ alert: alertId, cause: messageOf(error) }, "the webhook failed, and will be tried again");
+        return Math.max(backOff(failures), Math.min(retryAfterMs, MAX_RETRY_MS));
+      },
+      async writeDeadLetters(_send, _partition, rejections) {
+        deliveries.inc({ outcome: "abandoned", ...labels }, rejections.length);
+        for (const { id, detail } of rejections)
+          log.warn({ alert: id, cause: detail }, "gave up posting an alert to the webhook");
+      },
+    };
   }
 
-  return transport.join(HOP.webhook, {
-    exclusive: true,
-    onAssigned: (assignment) => ({ onBatch: (batch) => onBatch(batch, assignment) }),
-  });
-}
-
-/** A failure's cause never holds the address's path or password, which are secrets. */
-async function post(address: string, id: string, body: string, signal: AbortSignal): Promise<Failure | undefined> {
-  const url = new URL(address);
-  const headers: Record<string, string> = { "content-type": "application/json", "idempotency-key": id };
-  if (url.username !== "" || url.password !== "") {
-    const credentials = querystring.unescape(`${url.username}:${url.password}`);
-    headers.authorization = `Basic ${Buffer.from(credentials).toString("base64")}`;
-    url.username = url.password = "";
-  }
-  const request = new AbortController();
-  const abort = (): void => request.abort(new Error("no answer"));
-  const timer = setTimeout(abort, REQUEST_TIMEOUT_MS);
-  signal.addEventListener("abort", abort);
-  try {
-    // A redirect is not followed, because only the operator may name an address.
-    const response = await httpFetch(url, {
-      method: "POST",
-      headers,
-      body,
-      redirect: "manual",
-      signal: request.signal,
-    });
-    await response.body?.cancel();
-    if (response.ok) return undefined;
-    const retryAfterMs = 1000 * (Number(response.headers.get("retry-after")) || 0);
-    return { cause: `HTTP ${response.status}`, isTemporary: isTemporary(response.status), retryAfterMs };
-  } catch (error) {
-    return { cause: messageOf(error), isTemporary: true, retryAfterMs: 0 };
-  } finally {
-    clearTimeout(timer);
-    signal.removeEventListener("abort", abort);
-  }
+  const routes = [
+    { hop: HOP.webhook, sink: sinkFor(webhookUrl ?? ""), decoder: decoderOf(isForDefault), ...reporting() },
+    ...webhooks.map(({ name, url, format }) => ({
+      hop: webhookHop(name),
+      sink: sinkFor(url, format),
+      decoder: decoderOf((raised) => isFor(name, raised)),
+      ...reporting(name),
+    })),
+  ];
+  return combine(routes.map(({ hop, ...route }) => joinWithSink(hop, { ...route, transport, batch: ONE_AT_A_TIME })));
 }
