@@ -1,6 +1,7 @@
+import { jsonPrediction } from "../lib/export/formats";
 import { followPredictions } from "../lib/pipeline/predictions";
 import type { Subscription, Transport } from "../lib/stream/transport";
-import { jsonPrediction, readablePrediction } from "./prediction-line";
+import { readablePrediction } from "./prediction-line";
 import { writeOut } from "./write-out";
 
 export interface PrintOptions {

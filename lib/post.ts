@@ -34,9 +34,9 @@ export function attributeNames(names: string[]): string[] {
   const distinct = [...new Set(names)];
   if (distinct.length === 0 || distinct.length > count) throw new InputError(`must name 1 to ${count} fields`);
   if (distinct.some((name) => name.length > nameLength)) {
-    throw new InputError(`a field's name may have at most ${nameLength} characters`);
+    throw new InputError(`must name no field with more than ${nameLength} characters`);
   }
-  if (distinct.includes("__proto__")) throw new InputError("a field named __proto__ cannot be kept");
+  if (distinct.includes("__proto__")) throw new InputError("cannot name a field __proto__");
   return distinct;
 }
 

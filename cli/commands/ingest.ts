@@ -1,6 +1,7 @@
 import { Option, type Command } from "commander";
 import { InputError } from "../../lib/errors";
 import { counted } from "../../lib/format/numbers";
+import { ATTRIBUTE_LIMITS } from "../../lib/post";
 import { tuneHeapForStreaming } from "../../lib/process/heap";
 import { interruptSignal } from "../../lib/process/interrupt";
 import { startProgress } from "../../lib/process/progress";
@@ -28,11 +29,12 @@ import {
 import { feedToCsv } from "../feed-to-csv";
 import { addExamples, addSettingFlags, parsedBy } from "../flags";
 import { addInputFlags, openInput, type InputFlags } from "../input-flags";
+import { addKeepFlag, type KeepFlags } from "../keep-flag";
 import { addLabelByFlags, withDistantLabels, type LabelByFlags } from "../label-by-flag";
 import { addModelFlags, trainOptionsFrom } from "../model-flags";
 import { addRawFlag } from "../write-out";
 
-interface IngestFlags extends InputFlags, FeedFlags, LabelByFlags {
+interface IngestFlags extends InputFlags, FeedFlags, LabelByFlags, KeepFlags {
   corpus?: string;
   rate?: number;
   speed?: number;
@@ -52,12 +54,12 @@ export function define(command: Command): void {
         .conflicts("rate"),
     )
     .action(run);
-  addSettingFlags(addLabelByFlags(command), DELIVERY_SETTINGS, METRICS_SETTINGS, CLUSTER_SETTINGS);
+  addSettingFlags(addLabelByFlags(addKeepFlag(command)), DELIVERY_SETTINGS, METRICS_SETTINGS, CLUSTER_SETTINGS);
   for (const addFlags of [addInputFlags, addFeedFlags, addNoBrokerFlags, addModelFlags]) addFlags(command);
   addExamples(
     command,
     "undertone ingest train.csv.gz --corpus sentiment140",
-    "undertone ingest posts.csv --rate 500",
+    "undertone ingest posts.csv --rate 500 --keep region,product",
     "undertone ingest bluesky --lang en --match coffee",
     "undertone ingest x-search --hashtag worldcup --max-posts 500 --out posts.csv",
   );
@@ -76,6 +78,9 @@ async function run(sources: string[], flags: IngestFlags): Promise<void> {
   if (sources.length > 1 && sources.some(isFeed)) throw new InputError("a live feed must be the only source.");
   const [first] = sources;
   checkFeedFlags(first, flags);
+  if (flags.keep !== undefined && (isFeed(first) || flags.corpus !== undefined)) {
+    throw new InputError("--keep is for files whose posts are to be classified, not for a feed or a corpus.");
+  }
   const feedRun = { signal, log: configuredLogger() };
   if (flags.out !== undefined) {
     if (FINITE_NAMES.includes(first)) return feedToCsv(first, flags.out, flags, feedRun);
@@ -95,7 +100,12 @@ async function run(sources: string[], flags: IngestFlags): Promise<void> {
     try {
       const onProgress: IngestOptions["onProgress"] = (sent, fraction) =>
         progress?.update(fraction ?? 0, counted(sent, "post"));
-      return await ingest(context, endingOn(source, signal), { corpus, signal, onProgress });
+      return await ingest(context, endingOn(source, signal), {
+        corpus,
+        signal,
+        onProgress,
+        keepsAttributes: flags.keep !== undefined,
+      });
     } finally {
       progress?.stop();
       server.close();
@@ -121,7 +131,11 @@ function open(sources: string[], flags: IngestFlags, cluster: ClusterSettings, s
   // A corpus is whole or nothing, so it never resumes from a cursor.
   const fresh = flags.fresh || flags.corpus !== undefined;
   if (isFeed(first)) return openFeed(first, { ...flags, fresh }, { signal, log: configuredLogger(), cursorScope });
-  return openInput(sources, flags, flags.corpus !== undefined && flags.speed === undefined ? { ignore: ["date"] } : {});
+  return openInput(
+    sources,
+    flags,
+    flags.corpus !== undefined && flags.speed === undefined ? { ignore: ["date"] } : { keep: flags.keep },
+  );
 }
 
 function paced(source: PostSource, { rate, speed }: IngestFlags, signal: AbortSignal): PostSource {
@@ -129,10 +143,19 @@ function paced(source: PostSource, { rate, speed }: IngestFlags, signal: AbortSi
   return speed === undefined ? source : atSpeed(source, speed, signal);
 }
 
-function report({ sent, unlabelled, tooLarge, sealedRun }: IngestResult, prefix: string, corpus?: string): void {
+function report(
+  { sent, unlabelled, tooLarge, cut, orderNotice, sealedRun }: IngestResult,
+  prefix: string,
+  corpus?: string,
+): void {
   const sealed = sealedRun === undefined ? "" : `, and sealed the corpus ${JSON.stringify(corpus)}`;
   console.log(`Sent ${counted(sent, "post")} to ${prefix}${corpus === undefined ? "posts" : "training"}${sealed}.`);
   if (unlabelled > 0) console.error(`Left out ${counted(unlabelled, "post")} without a label.`);
+  if (orderNotice !== undefined) console.error(orderNotice);
+  if (cut > 0)
+    console.error(
+      `Cut a kept value to ${counted(ATTRIBUTE_LIMITS.valueLength, "character")} in ${counted(cut, "post")}.`,
+    );
   if (corpus !== undefined && sealedRun === undefined) {
     throw new Error("stopped before the corpus's end, so no model will be built. Run the command again.");
   }

@@ -2,7 +2,7 @@ import { randomBytes } from "node:crypto";
 import type { Marker } from "../../schemas/records";
 import { InputError } from "../../lib/errors";
 import type { TrainOptions } from "../../lib/models/train-options";
-import type { Post } from "../../lib/post";
+import { withinAttributeLimits, type Post } from "../../lib/post";
 import type { PostBatch, PostSource } from "../../lib/sources/source";
 import { reportActivity } from "../../lib/pipeline/activity";
 import { AvroCodec } from "../../lib/pipeline/codecs/avro";
@@ -11,6 +11,7 @@ import { writeTrainingPost } from "../../lib/pipeline/codecs/training";
 import { partitionOf } from "../../lib/stream/partitioner";
 import type { ServiceContext } from "../../lib/pipeline/service";
 import { sendOrRefuse, type OutgoingRecord } from "../../lib/stream/transport";
+import { OrderCheck } from "../../lib/trends/disorder";
 
 /** If this many posts in a row open a corpus without a label, it has none. */
 const UNLABELLED_LIMIT = 10_000;
@@ -18,6 +19,8 @@ const UNLABELLED_LIMIT = 10_000;
 export interface IngestOptions {
   /** Sends the posts to `training`, between an opening and a seal that carries the model's options. */
   corpus?: { name: string; options: TrainOptions };
+  /** Whether the posts have attributes, so that a registry which would lose them is refused before any is sent. */
+  keepsAttributes?: boolean;
   /** Stops early. A corpus is then left unsealed, so no model is built from its part. */
   signal?: AbortSignal;
   onProgress?(sent: number, fraction: number | undefined): void;
@@ -29,6 +32,10 @@ export interface IngestResult {
   unlabelled: number;
   /** Ids of posts that the topic refused for their size. */
   tooLarge: string[];
+  /** Posts with an attribute that was cut to the limit. */
+  cut: number;
+  /** Says so if too many posts were out of order for `trends` to judge them. */
+  orderNotice?: string;
   /** Names this replay of a corpus, once it is sealed. */
   sealedRun?: string;
 }
@@ -52,6 +59,11 @@ export async function ingest(
   try {
     if (options.corpus !== undefined) return await ingestCorpus(context, source, options.corpus, options);
     const avro = await AvroCodec.open(transport.registry, "posts");
+    if (options.keepsAttributes && avro.leavesOut("attributes")) {
+      throw new Error(
+        "the registry's schemas have no attributes yet: run `undertone setup`, and restart the services.",
+      );
+    }
     const destination: Destination = {
       topic: "posts",
       encode(post) {
@@ -108,7 +120,7 @@ async function sendAll(
   { signal, onProgress }: IngestOptions,
 ): Promise<IngestResult> {
   const meter = metrics.meter("ingest", topic === "posts" ? "live" : "training");
-  const result: IngestResult = { sent: 0, unlabelled: 0, tooLarge: [] };
+  const result: IngestResult = { sent: 0, unlabelled: 0, tooLarge: [], cut: 0 };
 
   async function send(batch: PostBatch, records: OutgoingRecord[]): Promise<void> {
     const startedAt = performance.now();
@@ -125,27 +137,29 @@ async function sendAll(
     onProgress?.(result.sent, batch.progress);
   }
 
+  const order = topic === "posts" ? new OrderCheck() : undefined;
   let sending = Promise.resolve();
   try {
     for await (const batch of source) {
       if (signal?.aborted) break;
       const posts = topic === "posts" ? batch.posts : batch.posts.filter((post) => post.label !== null);
       const partitions = await partitionCount();
-      const records = posts.map((post) => ({
-        partition: partitionOf(post.id, partitions),
-        key: post.id,
-        value: encode(post),
-      }));
+      const records = posts.map((post) => {
+        order?.add(post.createdAt);
+        const limited = withinAttributeLimits(post);
+        if (limited !== post) result.cut++;
+        return { partition: partitionOf(post.id, partitions), key: post.id, value: encode(limited) };
+      });
       await sending;
       if (result.sent === 0 && result.unlabelled > UNLABELLED_LIMIT) throw noLabels();
       sending = send(batch, records);
-      // Its failure is met at the next batch, or at the end.
+      // If this rejects, the next `await sending` rethrows it.
       sending.catch(() => undefined);
     }
   } finally {
     await sending;
   }
-  return result;
+  return { ...result, orderNotice: order?.notice() };
 }
 
 function noLabels(): InputError {

@@ -109,6 +109,11 @@ export class AvroCodec<Value> {
     return this.readers.has(schemaId);
   }
 
+  /** Whether this release or an earlier one wrote with that schema. */
+  isOurs({ schemaId }: Frame): boolean {
+    return schemaId === this.id || this.readers.get(schemaId)?.padding !== undefined;
+  }
+
   decode(bytes: Buffer | null, headers?: RecordHeader[]): Value {
     return this.read("resolved", bytes, headers) as Value;
   }

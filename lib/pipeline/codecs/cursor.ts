@@ -37,6 +37,10 @@ export class Cursor {
     return value;
   }
 
+  double(): number {
+    return this.bytes.readDoubleLE(this.advance(Float64Array.BYTES_PER_ELEMENT));
+  }
+
   /** Reads which branch of a union of null and one other type follows. */
   isPresent(): boolean {
     const branch = this.long();

@@ -1,6 +1,7 @@
 import { isUtf8 } from "node:buffer";
 import { InputError, messageOf } from "../../errors";
 import { mapAttributes, withinAttributeLimits, type Post } from "../../post";
+import type { AttributeSettings } from "../../settings/attributes";
 import type { SourceSettings } from "../../settings/cluster";
 import { messageFields, postsFromValue } from "../../sources/shapes";
 import { parseJson } from "../../sources/shapes/json";
@@ -13,7 +14,7 @@ import type { Decoder } from "./lane";
 
 const STARTS_AS_JSON = /^(\xef\xbb\xbf)?\s*[[{]/;
 
-export interface PostsOptions extends SourceSettings {
+export interface PostsOptions extends SourceSettings, AttributeSettings {
   /** The user's own topic, where that is what is read. */
   source?: string;
 }
@@ -22,8 +23,9 @@ export interface PostsOptions extends SourceSettings {
 export async function openPostsDecoder(registry: SchemaRegistry, options: PostsOptions = {}): Promise<Decoder<Post>> {
   const avro = await AvroCodec.open(registry, "posts");
   const { source, textField, idField, dateField, idFallback = source === undefined ? "key" : "place" } = options;
-  const hasChosenFields = (textField ?? idField ?? dateField) !== undefined;
-  const fields = messageFields({ text: textField, id: idField, date: dateField });
+  const { keepFields: keep } = options;
+  const hasChosenFields = (textField ?? idField ?? dateField ?? keep) !== undefined;
+  const fields = messageFields({ text: textField, id: idField, date: dateField, keep });
 
   function fallbackId(record: IncomingRecord, partition: number): string {
     const place = `${source === undefined ? "" : `${source}-`}${partition}-${record.offset}`;
@@ -92,7 +94,7 @@ export async function openPostsDecoder(registry: SchemaRegistry, options: PostsO
       }
     }
     try {
-      if (frame.schemaId === avro.id || !hasChosenFields) return [ownPost(record)];
+      if (avro.isOurs(frame) || !hasChosenFields) return [ownPost(record)];
     } catch (error) {
       if (!(error instanceof BadRecordError && error.reason === "incompatible-schema")) throw error;
     }

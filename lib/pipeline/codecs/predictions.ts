@@ -8,7 +8,7 @@ import type { Post } from "../../post";
 import type { SchemaRegistry } from "../../stream/transport";
 import { AvroCodec } from "./avro";
 import type { Cursor } from "./cursor";
-import { EncodedPost, skipAttributes } from "./encoded-post";
+import { EncodedPost, readAttributes, skipAttributes } from "./encoded-post";
 import type { Decoder, Encoder } from "./lane";
 import type { Writer } from "./writer";
 
@@ -34,13 +34,24 @@ export async function openPredictionsEncoder(registry: SchemaRegistry): Promise<
   };
 }
 
-export async function openPredictionsDecoder(registry: SchemaRegistry): Promise<Decoder<Labelled>> {
+export function openPredictionsDecoder(registry: SchemaRegistry): Promise<Decoder<Labelled>> {
+  return openDecoder(registry, readLabelled);
+}
+
+export function openWholePredictionsDecoder(registry: SchemaRegistry): Promise<Decoder<Prediction>> {
+  return openDecoder(registry, readPrediction);
+}
+
+async function openDecoder<Item extends { id: string }>(
+  registry: SchemaRegistry,
+  read: (cursor: Cursor) => Item,
+): Promise<Decoder<Item>> {
   const avro = await AvroCodec.open(registry, "predictions");
   return {
     prepare: (records) => avro.prepare(records),
     idOf: (prediction) => prediction.id,
     unpack({ value, timestamp }) {
-      const item = readLabelled(avro.cursorOn(value));
+      const item = read(avro.cursorOn(value));
       return { envelopes: [{ item, enteredAt: timestamp, row: null }], marker: null };
     },
   };
@@ -66,6 +77,34 @@ function writePrediction(writer: Writer, { post, verdict, model, classifiedAt }:
   writer.copy(bytes, langAt, attributesAt);
   writer.copy(bytes, authorAt, sourceAt);
   writer.copy(bytes, attributesAt, end);
+}
+
+function readPrediction(cursor: Cursor): Prediction {
+  const prediction = {
+    id: cursor.string(),
+    text: cursor.string(),
+    createdAt: cursor.isPresent() ? cursor.safeLong() : null,
+    source: cursor.repeatedString(),
+    label: cursor.repeatedString(),
+    confidence: cursor.double(),
+    scores: readScores(cursor),
+    model: cursor.repeatedString(),
+    trueLabel: cursor.isPresent() ? cursor.repeatedString() : null,
+    classifiedAt: cursor.safeLong(),
+    lang: cursor.isPresent() ? cursor.repeatedString() : null,
+    author: cursor.isPresent() ? cursor.string() : null,
+    attributes: readAttributes(cursor),
+  };
+  cursor.requireEnd();
+  return prediction;
+}
+
+function readScores(cursor: Cursor): Prediction["scores"] {
+  const scores: Prediction["scores"] = {};
+  for (let count = cursor.blockLength(); count > 0; count = cursor.blockLength()) {
+    for (; count > 0; count--) scores[cursor.repeatedString()] = cursor.double();
+  }
+  return scores;
 }
 
 function readLabelled(cursor: Cursor): Labelled {
