@@ -9,7 +9,7 @@ RUN cd package && npm ci --omit=dev --ignore-scripts --no-audit --no-fund
 # Elsewhere ONNX Runtime is installed at first use, which a read-only container cannot do. 0 leaves it out.
 ARG TRANSFORMERS=1
 RUN if [ "$TRANSFORMERS" != 0 ]; then cd package \
-  && npm install --save-prod --omit=dev --ignore-scripts --no-audit --no-fund onnxruntime-node \
+  && npm install --save-prod --omit=dev --ignore-scripts --no-audit --no-fund onnxruntime-node@1.31.1 \
   && rm -rf node_modules/onnxruntime-node/bin/*/darwin node_modules/onnxruntime-node/bin/*/win32; fi
 
 FROM node:22.20.0-bookworm-slim

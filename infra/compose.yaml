@@ -19,6 +19,7 @@ x-environment: &environment
   UNDERTONE_ID_FIELD: ${UNDERTONE_ID_FIELD:-}
   UNDERTONE_DATE_FIELD: ${UNDERTONE_DATE_FIELD:-}
   UNDERTONE_ID_FALLBACK: ${UNDERTONE_ID_FALLBACK:-}
+  UNDERTONE_KEEP_FIELDS: ${UNDERTONE_KEEP_FIELDS:-}
   UNDERTONE_INFERENCE_THREADS: ${UNDERTONE_INFERENCE_THREADS:-}
   HF_ENDPOINT: ${HF_ENDPOINT:-}
   HF_TOKEN: ${HF_TOKEN:-}
@@ -117,7 +118,7 @@ services:
       SCHEMA_REGISTRY_KAFKASTORE_TOPIC_REPLICATION_FACTOR: "1"
     ports: ["127.0.0.1:${REGISTRY_PORT:-8081}:8081"]
     healthcheck:
-      test: [CMD, curl, --fail, --silent, "http://127.0.0.1:8081/subjects"]
+      test: [CMD, curl, --noproxy, "*", --fail, --silent, "http://127.0.0.1:8081/subjects"]
       interval: 5s
       retries: 12
       start_period: 90s
@@ -164,6 +165,7 @@ services:
     environment:
       <<: *environment
       UNDERTONE_WEBHOOK_URL: ${UNDERTONE_WEBHOOK_URL:-}
+      UNDERTONE_WEBHOOKS: ${UNDERTONE_WEBHOOKS:-}
       UNDERTONE_WEBHOOK_FORMAT: ${UNDERTONE_WEBHOOK_FORMAT:-}
 
   monitor:
@@ -175,6 +177,18 @@ services:
       UNDERTONE_PORT: "4140"
       UNDERTONE_TOKEN: ${UNDERTONE_TOKEN:?make up writes one to infra/.env}
     ports: ["127.0.0.1:${MONITOR_PORT:-4140}:4140"]
+
+  # `make up ARGS=export` starts it. By default it writes Parquet to the volume `home`.
+  export:
+    <<: *service
+    profiles: [on-demand]
+    command: [export, --follow]
+    environment:
+      <<: *environment
+      UNDERTONE_EXPORT_TO: ${UNDERTONE_EXPORT_TO:-/home/node/predictions}
+      UNDERTONE_EXPORT_FORMAT: ${UNDERTONE_EXPORT_FORMAT:-}
+      UNDERTONE_EXPORT_INTERVAL: ${UNDERTONE_EXPORT_INTERVAL:-}
+    volumes: *home
 
   # On demand, such as `docker compose run --rm --use-aliases ingest bluesky`.
   ingest: &ingest
@@ -216,7 +230,8 @@ services:
     ports: ["127.0.0.1:${PROMETHEUS_PORT:-9090}:9090"]
     volumes: ["./prometheus:/etc/prometheus:ro", "prometheus:/prometheus"]
     healthcheck:
-      test: [CMD, wget, -q, -O, /dev/null, "http://127.0.0.1:9090/-/ready"]
+      # Docker may give every container a proxy, and BusyBox's wget ignores no_proxy.
+      test: [CMD, wget, -q, -Y, "off", -O, /dev/null, "http://127.0.0.1:9090/-/ready"]
       interval: 5s
       retries: 12
 
@@ -228,6 +243,7 @@ services:
       prometheus: { condition: service_healthy }
     environment:
       PROMETHEUS_URL: http://prometheus:9090
+      NO_PROXY: prometheus,${NO_PROXY:-}
       GF_AUTH_ANONYMOUS_ENABLED: "true"
       GF_AUTH_ANONYMOUS_ORG_ROLE: Viewer
       GF_SECURITY_ADMIN_PASSWORD: ${UNDERTONE_TOKEN:?make up writes one to infra/.env}
@@ -241,7 +257,7 @@ services:
       - ../grafana/dashboards:/etc/grafana/dashboards:ro
       - grafana:/var/lib/grafana
     healthcheck:
-      test: [CMD, wget, -q, -O, /dev/null, "http://127.0.0.1:3000/api/health"]
+      test: [CMD, wget, -q, -Y, "off", -O, /dev/null, "http://127.0.0.1:3000/api/health"]
       interval: 5s
       retries: 12
       start_period: 60s

@@ -27,6 +27,21 @@ test("every image is pinned to a full version", () => {
   for (const image of [...pulled, ...bases]) expect(image).toMatch(/:v?\d+\.\d+\.\d+/);
 });
 
+test("the image has the version of ONNX Runtime that is tested, and that is installed elsewhere", () => {
+  const [, version] = /const VERSION = "(.+)"/.exec(
+    readFileSync(packagePath("lib/transformers/onnx-runtime.ts"), "utf8"),
+  )!;
+  const steps = dockerfile.getInstructions().map((instruction) => instruction.getTextContent());
+  expect(steps.join("\n").match(/ onnxruntime-node\S*/g)).toEqual([` onnxruntime-node@${version}`]);
+});
+
+test("no health check goes through a proxy that Docker gives to every container", () => {
+  const checks = services.map(({ healthcheck }) => healthcheck?.test.slice(1).join(" ") ?? "");
+  const overHttp = checks.filter((check) => /^(curl|wget) /.test(check));
+  expect(overHttp).toHaveLength(3);
+  for (const check of overHttp) expect(check).toMatch(/^curl --noproxy \* |^wget .*-Y off /);
+});
+
 test("the image does not run as root", () => {
   const instructions = dockerfile.getInstructions().map((instruction) => instruction.getTextContent());
   expect(instructions.findLast((text) => /^(FROM|USER) /.test(text))).toMatch(/^USER [1-9]/);
@@ -114,6 +129,10 @@ test.each(["UNDERTONE_EXACTLY_ONCE", "HF_TOKEN"])("%s is passed to every contain
   expect(receivers(variable)).toEqual(ours.map(({ name }) => name));
 });
 
-test("the webhook's address is passed to trends alone", () => {
-  expect(receivers("UNDERTONE_WEBHOOK_URL")).toEqual(["trends"]);
+test.each([
+  ["UNDERTONE_WEBHOOK_URL", "trends"],
+  ["UNDERTONE_WEBHOOKS", "trends"],
+  ["UNDERTONE_EXPORT_TO", "export"],
+])("%s is passed to %s alone", (variable, service) => {
+  expect(receivers(variable)).toEqual([service]);
 });
