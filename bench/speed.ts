@@ -9,6 +9,7 @@ import { interruptSignal } from "../lib/process/interrupt";
 import { homePath } from "../lib/settings/home";
 import { wholeNumber } from "../lib/settings/parsers";
 import { findSentiment140 } from "../lib/sources/datasets/sentiment140";
+import { benchExport } from "./export/export";
 import type { Bench } from "./speed/bench";
 import { benchExactlyOnce } from "./speed/exactly-once";
 import { benchFootprint } from "./speed/footprint";
@@ -33,6 +34,7 @@ const PARTS: Record<string, (bench: Bench) => Promise<void> | void> = {
   replay: benchReplay,
   members: benchMembers,
   footprint: benchFootprint,
+  export: benchExport,
 };
 
 interface Flags {

@@ -23,6 +23,7 @@ const COMMANDS: Record<string, () => Promise<CommandModule>> = {
   run: () => import("./commands/run"),
   ingest: () => import("./commands/ingest"),
   tail: () => import("./commands/tail"),
+  export: () => import("./commands/export"),
   status: () => import("./commands/status"),
   models: () => import("./commands/models"),
   watch: () => import("./commands/watch"),

@@ -91,6 +91,16 @@ export const PIPELINE: DashboardSpec = {
     ],
     [
       chart({
+        title: "Lag of exports and webhooks",
+        description: "Predictions that each export has yet to write, and alerts that each webhook has yet to get.",
+        unit: "count",
+        queries: {
+          "{{group}}": `max by (group) (${series("undertone_consumer_lag", 'group=~"export.*|trends.webhook.*"')})`,
+        },
+      }),
+    ],
+    [
+      chart({
         title: "Records lost to retention",
         description: "Records that Kafka removed before a stage had read them, since the stage started.",
         unit: "count",

@@ -1,6 +1,8 @@
 import { FEED_SETTINGS } from "../lib/sources/feeds";
+import { ATTRIBUTE_SETTINGS } from "../lib/settings/attributes";
 import { CLUSTER_SETTINGS, SECURITY_SETTINGS, SOURCE_SETTINGS, TOPIC_SETTINGS } from "../lib/settings/cluster";
 import { DATASET_SETTINGS } from "../lib/settings/dataset";
+import { EXPORT_SETTINGS } from "../lib/settings/export";
 import { HOME_SETTINGS } from "../lib/settings/home";
 import { LANGUAGE_SETTINGS } from "../lib/settings/language";
 import { LOCAL_SETTINGS } from "../lib/settings/local";
@@ -16,19 +18,20 @@ import {
 } from "../lib/settings/service";
 import type { SettingGroup } from "../lib/settings/setting";
 import { HUB_SETTINGS, INFERENCE_SETTINGS } from "../lib/settings/transformers";
-import { TRENDS_SETTINGS } from "../lib/settings/trends";
+import { WEBHOOK_SETTINGS } from "../lib/settings/webhooks";
 
 /** Every group of settings, under its heading in docs/settings.md. */
 export const SETTING_GROUPS: Record<string, SettingGroup> = {
   "The cluster": CLUSTER_SETTINGS,
   Security: SECURITY_SETTINGS,
   Topics: TOPIC_SETTINGS,
-  "Posts in a topic of your own": SOURCE_SETTINGS,
+  "Posts in a topic of your own": { ...SOURCE_SETTINGS, ...ATTRIBUTE_SETTINGS },
   Delivery: DELIVERY_SETTINGS,
   Services: { ...LOG_SETTINGS, ...METRICS_SETTINGS, ...CLASSIFY_SETTINGS, ...BUILDER_SETTINGS, ...BROADCAST_SETTINGS },
   "Models and languages": { ...MODEL_SETTINGS, ...LANGUAGE_SETTINGS },
   Transformers: { ...HUB_SETTINGS, ...INFERENCE_SETTINGS },
-  Alerts: TRENDS_SETTINGS,
+  Alerts: WEBHOOK_SETTINGS,
+  Export: EXPORT_SETTINGS,
   Folders: HOME_SETTINGS,
   "The local broker": LOCAL_SETTINGS,
   "The demo's data": DATASET_SETTINGS,

@@ -1,7 +1,7 @@
 import { MONITOR_SETTINGS } from "../lib/settings/monitor";
 import { BROADCAST_SETTINGS, BUILDER_SETTINGS, CLASSIFY_SETTINGS } from "../lib/settings/service";
 import { resolveSettings } from "../lib/settings/setting";
-import { TRENDS_SETTINGS } from "../lib/settings/trends";
+import { WEBHOOK_SETTINGS } from "../lib/settings/webhooks";
 import { combine, type Service, type ServiceContext } from "../lib/pipeline/service";
 import { hasTrends, TRENDS_NOT_SET_UP } from "../lib/pipeline/trends/availability";
 
@@ -18,7 +18,7 @@ const SERVICES = {
     ),
   classify: async (context, flags) =>
     (await import("./classify")).startClassify(context, resolveSettings(CLASSIFY_SETTINGS, flags)),
-  trends: async (context) => (await import("./trends")).startTrends(context, resolveSettings(TRENDS_SETTINGS)),
+  trends: async (context) => (await import("./trends")).startTrends(context, resolveSettings(WEBHOOK_SETTINGS)),
   monitor: async (context, flags) =>
     (await import("./monitor")).startMonitor(context, resolveSettings(MONITOR_SETTINGS, flags)),
 } satisfies Record<string, Start>;

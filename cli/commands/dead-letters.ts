@@ -47,7 +47,7 @@ export function define(command: Command): void {
 
 function addFilters(command: Command): Command {
   command
-    .option("--stage <stage>", "only those of this stage", parsedBy(oneOf(STAGES)))
+    .option("--stage <stage>", "only those of this stage", parsedBy(oneOf([...STAGES, "export"])))
     .option("--reason <code>", "only those with this reason")
     .option("--id <id>", "only those with this id")
     .option("--since <date>", "only those that failed from this date or time on (UTC)", parsedBy(moment))

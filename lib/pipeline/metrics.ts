@@ -3,6 +3,7 @@ import { hostname } from "node:os";
 import { collectDefaultMetrics, Counter, Gauge, Histogram, Registry } from "prom-client";
 import { withDeadline } from "../process/waiting";
 import { Distribution } from "./distribution";
+import { hopsWithSinks } from "./sink-hops";
 import { pipelineHops } from "./source-topic";
 import type { Lane, StageName } from "./topology";
 import type { Meter } from "../stream/meter";
@@ -114,13 +115,22 @@ export class Metrics {
       "kafka_throttled_seconds_total",
       "Time for which a broker's quota paused the client",
     );
+    let hops = pipelineHops(transport);
     return async () => {
       if (transport.health !== undefined) {
         for (const counter of [incidents, throttled]) counter.reset();
         for (const [kind, count] of Object.entries(transport.health.incidents)) incidents.inc({ kind }, count);
         throttled.inc(transport.health.throttledSeconds);
       }
-      const queries = pipelineHops(transport).map(async (hop) => {
+      const listed = await withDeadline(hopsWithSinks(transport), GROUP_QUERY_TIMEOUT_MS, "no answer").catch(
+        () => hops,
+      );
+      // An export's group expires some days after its last run.
+      for (const { group, stage, lane } of hops.filter((hop) => !listed.some(({ group }) => group === hop.group))) {
+        for (const gauge of [lag, members]) gauge.remove({ group, stage, lane });
+      }
+      hops = listed;
+      const queries = hops.map(async (hop) => {
         const series = { group: hop.group, stage: hop.stage, lane: hop.lane };
         const status = await withDeadline(transport.describeGroup(hop), GROUP_QUERY_TIMEOUT_MS, "no answer");
         lag.set(series, status.lag);

@@ -3,7 +3,7 @@ import { messageOf } from "../errors";
 import { readMembers } from "./activity";
 import { Catalogue } from "./broadcast/catalogue";
 import { readTopic } from "../stream/reading";
-import { pipelineHops } from "./source-topic";
+import { hopsWithSinks } from "./sink-hops";
 import { TOPIC_NAMES, type Topic } from "./topology";
 import { hasTopics, sizeOf, type GroupStatus, type OffsetRange, type Transport } from "../stream/transport";
 
@@ -46,7 +46,7 @@ export async function readStatus(transport: Transport, prefix: string): Promise<
     const count = await countRecords(transport, topic, ranges);
     status.topics.push({ name: prefix + topic, partitions: ranges.length, ...count });
   }
-  for (const hop of pipelineHops(transport).filter(({ from, to }) => isThere(from) && isThere(to))) {
+  for (const hop of (await hopsWithSinks(transport)).filter(({ from, to }) => isThere(from) && isThere(to))) {
     const [name, topic] = [prefix + hop.group, hop.source ?? prefix + hop.from];
     await show(`the group ${name}`, async () =>
       status.groups.push({ name, topic, ...(await transport.describeGroup(hop)) }),

@@ -30,10 +30,11 @@ export type Topic = keyof typeof TOPICS;
 export const TOPIC_NAMES = Object.keys(TOPICS) as Topic[];
 
 export const STAGES = ["ingest", "clean", "featurize", "lsh-index", "classify", "trends"] as const;
-export type StageName = (typeof STAGES)[number];
+/** An export is no part of the pipeline's own flow: there may be any number of them. */
+export type StageName = (typeof STAGES)[number] | "export";
 
-/** `trends` lies after the live lane and apart from it, because a pipeline is whole without it. */
-export type Lane = "live" | "training" | "trends";
+/** `trends` and `export` lie after the live lane and apart from it, because a pipeline is whole without them. */
+export type Lane = "live" | "training" | "trends" | "export";
 
 /** One consumer group: a stage's work on one lane. */
 export interface Hop {

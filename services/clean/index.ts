@@ -1,5 +1,6 @@
 import { languageDetector, languageOf, type DetectLanguage } from "../../lib/language/detect";
 import type { Post } from "../../lib/post";
+import { ATTRIBUTE_SETTINGS, type AttributeSettings } from "../../lib/settings/attributes";
 import { SOURCE_SETTINGS, type SourceSettings } from "../../lib/settings/cluster";
 import { LANGUAGE_SETTINGS } from "../../lib/settings/language";
 import { resolveSettings } from "../../lib/settings/setting";
@@ -30,7 +31,7 @@ function withLanguage(post: Post, detect: DetectLanguage): Post {
 
 export async function startClean(
   context: ServiceContext,
-  settings: SourceSettings = resolveSettings(SOURCE_SETTINGS),
+  settings: SourceSettings & AttributeSettings = resolveSettings({ ...SOURCE_SETTINGS, ...ATTRIBUTE_SETTINGS }),
   { detectLanguage } = resolveSettings(LANGUAGE_SETTINGS),
 ): Promise<Service> {
   const { transport } = context;
