@@ -21,6 +21,8 @@ export interface Sizes {
     shares: number[];
     warmUpSeconds: number;
     windowSeconds: number;
+    /** A classifier with a limit on its CPU writes a batch only every few seconds, so a short window counts by chance. */
+    limitedWindowSeconds: number;
     /** The numbers of classifiers that are tried with a limit on their CPU, rising from 1. */
     limitedMembers: number[];
     multilingual: boolean;
@@ -45,6 +47,7 @@ const STANDARD: Sizes = {
     shares: SHARES,
     warmUpSeconds: 4,
     windowSeconds: 12,
+    limitedWindowSeconds: 40,
     limitedMembers: [1, 2, 3, 4, 6, 8],
     multilingual: true,
   },
@@ -67,6 +70,7 @@ export const SIZES = {
       shares: [0.5, 1],
       warmUpSeconds: 1,
       windowSeconds: 4.5,
+      limitedWindowSeconds: 4.5,
       limitedMembers: [1, 2],
       multilingual: false,
     },

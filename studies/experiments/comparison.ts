@@ -10,7 +10,16 @@ import { cutDown } from "../corpora/draw";
 import type { Task } from "../corpora/tasks";
 import { corpusKey, DEFAULT_NAME, measure, measureDefault } from "../measuring/measure";
 import { counts, figure, main, noticesOf, paragraph, percents, table, type Block } from "../report/blocks";
-import { againstPublished, compared, interval, mean, percent, publishedText, type Published } from "../report/wording";
+import {
+  againstPublished,
+  compared,
+  interval,
+  mean,
+  percent,
+  publishedText,
+  reproduces,
+  type Published,
+} from "../report/wording";
 import type { Findings, StudyContext } from "../study";
 
 const KIND_NAMES = {
@@ -70,7 +79,7 @@ export async function compareKinds(
     ...noticesOf(task.dataset),
     paragraph(task.description),
     overview(id, task, all),
-    main(paragraph(...verdicts, ofDefault)),
+    main(verdictTable(id, task, all)),
     figure(`${id}-models`, "The models compared. A published range is drawn at its middle.", await chartOf(task, all)),
     ...gridTable(id, preset, models),
     classTable(id, all),
@@ -94,6 +103,20 @@ async function searchGrid(
       ...(await gridSearch(corpus, { preset, kind, seed }, { ...search, grid }, onProgress)),
       rows: corpus.rowCount,
     }),
+  );
+}
+
+function verdictTable(id: string, task: Task, models: Scored[]): Block {
+  const rows = models.map(({ name, published, evaluation }) => {
+    if (published === undefined) return [name, null, evaluation.accuracy, null];
+    const verdict = task.dataset.origin !== "public" ? "Other data" : reproduces(evaluation, published) ? "Yes" : "No";
+    return [name, publishedText(published), evaluation.accuracy, verdict];
+  });
+  return table(
+    `${id}-verdicts`,
+    `Accuracy on ${task.name}.`,
+    ["Model", "Published", ...percents("Ours"), "Reproduced"],
+    rows,
   );
 }
 

@@ -23,7 +23,16 @@ import {
   table,
 } from "../report/blocks";
 import type { Block, Cell } from "../report/blocks";
-import { againstPublished, change, listed, mean, percent } from "../report/wording";
+import {
+  againstPublished,
+  change,
+  listed,
+  mean,
+  percent,
+  publishedText,
+  reproduces,
+  type Published,
+} from "../report/wording";
 import type { Findings, Study, StudyContext } from "../study";
 import { besideMinhash, VARIANTS } from "./beside-minhash";
 import { K_COLUMNS } from "./minhash";
@@ -96,7 +105,7 @@ async function onDistantLabels(context: StudyContext): Promise<Findings> {
   blocks.push(
     heading("Accuracy"),
     accuracyTable(outcomes),
-    main(paragraph(`The following is without Bloom codes, at k = ${PUBLISHED_K[0]}.`, ...verdicts)),
+    main(verdictTable(outcomes)),
     ...tooSmall(outcomes),
     main(
       figure(
@@ -166,17 +175,40 @@ async function crossValidate(context: StudyContext, name: string, corpora: Corpu
 const accuracyOf = (runs: Measurement[], at = 0): number => mean(runs.map((run) => run.evaluations[at].accuracy));
 const noMatchOf = (runs: Measurement[]): number => mean(runs.map((run) => run.evaluations[0].noMatch));
 
-function verdictOn({ name, corpora: [{ labels }], variants: [, runs] }: Outcome): string {
+function figuresOf({ name, corpora: [{ labels }], variants: [, runs] }: Outcome) {
   const accuracy = accuracyOf(runs);
-  const subject = `The ${name.toLowerCase()} task`;
-  if (Object.hasOwn(PAPER_LABELS, name) && labels.length !== PAPER_LABELS[name]) {
-    return `${subject} scores ${percent(accuracy)} on ${labels.length} labels, which cannot be set against the paper's ${PAPER_LABELS[name]}.`;
-  }
   // A mean of proportions is as certain as one proportion of this many posts.
   const posts = runs.length / mean(runs.map((run) => 1 / run.evaluations[0].count));
-  const ours = { accuracy, accuracyInterval: wilsonInterval(accuracy * posts, posts) };
-  const best = Math.max(...PUBLISHED_K.map((_, at) => accuracyOf(runs, at)));
-  return `${againstPublished(subject, ours, [PAPER[name][1][0]])} Its best k gives ${percent(best)}.`;
+  const isComparable = !Object.hasOwn(PAPER_LABELS, name) || labels.length === PAPER_LABELS[name];
+  return {
+    ours: { accuracy, accuracyInterval: wilsonInterval(accuracy * posts, posts) },
+    published: [PAPER[name][1][0]] satisfies Published,
+    best: Math.max(...PUBLISHED_K.map((_, at) => accuracyOf(runs, at))),
+    unlike: isComparable ? undefined : `${labels.length} labels against the paper's ${PAPER_LABELS[name]}`,
+  };
+}
+
+function verdictOn(outcome: Outcome): string {
+  const { ours, published, unlike } = figuresOf(outcome);
+  const subject = `The ${outcome.name.toLowerCase()} task`;
+  return unlike
+    ? `${subject} scores ${percent(ours.accuracy)}, with ${unlike}.`
+    : againstPublished(subject, ours, published);
+}
+
+function verdictTable(outcomes: Outcome[]): Block {
+  const rows = outcomes.map((outcome) => {
+    const { ours, published, best, unlike } = figuresOf(outcome);
+    return [
+      outcome.name,
+      publishedText(published),
+      ours.accuracy,
+      unlike ? null : best,
+      unlike ?? (reproduces(ours, published) ? "Yes" : "No"),
+    ];
+  });
+  const columns = ["Task", "Published", ...percents("Ours", "With the best k"), "Reproduced"];
+  return table("verdicts", `Accuracy without Bloom codes, at k = ${PUBLISHED_K[0]}.`, columns, rows);
 }
 
 function tooSmall(outcomes: Outcome[]): Block[] {

@@ -83,7 +83,7 @@ export const twoSources: Study = {
         gridPosts: context.sizes.elasticNetPosts,
         defaultOptions: { features: ["words", "ngrams"] },
       });
-      blocks.push(main(heading(task.name)), ...findings.blocks);
+      blocks.push(heading(task.name), ...findings.blocks);
       summary = `${findings.summary} The labels are a lexicon's.`;
     }
     return { summary, blocks };

@@ -10,11 +10,13 @@ export function mainSections(results: Results, imageOf: (file: string) => string
     if (block.type === "heading") return `#### ${inert(block.text)}`;
     return `${block.type === "notice" ? "> " : ""}${inert(block.text)}`;
   }
+  // The page says once how its results are made.
+  const unusual = results.scale === "standard" && results.seed === 1 ? [] : [describeRun(results)];
   const sections = new Map<string, string>();
   for (const study of results.studies) {
     const blocks = study.blocks.filter((block) => block.main).map((block) => markdownOf(study, block));
     if (study.skipped || blocks.length === 0) continue;
-    sections.set(study.name, [`### \`${study.name}\`: ${study.title}`, ...blocks, describeRun(results)].join("\n\n"));
+    sections.set(study.name, [`### \`${study.name}\`: ${study.title}`, ...blocks, ...unusual].join("\n\n"));
   }
   return sections;
 }

@@ -23,11 +23,15 @@ export function change(value: number, base: number): string {
 type Accuracy = Pick<Evaluation, "accuracy" | "accuracyInterval">;
 
 /** A figure counts as reproduced when it meets our 95% interval. */
+export function reproduces({ accuracyInterval: [low, high] }: Accuracy, published: Published): boolean {
+  return low <= (published[1] ?? published[0]) && published[0] <= high;
+}
+
 export function againstPublished(name: string, ours: Accuracy, published: Published): string {
   const [low, high] = [published[0], published[1] ?? published[0]];
   const opening = `${name} scores ${percent(ours.accuracy)}`;
   const figure = `the published ${publishedText(published)}`;
-  if (ours.accuracyInterval[0] <= high && low <= ours.accuracyInterval[1]) {
+  if (reproduces(ours, published)) {
     return `${opening}, which agrees with ${figure} within its interval (${interval(ours)}).`;
   }
   return `${opening}, ${gap(ours.accuracy, ours.accuracy > high ? high : low)} ${figure}, which does not reproduce here.`;

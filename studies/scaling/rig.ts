@@ -101,7 +101,10 @@ export class Rig {
     return underLoad(this.pipeline, posts, load, async (backlog) => {
       const limits = cpuShare === undefined ? [] : this.membersOf("classify").map(({ pid }) => limitCpu(pid, cpuShare));
       try {
-        return await this.steadyWindow(backlog);
+        return await this.steadyWindow(
+          backlog,
+          this.timing[cpuShare === undefined ? "windowSeconds" : "limitedWindowSeconds"],
+        );
       } finally {
         for (const lift of limits) lift();
       }
@@ -109,14 +112,14 @@ export class Rig {
   }
 
   /** A window counts as steady when every process worked in it. */
-  private async steadyWindow(backlog: () => Promise<number>): Promise<Window> {
+  private async steadyWindow(backlog: () => Promise<number>, windowSeconds: number): Promise<Window> {
     const { signal } = this.pipeline;
     const urls = this.processes.map(({ metricsUrl }) => metricsUrl);
     const read = (await this.prometheus)?.read ?? scrapingReader(signal);
     await sleep(1000 * this.timing.warmUpSeconds, signal);
     for (let attempt = 1; attempt <= MAX_WINDOWS; attempt++) {
       const before = machineTime();
-      const rates = ratesOf(await read(urls, attempt * this.timing.windowSeconds));
+      const rates = ratesOf(await read(urls, attempt * windowSeconds));
       const after = machineTime();
       const working = new Set(
         rates.flatMap(({ name, value, instance }) => (name === RECORDS && value > 0 ? instance : [])),
