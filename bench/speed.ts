@@ -90,7 +90,7 @@ program
     ),
   )
   .option("--out <folder>", "where results go", "bench-results")
-  .option("--repeats <count>", "runs of each measurement", count, 3)
+  .option("--repeats <count>", "runs of each measurement", count, 5)
   .option("--posts <count>", "posts through the pipeline and the relay", count, 1_500_000)
   .action(run)
   .parseAsync()

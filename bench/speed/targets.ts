@@ -12,13 +12,12 @@ const IDLE_SERVICES = ["clean", "featurize", "lsh-index", "classify", "monitor"]
 
 // prettier-ignore
 export const TARGETS: Target[] = [
-  { measure: "Pipeline, `linear`, against Kafka Streams", figure: "linear pipeline throughput", against: "Kafka Streams throughput", goal: 1, aim: 1.5 },
-  { measure: "Pipeline, `lsh`, against Kafka Streams", figure: "lsh pipeline throughput", against: "Kafka Streams throughput", goal: 0.75, aim: 1 },
-  { measure: "Pipeline, `linear`, against kafkajs", figure: "linear pipeline throughput", against: "kafkajs throughput", goal: 1.5, aim: 3 },
-  { measure: "Pipeline, `lsh`, against kafkajs", figure: "lsh pipeline throughput", against: "kafkajs throughput", goal: 1, aim: 2 },
+  { measure: "Pipeline, `linear`, against Kafka Streams", figure: "linear pipeline throughput", against: "Kafka Streams throughput", goal: 1.1, aim: 1.5 },
+  { measure: "Pipeline, `lsh`, against Kafka Streams", figure: "lsh pipeline throughput", against: "Kafka Streams throughput", goal: 0.85, aim: 1.1 },
+  { measure: "Pipeline, `compact`, against Kafka Streams", figure: "compact pipeline throughput", against: "Kafka Streams throughput", goal: 0.75, aim: 1.1 },
   { measure: "`linear`, one thread, against fastText", figure: "linear one thread", against: "fastText one thread", goal: 1, aim: 2 },
   { measure: "`linear`'s accuracy, against fastText's", figure: "linear accuracy", against: "fastText accuracy", goal: 1 },
-  { measure: "`lsh`, one thread, against fastText", figure: "lsh one thread", against: "fastText one thread", goal: 0.25, aim: 0.5 },
+  { measure: "`lsh`, one thread, against fastText", figure: "lsh one thread", against: "fastText one thread", goal: 0.6, aim: 1 },
   { measure: "`lsh`, one thread, against datasketch", figure: "lsh one thread", against: "datasketch one thread", goal: 20 },
   { measure: "Training `linear`, against fastText", figure: "linear training", against: "fastText training", goal: 1, aim: 0.5 },
   { measure: "Training `lsh`, against fastText", figure: "lsh training", against: "fastText training", goal: 1, aim: 0.5 },
@@ -30,5 +29,7 @@ export const TARGETS: Target[] = [
   { measure: "A classifier's memory beyond its model", figure: "classifier memory beyond its model, at first", goal: 200, aim: 100 },
   { measure: "The same, after ten swaps", figure: "classifier memory beyond its model, after ten swaps", goal: 200, aim: 100 },
   { measure: "The builder's peak memory", figure: "builder peak memory", goal: 2000, aim: 1000 },
+  { measure: "Peak memory of training `lsh` on 16 million posts", figure: "lsh 10x training memory", goal: 4000, aim: 2000 },
+  { measure: "The same, `linear`", figure: "linear 10x training memory", goal: 4000, aim: 2000 },
   ...IDLE_SERVICES.map((service) => ({ measure: `Idle \`${service}\``, figure: `idle ${service}`, goal: 2, aim: 0.5 })),
 ];

@@ -1,10 +1,10 @@
 import { sleep } from "../../lib/process/waiting";
 import { until } from "../../lib/pipeline/drained";
 import { HOP } from "../../lib/pipeline/topology";
-import { KINDS, secondsSince, type Bench, type Kind } from "./bench";
+import { secondsSince, type Bench, type Kind } from "./bench";
 import { modelFile, postsFile } from "./inputs";
 import { cpuSecondsOf, machineCpuSeconds, runMeasured, UNDERTONE } from "./processes";
-import { KAFKAJS_RELAY, startHops, startSending, streamsRelay, type Relay } from "./relays";
+import { startHops, startSending, streamsRelay, type Relay } from "./relays";
 import { LIVE_SERVICES, Rig } from "./rig";
 
 /** Exact Jaccard ranking over this many posts costs some ten times what the other stages do. */
@@ -17,10 +17,13 @@ const WINDOW_MS = 20_000;
 /** From starting the sender to the last acknowledged output. The contenders take turns. */
 export async function benchThroughput(bench: Bench): Promise<void> {
   const file = await postsFile(bench, bench.posts);
-  const relays = [KAFKAJS_RELAY, streamsRelay(bench)];
+  const relay = streamsRelay(bench);
   for (let run = 0; run < bench.repeats; run++) {
-    for (const relay of relays) await Rig.use(bench, (rig) => runRelay(bench, rig, relay, file));
-    for (const kind of KINDS) await Rig.use(bench, (rig) => runPipeline(bench, rig, kind, file));
+    // The relay runs in the middle, so that it is near every model in time.
+    await Rig.use(bench, (rig) => runPipeline(bench, rig, "compact", file));
+    await Rig.use(bench, (rig) => runPipeline(bench, rig, "lsh", file));
+    await Rig.use(bench, (rig) => runRelay(bench, rig, relay, file));
+    await Rig.use(bench, (rig) => runPipeline(bench, rig, "linear", file));
   }
 }
 
@@ -33,8 +36,8 @@ async function runRelay(bench: Bench, rig: Rig, relay: Relay, file: string): Pro
   bench.record(`${relay.name} throughput`, bench.posts / secondsSince(startedAt), "posts/s");
 }
 
-async function runPipeline(bench: Bench, rig: Rig, kind: Kind, file: string): Promise<void> {
-  await rig.publish(await modelFile(bench, kind));
+async function runPipeline(bench: Bench, rig: Rig, kind: Kind | "compact", file: string): Promise<void> {
+  await rig.publish(kind === "compact" ? kind : await modelFile(bench, kind));
   const services = await rig.start(LIVE_SERVICES);
   const before = services.map(({ pid }) => cpuSecondsOf(pid));
   const [startedAt, machineBefore] = [performance.now(), machineCpuSeconds()];
