@@ -4,16 +4,14 @@ import { gather, sortByKey } from "../arrays/ordering";
 import { bytesAt, stringAt, StringsBuilder, type Strings } from "../arrays/strings";
 import { InputError } from "../errors";
 import { SURFACE_SIZE, type Features } from "./features";
+import { hashesAt, haveSameTokens, kindsAt, tokensAt, TokenStoreBuilder, type TokenStore } from "./token-store";
 
 export const MAX_LABELS = 1000;
 
-/** Posts in the order of their arrival. Post p has the tokens from `tokenStart[p]` up to `tokenStart[p + 1]`. */
+/** Posts in the order of their arrival. */
 interface PostStore {
-  tokenStart: Int32Array;
-  hashes: Int32Array;
-  kinds: Uint8Array;
+  tokens: TokenStore;
   surface: Uint8Array;
-  tokens: Strings;
   texts: Strings;
   /** Each post's vector from an encoder, once the corpus has been embedded. */
   vectors?: Float32Array[];
@@ -44,11 +42,8 @@ export class CorpusBuilder {
   private readonly labelIds = new Map<string, number>();
   private labelOf = new Uint16Array(256);
   private textKey = new Int32Array(256);
-  private tokenStart = new Int32Array(256);
-  private hashes = new Int32Array(4096);
-  private kinds = new Uint8Array(4096);
   private surface = new Uint8Array(4096);
-  private readonly tokens = new StringsBuilder();
+  private readonly tokens = new TokenStoreBuilder();
   private readonly texts = new StringsBuilder();
 
   /**
@@ -59,44 +54,33 @@ export class CorpusBuilder {
     if (features.hashes.length === 0) return;
     const labelId = this.labelIds.get(label) ?? this.addLabel(label);
     const post = this.count++;
-    const start = this.tokenStart[post];
-    const { hashes, kinds, surface } = features;
-    this.makeRoom(start + hashes.length);
+    const { hashes, surface } = features;
+    this.makeRoom();
     let key = hashes.length;
-    for (let at = 0; at < hashes.length; at++) {
-      this.hashes[start + at] = hashes[at];
-      this.kinds[start + at] = kinds[at];
-      key = combine(key, hashes[at]);
-    }
+    for (let at = 0; at < hashes.length; at++) key = combine(key, hashes[at]);
     for (let at = 0; at < SURFACE_SIZE; at++) this.surface[post * SURFACE_SIZE + at] = surface[at];
-    this.tokenStart[post + 1] = start + hashes.length;
     this.textKey[post] = mix(key);
     this.labelOf[post] = labelId;
-    this.tokens.add(features.tokens);
+    this.tokens.add(features);
     this.texts.add(text);
   }
 
   /** Takes in what another builder gathered. */
   append({ labels, rowCount, labelOf, textKey, store }: Gathered): void {
     const labelIds = labels.map((label) => this.labelIds.get(label) ?? this.addLabel(label));
-    const [first, start, tokenCount] = [this.count, this.tokenStart[this.count], store.tokenStart[rowCount]];
+    const first = this.count;
     this.count += rowCount;
-    this.makeRoom(start + tokenCount);
-    for (let post = 0; post < rowCount; post++) {
-      this.labelOf[first + post] = labelIds[labelOf[post]];
-      this.tokenStart[first + post + 1] = start + store.tokenStart[post + 1];
-    }
+    this.makeRoom();
+    for (let post = 0; post < rowCount; post++) this.labelOf[first + post] = labelIds[labelOf[post]];
     this.textKey.set(textKey, first);
-    this.hashes.set(store.hashes.subarray(0, tokenCount), start);
-    this.kinds.set(store.kinds.subarray(0, tokenCount), start);
     this.surface.set(store.surface.subarray(0, rowCount * SURFACE_SIZE), first * SURFACE_SIZE);
     this.tokens.append(store.tokens);
     this.texts.append(store.texts);
   }
 
   gathered(): Gathered {
-    const { tokenStart, hashes, kinds, surface, count } = this;
-    const store = { tokenStart, hashes, kinds, surface, tokens: this.tokens.finish(), texts: this.texts.finish() };
+    const { surface, count } = this;
+    const store = { surface, tokens: this.tokens.finish(), texts: this.texts.finish() };
     const [labelOf, textKey] = [this.labelOf.subarray(0, count), this.textKey.subarray(0, count)];
     return { labels: [...this.labelIds.keys()], rowCount: count, labelOf, textKey, store };
   }
@@ -118,13 +102,10 @@ export class CorpusBuilder {
     return this.labelIds.size - 1;
   }
 
-  private makeRoom(tokenCount: number): void {
+  private makeRoom(): void {
     this.labelOf = withRoom(this.labelOf, this.count);
     this.textKey = withRoom(this.textKey, this.count);
-    this.tokenStart = withRoom(this.tokenStart, this.count + 1);
     this.surface = withRoom(this.surface, this.count * SURFACE_SIZE);
-    this.hashes = withRoom(this.hashes, tokenCount);
-    this.kinds = withRoom(this.kinds, tokenCount);
   }
 }
 
@@ -133,8 +114,9 @@ function contentOrder(store: PostStore, textKey: Int32Array, labelOf: Uint16Arra
   const { order, keys } = sortByKey(textKey);
   function compare(first: number, second: number): number {
     const [a, b] = [new StoredFeatures(store, first), new StoredFeatures(store, second)];
+    const isRepeat = haveSameTokens(store.tokens, first, second);
     return (
-      Buffer.compare(bytesAt(store.tokens, first), bytesAt(store.tokens, second)) ||
+      (isRepeat ? 0 : Buffer.compare(Buffer.from(a.tokens), Buffer.from(b.tokens))) ||
       labelOf[first] - labelOf[second] ||
       Buffer.compare(a.kinds, b.kinds) ||
       Buffer.compare(a.surface, b.surface) ||
@@ -152,17 +134,17 @@ function contentOrder(store: PostStore, textKey: Int32Array, labelOf: Uint16Arra
 class StoredFeatures implements Features {
   readonly hashes: Int32Array;
   private ownKinds?: Uint8Array;
+  private ownTokens?: string;
 
   constructor(
     private readonly store: PostStore,
     private readonly post: number,
   ) {
-    this.hashes = store.hashes.subarray(store.tokenStart[post], store.tokenStart[post + 1]);
+    this.hashes = hashesAt(store.tokens, post);
   }
 
   get kinds(): Uint8Array {
-    const { store, post } = this;
-    return (this.ownKinds ??= store.kinds.subarray(store.tokenStart[post], store.tokenStart[post + 1]));
+    return (this.ownKinds ??= kindsAt(this.store.tokens, this.post));
   }
 
   get surface(): Uint8Array {
@@ -174,7 +156,7 @@ class StoredFeatures implements Features {
   }
 
   get tokens(): string {
-    return stringAt(this.store.tokens, this.post);
+    return (this.ownTokens ??= tokensAt(this.store.tokens, this.post));
   }
 }
 
@@ -202,7 +184,7 @@ export function labelCounts({ labels, labelOf }: Corpus): number[] {
 
 /** The transfer list for `postMessage`. */
 export function corpusBuffers({ labelOf, textKey, store }: Gathered): ArrayBuffer[] {
-  const { tokens, texts, vectors: _vectors, ...arrays } = store;
-  const all = [labelOf, textKey, ...Object.values(arrays), tokens.starts, tokens.bytes, texts.starts, texts.bytes];
+  const { tokens, surface, texts } = store;
+  const all = [labelOf, textKey, surface, ...Object.values({ ...tokens }), texts.starts, texts.bytes];
   return all.map((array) => array.buffer as ArrayBuffer);
 }

@@ -1,6 +1,6 @@
 import { MAX_VALUES, withRoom } from "../arrays/growing";
 import { SectionReader, type Sections } from "../arrays/sections";
-import { assignColumns } from "./assign-columns";
+import { assignColumns, type Counted } from "./assign-columns";
 import { featuresAt, type Corpus } from "./corpus";
 import { Extractor, fitExtractor } from "./extractor";
 import type { Features } from "./features";
@@ -22,23 +22,28 @@ export interface Vectorized {
 
 export function vectorizeCorpus(corpus: Corpus, recipe: Recipe): Vectorized {
   const fitted = fitExtractor(corpus, recipe);
-  const hasValues = recipe.weighting !== "binary" || recipe.normalize;
-  const found = extractRows(corpus, new Extractor(recipe, new SectionReader(fitted)), hasValues);
-  const { ids, counts: documentCounts } = assignColumns(
-    found.columns,
-    recipe.minCount,
-    recipe.vocabularySize || Infinity,
-  );
-  const vocabulary = Vocabulary.of(ids);
-  const matrix = keepKnown(found, ids.length);
+  const found = extractRows(corpus, new Extractor(recipe, new SectionReader(fitted)), hasValues(recipe));
+  const counted = assignColumns(found.columns, recipe.minCount, recipe.vocabularySize || Infinity);
+  const sections = { ...fitted, ...vectorizerSections(counted, recipe, corpus.rowCount) };
+  const matrix = keepKnown(found, counted.ids.length);
 
-  const idf = recipe.weighting === "tfidf" ? inverseFrequencies(documentCounts, corpus.rowCount) : null;
+  const idf = recipe.weighting === "tfidf" ? new SectionReader(sections).get(IDF, "f32") : null;
   const { rowStart, columns, values } = matrix;
   if (values !== null) {
     for (let row = 0; row < corpus.rowCount; row++)
       weigh(recipe, idf, columns, values, rowStart[row], rowStart[row + 1]);
   }
-  return { matrix, documentCounts, sections: { ...fitted, ...vocabulary.sections(), ...(idf && { [IDF]: idf }) } };
+  return { matrix, documentCounts: counted.counts, sections };
+}
+
+/** False when every value is 1. */
+export function hasValues({ weighting, normalize }: Recipe): boolean {
+  return weighting !== "binary" || normalize;
+}
+
+export function vectorizerSections({ ids, counts }: Counted, { weighting }: Recipe, rowCount: number): Sections {
+  const idf = weighting === "tfidf" && { [IDF]: inverseFrequencies(counts, rowCount) };
+  return { ...Vocabulary.of(ids).sections(), ...idf };
 }
 
 /** Reads one post at a time as `vectorizeCorpus` read the training posts. */
@@ -54,6 +59,8 @@ export class Vectorizer {
   constructor(
     private readonly recipe: Recipe,
     sections: SectionReader,
+    /** A training row keeps its auxiliary features, even when it has no other. */
+    private readonly options = { keepsAuxiliary: false },
   ) {
     this.extractor = new Extractor(recipe, sections);
     this.vocabulary = Vocabulary.read(sections);
@@ -72,7 +79,7 @@ export class Vectorizer {
     let size = 0;
     for (let at = 0; at < found; at++) {
       // Auxiliary features alone do not make a post known.
-      if (size === 0 && at >= this.extractor.decisiveCount) break;
+      if (size === 0 && at >= this.extractor.decisiveCount && !this.options.keepsAuxiliary) break;
       columns[size] = columns[at];
       values[size] = amounts[at];
       size += isKnown(columns[at]);
@@ -89,7 +96,7 @@ export class Vectorizer {
    */
   dotProduct(weights: Float32Array): ((features: Features) => number) | undefined {
     const { extractor, recipe } = this;
-    if (recipe.weighting !== "binary" || recipe.normalize || extractor.hasAuxiliary) return undefined;
+    if (hasValues(recipe) || extractor.hasAuxiliary) return undefined;
     const sum = weightSum(this.vocabulary, weights);
     return (features) => {
       const { ids, size } = extractor.extract(features);

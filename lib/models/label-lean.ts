@@ -1,5 +1,5 @@
 import { labelCounts, type Corpus } from "../features/corpus";
-import type { Vectorized } from "../features/vectorizer";
+import type { Rows } from "../features/rows";
 
 /**
  * How far each column leans towards a label. In each class, the posts that hold the feature are set against the number
@@ -7,8 +7,8 @@ import type { Vectorized } from "../features/vectorizer";
  * For two equal classes, with a and b such posts, that is `|ln((a + smoothing) / (b + smoothing))|`. A class too small
  * to tell has a ratio near 1, and so no say.
  */
-export function labelLeans({ matrix, documentCounts }: Vectorized, corpus: Corpus, smoothing: number): Float32Array {
-  const { rowStart, columns, columnCount } = matrix;
+export function labelLeans(rows: Rows, corpus: Corpus, smoothing: number): Float32Array {
+  const { documentCounts, columnCount } = rows;
   const { labelOf, rowCount } = corpus;
   const highest = new Float32Array(columnCount);
   const lowest = new Float32Array(columnCount).fill(Infinity);
@@ -21,7 +21,8 @@ export function labelLeans({ matrix, documentCounts }: Vectorized, corpus: Corpu
     else counts.fill(0);
     for (let row = 0; row < rowCount && !isLast; row++) {
       if (labelOf[row] !== label) continue;
-      for (let at = rowStart[row], end = rowStart[row + 1]; at < end; at++) counts[columns[at]]++;
+      const { columns, start, end } = rows.read(row);
+      for (let at = start; at < end; at++) counts[columns[at]]++;
     }
     for (let column = 0; column < columnCount; column++) {
       uncounted[column] -= counts[column];

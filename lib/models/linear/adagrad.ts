@@ -1,12 +1,14 @@
 import { seededRandom, sequence, shuffle } from "../../arrays/random";
-import { outputsFor, toSlopes, type Problem } from "./problem";
+import type { Row, Rows } from "../../features/rows";
+import { outputsFor, toSlopes, type Problem as WholeProblem } from "./problem";
+
+/** It reads one row at a time, and so needs no matrix. */
+type Problem = Omit<WholeProblem, "matrix"> & { rows: Rows };
 
 export interface Passes {
   iterations: number;
   learningRate: number;
   seed: number;
-  /** How many rows hold each column. */
-  documentCounts: Int32Array;
   onIteration(done: number): void;
 }
 
@@ -23,7 +25,7 @@ const BLOCK = 64;
 
 /** Stochastic descent, in which each weight's steps shrink with the slopes that it has met (Duchi et al., 2011). */
 export function solveInPasses(problem: Problem, passes: Passes): Float32Array {
-  const { rowCount, columnCount } = problem.matrix;
+  const { rowCount, columnCount } = problem.rows;
   const outputs = outputsFor(problem.classWeights.length);
   const size = (columnCount + 1) * outputs;
   const state = new Float32Array(size * FIELDS);
@@ -38,8 +40,9 @@ export function solveInPasses(problem: Problem, passes: Passes): Float32Array {
   for (let pass = 0; pass < passes.iterations; pass++) {
     for (const block of shuffle(blocks, random)) {
       for (let row = block * BLOCK; row < Math.min(rowCount, (block + 1) * BLOCK); row++) {
-        learnRow(problem, row, state, margins);
-        if (problem.l1 + problem.l2 > 0) shrinkRow(problem, row, state, passes.documentCounts);
+        const entries = problem.rows.read(row);
+        learnRow(problem, entries, problem.labelOf[row], state, margins);
+        if (problem.l1 + problem.l2 > 0) shrinkRow(problem, entries, state);
       }
     }
     passes.onIteration(pass + 1);
@@ -50,14 +53,12 @@ export function solveInPasses(problem: Problem, passes: Passes): Float32Array {
 }
 
 function learnRow(
-  { matrix, labelOf, classWeights }: Problem,
-  row: number,
+  { rows: { columnCount }, classWeights }: Problem,
+  { columns, values, start, end }: Row,
+  label: number,
   state: Float32Array,
   margins: Float64Array,
 ): void {
-  const { columns, values, columnCount } = matrix;
-  const start = matrix.rowStart[row];
-  const end = matrix.rowStart[row + 1];
   const stride = margins.length * FIELDS;
   for (let output = 0; output < margins.length; output++) {
     const first = output * FIELDS + WEIGHT;
@@ -66,9 +67,9 @@ function learnRow(
       margin += state[columns[at] * stride + first] * (values === null ? 1 : values[at]);
     margins[output] = margin;
   }
-  toSlopes(margins, labelOf[row]);
+  toSlopes(margins, label);
   for (let output = 0; output < margins.length; output++) {
-    const slope = margins[output] * classWeights[labelOf[row]];
+    const slope = margins[output] * classWeights[label];
     const first = output * FIELDS;
     descend(state, columnCount * stride + first, slope);
     for (let at = start; at < end; at++)
@@ -84,15 +85,14 @@ function descend(state: Float32Array, place: number, slope: number): void {
 
 /** A proximal step on the row's own weights. Each row that holds a column bears an equal part of its penalty. */
 function shrinkRow(
-  { matrix, classWeights, scales, l1, l2 }: Problem,
-  row: number,
+  { rows, classWeights, scales, l1, l2 }: Problem,
+  { columns, start, end }: Row,
   state: Float32Array,
-  documentCounts: Int32Array,
 ): void {
   const stride = outputsFor(classWeights.length) * FIELDS;
-  for (let at = matrix.rowStart[row]; at < matrix.rowStart[row + 1]; at++) {
-    const column = matrix.columns[at];
-    const part = matrix.rowCount / (documentCounts[column] * scales[column]);
+  for (let at = start; at < end; at++) {
+    const column = columns[at];
+    const part = rows.rowCount / (rows.documentCounts[column] * scales[column]);
     for (let place = column * stride; place < (column + 1) * stride; place += FIELDS) {
       const step = (part * state[place + RATE]) / Math.sqrt(state[place + SQUARES]);
       const weight = state[place + WEIGHT];

@@ -1,14 +1,14 @@
 import type { Sections } from "../../arrays/sections";
 import { InputError } from "../../errors";
 import { labelCounts } from "../../features/corpus";
-import type { SparseMatrix } from "../../features/sparse";
+import { matrixRows, rowsOf, type Rows } from "../../features/rows";
 import { Vectorizer } from "../../features/vectorizer";
 import type { FitInput, ModelKind, Scorer, StoredModel } from "../kind";
 import { classWeightsOf, labelLeans } from "../label-lean";
 import { softmax } from "../shares";
 import { solveInPasses } from "./adagrad";
 import { solveToConvergence } from "./converged";
-import { outputsFor, type Problem } from "./problem";
+import { outputsFor } from "./problem";
 import { linearChoices, linearDefaults, type LinearSettings } from "./settings";
 
 const WEIGHTS = "linear.weights";
@@ -24,18 +24,16 @@ export const linear: ModelKind = { defaults: linearDefaults, choices: linearChoi
 function fit({ corpus, settings, vectorize, onProgress }: FitInput): Sections {
   const { penalty, l1Ratio, labelPower, classWeights, solver, iterations, tolerance, learningRate, seed } =
     settings as LinearSettings;
-  const vectorized = vectorize();
-  const { matrix, documentCounts, sections } = vectorized;
-  if (matrix.columnCount * outputsFor(corpus.labels.length) > MAX_WEIGHTS[solver]) {
+  const rows = solver === "lbfgs" ? matrixRows(vectorize()) : rowsOf(corpus, settings, vectorize);
+  if (rows.columnCount * outputsFor(corpus.labels.length) > MAX_WEIGHTS[solver]) {
     throw new InputError(
-      `${matrix.columnCount} features and ${corpus.labels.length} classes are more than ${solver} can hold in memory. ` +
+      `${rows.columnCount} features and ${corpus.labels.length} classes are more than ${solver} can hold in memory. ` +
         "Set --vocabulary-size or --min-count, or use --kind lsh.",
     );
   }
-  const scales = labelLeans(vectorized, corpus, SMOOTHING).map((lean) => (lean + LEAST_LEAN) ** labelPower);
-  if (settings.standardize) divideByDeviations(scales, matrix);
-  const problem: Problem = {
-    matrix,
+  const scales = labelLeans(rows, corpus, SMOOTHING).map((lean) => (lean + LEAST_LEAN) ** labelPower);
+  if (settings.standardize) divideByDeviations(scales, rows);
+  const problem = {
     labelOf: corpus.labelOf,
     classWeights: classWeightsOf(labelCounts(corpus), classWeights),
     scales,
@@ -45,19 +43,22 @@ function fit({ corpus, settings, vectorize, onProgress }: FitInput): Sections {
   const onIteration = (done: number): void => onProgress(done / iterations);
   const weights =
     solver === "lbfgs"
-      ? solveToConvergence(problem, { iterations, tolerance, onIteration })
-      : solveInPasses(problem, { iterations, learningRate, seed, documentCounts, onIteration });
-  return { ...sections, [WEIGHTS]: weights };
+      ? solveToConvergence({ ...problem, matrix: vectorize().matrix }, { iterations, tolerance, onIteration })
+      : solveInPasses({ ...problem, rows }, { iterations, learningRate, seed, onIteration });
+  return { ...rows.sections, [WEIGHTS]: weights };
 }
 
 /** A column that never varies keeps its scale. */
-function divideByDeviations(scales: Float32Array, { rowCount, columns, values }: SparseMatrix): void {
+function divideByDeviations(scales: Float32Array, { rowCount, read }: Rows): void {
   const sums = new Float64Array(scales.length);
   const squares = new Float64Array(scales.length);
-  for (let at = 0; at < columns.length; at++) {
-    const value = values === null ? 1 : values[at];
-    sums[columns[at]] += value;
-    squares[columns[at]] += value * value;
+  for (let row = 0; row < rowCount; row++) {
+    const { columns, values, start, end } = read(row);
+    for (let at = start; at < end; at++) {
+      const value = values === null ? 1 : values[at];
+      sums[columns[at]] += value;
+      squares[columns[at]] += value * value;
+    }
   }
   for (let column = 0; column < scales.length; column++) {
     const variance = (squares[column] - sums[column] ** 2 / rowCount) / (rowCount - 1);

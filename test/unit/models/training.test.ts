@@ -2,6 +2,7 @@ import fc from "fast-check";
 import { seededRandom } from "../../../lib/arrays/random";
 import { corpusBuffers, labelCounts, textAt, type Corpus } from "../../../lib/features/corpus";
 import { DEFAULT_RECIPE } from "../../../lib/features/recipe";
+import { matrixRows } from "../../../lib/features/rows";
 import { vectorizeCorpus } from "../../../lib/features/vectorizer";
 import { calibrate, fitCalibration } from "../../../lib/models/calibration";
 import { classWeightsOf, labelLeans } from "../../../lib/models/label-lean";
@@ -44,7 +45,7 @@ describe("a corpus", () => {
     const corpus = corpusOf(madeUpPosts({ negative: 400, positive: 400 }));
     const rows = rowsOf(corpus);
     expect(rowsOf(structuredClone(corpus, { transfer: corpusBuffers(corpus) }))).toEqual(rows);
-    expect(corpus.store.hashes).toHaveLength(0);
+    expect(corpus.store.tokens.codes).toHaveLength(0);
   });
 });
 
@@ -71,7 +72,7 @@ describe("splits", () => {
 describe("label weights", () => {
   function leanOf(posts: [string, string, number][]) {
     const corpus = corpusOf(posts.flatMap(([text, label, count]) => Array(count).fill({ text, label })));
-    return labelLeans(vectorizeCorpus(corpus, { ...DEFAULT_RECIPE, features: ["words"] }), corpus, 5)[0];
+    return labelLeans(matrixRows(vectorizeCorpus(corpus, { ...DEFAULT_RECIPE, features: ["words"] })), corpus, 5)[0];
   }
 
   test("a word in 30 and 10 posts of two equal classes leans by ln(35 / 15)", () => {
