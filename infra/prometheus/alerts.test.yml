@@ -203,6 +203,23 @@ tests:
               summary: trends has trends posts waiting and is processing none
               runbook: docs/operations.md#undertonestagestalled
 
+  - name: an export is stalled only while it runs
+    interval: 1m
+    input_series:
+      - series: undertone_consumer_lag{job="u", stage="export", lane="export"}
+        values: 1000+1000x20
+      - series: undertone_group_members{job="u", stage="export", lane="export"}
+        values: 0x9 1x10
+    alert_rule_test:
+      - { eval_time: 9m, alertname: UndertoneStageStalled, exp_alerts: [] }
+      - eval_time: 18m
+        alertname: UndertoneStageStalled
+        exp_alerts:
+          - exp_labels: { severity: critical, job: u, stage: export, lane: export }
+            exp_annotations:
+              summary: export has export posts waiting and is processing none
+              runbook: docs/operations.md#undertonestagestalled
+
   - name: silence from every service fires
     interval: 1m
     input_series:

@@ -19,11 +19,13 @@ groups:
 
       # lsh-index commits only once it has published, so it has lag at rest: it is stalled only when nobody runs it.
       # trends is optional, so it is stalled only when it has lost its members.
+      # An export that cron runs has no members between its runs, so it is stalled only while it runs.
       - alert: UndertoneStageStalled
         expr: |
           (
             stage:undertone_consumer_lag:max{stage!~"lsh-index|trends"} > 0
             unless sum by (job, stage, lane) (rate(undertone_records_total[2m])) > 0
+            unless stage:undertone_group_members:max{stage="export"} == 0
           )
           or (stage:undertone_consumer_lag:max{stage="lsh-index"} > 0 and stage:undertone_group_members:max == 0)
           or (
