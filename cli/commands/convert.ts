@@ -12,11 +12,11 @@ import { addRawFlag, withProgressBar, writeOut } from "../write-out";
 const FIELDS = ["id", "text", "label", "createdAt", "author"] as const;
 
 const WRITERS = {
-  jsonl: (post: Post) => `${JSON.stringify(recordOf(post))}\n`,
+  jsonl: (post: Post, flags: InputFlags) => `${JSON.stringify(recordOf(post, flags))}\n`,
   sentiment140: sentiment140Row,
-  csv: (post: Post, options: CsvOptions) =>
+  csv: (post: Post, options: CsvOptions & InputFlags) =>
     spreadsheetRow(
-      Object.values(recordOf(post)).map((value) => value ?? ""),
+      Object.values(recordOf(post, options)).map((value) => value ?? ""),
       options,
     ),
 };
@@ -48,7 +48,8 @@ export function define(command: Command): void {
 async function convert(files: string[], flags: ConvertFlags): Promise<void> {
   const input = openInput(pathsOrStdin(files), flags, { ignore: flags.labelBy ? ["label"] : [] });
   const source = withDistantLabels(withProgressBar("Reading", input), flags);
-  let heading = flags.format === "csv" ? BYTE_ORDER_MARK + spreadsheetRow(FIELDS) : "";
+  let heading =
+    flags.format === "csv" ? BYTE_ORDER_MARK + spreadsheetRow(flags.detectLanguage ? [...FIELDS, "lang"] : FIELDS) : "";
   for await (const { posts } of flags.sort ? sortByDate(source) : source) {
     await writeOut(heading + posts.map((post) => WRITERS[flags.format](post, flags)).join(""));
     heading = "";
@@ -56,6 +57,8 @@ async function convert(files: string[], flags: ConvertFlags): Promise<void> {
   await writeOut(heading);
 }
 
-function recordOf({ id, text, label, createdAt, author }: Post): Record<(typeof FIELDS)[number], string | null> {
-  return { id, text, label, createdAt: createdAt === null ? null : new Date(createdAt).toISOString(), author };
+function recordOf(post: Post, { detectLanguage }: InputFlags): Record<(typeof FIELDS)[number], string | null> {
+  const { id, text, label, createdAt, author, lang } = post;
+  const record = { id, text, label, createdAt: createdAt === null ? null : new Date(createdAt).toISOString(), author };
+  return detectLanguage ? Object.assign(record, { lang }) : record;
 }

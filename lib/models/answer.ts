@@ -51,7 +51,10 @@ function answerOf(model: Model, { id, text }: Question, { label, confidence, sco
   return { id, text, label, confidence, scores: scoresByLabel(model.labels, scores), model: model.id };
 }
 
-/** Defines each key rather than assigning it, so that a label named `__proto__` is a key like any other. */
 function scoresByLabel(labels: readonly string[], scores: readonly number[]): Record<string, number> {
-  return Object.fromEntries(labels.map((label, at) => [label, scores[at]]));
+  // Assigning is several times faster than defining, but would not make a key of a label named `__proto__`.
+  if (labels.includes("__proto__")) return Object.fromEntries(labels.map((label, at) => [label, scores[at]]));
+  const byLabel: Record<string, number> = {};
+  for (let at = 0; at < labels.length; at++) byLabel[labels[at]] = scores[at];
+  return byLabel;
 }
