@@ -98,10 +98,10 @@ function labelsFor(posts: readonly LabelledText[], baseLabels: readonly string[]
 }
 
 /** For each text's key, the answer of a head that was fitted without it. */
-async function heldOutAnswers(
+export async function heldOutAnswers(
   examples: KeyedExample[],
   names: HeadLabels,
-  { signal, onProgress }: AdaptOptions,
+  { signal, onProgress }: AdaptOptions = {},
 ): Promise<Map<number, string>> {
   const foldCount = examples.length < MANY_POSTS ? 5 : 2;
   const answers = new Map<number, string>();
