@@ -1,8 +1,10 @@
 import { setImmediate as yieldToOthers } from "node:timers/promises";
+import { seededRandom } from "../lib/arrays/random";
 import { inputOf } from "../lib/models/input";
 import type { Model } from "../lib/models/model";
 import type { Post } from "../lib/post";
 import { endingOn, type PostSource } from "../lib/sources/source";
+import type { Draw } from "./entries";
 import type { Queue } from "./queue";
 
 /** The page is answered between batches. A transformer scores this many in about a second. */
@@ -13,12 +15,14 @@ const HEAD_START_MS = 3000;
 export interface LoaderOptions {
   /** With a model, the posts that it is least sure of come first. */
   model?: Model;
+  /** Without a model, the file's order instead of a random one. */
+  inOrder?: boolean;
   headStartMs?: number;
   /** Until labelling can begin. */
   onProgress?: (fraction: number) => void;
 }
 
-/** Reads a source into a queue. Without a model it stops once the queue is full. */
+/** Reads a source into a queue. A random draw needs all of it before labelling begins. */
 export class Loader {
   /** Resolves when labelling can begin. */
   readonly ready: Promise<void>;
@@ -39,20 +43,27 @@ export class Loader {
     this.ready = Promise.race([headStart, this.finished]);
   }
 
+  get draw(): Draw {
+    if (this.options.model !== undefined) return "least-confident";
+    return this.options.inOrder ? "in-order" : "random";
+  }
+
   async stop(): Promise<void> {
     this.stopping.abort();
     await this.finished.catch(() => undefined);
   }
 
   private async load(source: PostSource, onReady: () => void): Promise<void> {
-    const { model, headStartMs = HEAD_START_MS, onProgress } = this.options;
+    const { model, inOrder, headStartMs = HEAD_START_MS, onProgress } = this.options;
     const readyAt = performance.now() + headStartMs;
+    // Seeded, so that a restart goes on with the same draw.
+    const random = seededRandom(1);
     let isReady = false;
     for await (const { posts, progress } of source) {
       if (progress !== undefined && !isReady) onProgress?.(progress);
       if (model === undefined) {
-        for (const post of posts) this.queue.offer(post, 0);
-        if (this.queue.overflowed) break;
+        for (const post of posts) this.queue.offer(post, inOrder ? 0 : random());
+        if (inOrder && this.queue.overflowed) break;
         continue;
       }
       for (let start = 0; start < posts.length && !this.stopping.signal.aborted; start += POSTS_PER_BATCH) {

@@ -1,7 +1,8 @@
 import { unescapeText } from "../lib/text/normalise";
-import type { LabellingPost, LabellingState } from "../web/browser/messages";
+import type { LabellingPost, LabellingState } from "../web/browser/label-messages";
 import { HttpError } from "../web/server/http-error";
-import { keyOf, type Decisions, type Entry, type SavedPost } from "./entries";
+import { keyOf, type Decision, type Decisions, type Draw, type Entry, type SavedPost } from "./entries";
+import { describeGain } from "./gain";
 import type { LabelFileWriter } from "./label-file";
 import type { Loader } from "./loader";
 import type { Queue } from "./queue";
@@ -21,16 +22,19 @@ export interface SessionParts {
 
 /** One run of `undertone label`. A change names the post that it is meant for, and counts only once it is on disk. */
 export class LabellingSession {
+  /** How the posts that were put back first came up, by key. */
+  private readonly earlierDraws = new Map<string, Draw>();
+
   constructor(readonly parts: SessionParts) {}
 
   decide(key: unknown, label: unknown): void {
-    const { classes, queue } = this.parts;
+    const { classes, queue, loader } = this.parts;
     const chosen = label === null ? null : classes.find((name) => name === label);
     if (chosen === undefined)
       throw new HttpError(400, `"label" must be null, to skip, or one of: ${classes.join(", ")}.`);
     const post = queue.current();
     if (!post || keyOf(post) !== key) throw new HttpError(409, OUT_OF_DATE);
-    this.record({ action: "decide", label: chosen, post });
+    this.record({ action: "decide", label: chosen, draw: this.earlierDraws.get(keyOf(post)) ?? loader.draw, post });
     queue.remove(keyOf(post));
   }
 
@@ -38,14 +42,13 @@ export class LabellingSession {
     const latest = [...this.parts.decisions].at(-1);
     if (!latest || latest[0] !== key) throw new HttpError(409, OUT_OF_DATE);
     this.record({ action: "undo", key: latest[0] });
-    this.parts.queue.putBack([latest[1].post]);
+    this.putBack([latest[1]]);
   }
 
   revisit(): void {
-    const { decisions, queue } = this.parts;
-    const skipped = [...decisions.values()].filter(({ label }) => label === null);
+    const skipped = [...this.parts.decisions.values()].filter(({ label }) => label === null);
     this.record({ action: "revisit" });
-    queue.putBack(skipped.map(({ post }) => post));
+    this.putBack(skipped);
   }
 
   state(): LabellingState {
@@ -62,10 +65,17 @@ export class LabellingSession {
       remaining: queue.length,
       moreInFile: queue.overflowed || loader.scored !== null,
       leastConfidentFirst: loader.options.model !== undefined,
+      draw: loader.draw,
+      gain: describeGain(this.parts.decisions, queue.overflowed ? Infinity : queue.length),
       scored: loader.scored,
       current: current ? forPage(current) : null,
       recent: recent.map(({ post, label }) => ({ ...forPage(post), label })),
     };
+  }
+
+  private putBack(decisions: Decision[]): void {
+    for (const { post, draw = "in-order" } of decisions) this.earlierDraws.set(keyOf(post), draw);
+    this.parts.queue.putBack(decisions.map(({ post }) => post));
   }
 
   private record(entry: Entry): void {

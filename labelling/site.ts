@@ -31,10 +31,15 @@ export function createLabellingSite(session: LabellingSession): Site {
 function addExport(app: App, session: LabellingSession): void {
   app.get("/api/export", { schema: { querystring: ExportQuery } }, ({ query }, reply) => {
     const { file, decisions } = session.parts;
-    const name = `${parse(file).name.replace(/[^\w-]/g, "_")}-labelled.csv`;
-    reply.header("Content-Disposition", `attachment; filename="${name}"`).type("text/csv; charset=utf-8");
+    reply.header("Content-Disposition", attachment(`${parse(file).name}-labelled.csv`)).type("text/csv; charset=utf-8");
     return exportRows(decisions, { balanced: isOn(query.balanced), raw: isOn(query.raw) }).join("");
   });
+}
+
+/** RFC 6266: the name in UTF-8, and in plain letters for a client that cannot read that. */
+function attachment(name: string): string {
+  const encoded = Array.from(Buffer.from(name), (byte) => `%${byte.toString(16).padStart(2, "0")}`).join("");
+  return `attachment; filename="${name.replace(/[^\w.-]/g, "_")}"; filename*=UTF-8''${encoded}`;
 }
 
 function isOn(parameter: string | undefined): boolean {

@@ -10,6 +10,7 @@ import { MONITOR_SETTINGS, type MonitorSettings } from "../../lib/settings/monit
 import { list } from "../../lib/settings/parsers";
 import { resolveSettings } from "../../lib/settings/setting";
 import { exportRows, type ExportOptions } from "../../labelling/export";
+import { describeGain } from "../../labelling/gain";
 import { readLabelFile } from "../../labelling/label-file";
 import { openSession } from "../../labelling/open-session";
 import type { LabellingSession } from "../../labelling/session";
@@ -17,8 +18,12 @@ import { addExamples, addSettingFlags, parsedBy } from "../flags";
 import { addInputFlags, openInput, type InputFlags } from "../input-flags";
 import { addRawFlag } from "../write-out";
 
+const BALANCED_NOTE =
+  "A balanced file hides the true shares. Export without --balanced for `train --from` and `trends --reviews`.";
+
 interface LabelFlags extends InputFlags, ExportOptions {
   classes?: string[];
+  inOrder?: boolean;
   leastConfident?: boolean;
   model?: string;
   saveTo?: string;
@@ -27,10 +32,11 @@ interface LabelFlags extends InputFlags, ExportOptions {
 
 export function define(command: Command): void {
   command
-    .description("Label a file's posts by keyboard, in a browser")
+    .description("Label a random sample of a file's posts by keyboard, in a browser")
     .argument("<file>", "The posts, or - for standard input")
     .option("--classes <names>", "The labels to choose from (default negative,neutral,positive)", parsedBy(classNames))
-    .option("--least-confident", "Begin with the posts that the model is least sure of")
+    .option("--in-order", "Take the posts in the file's order; such labels cannot correct a share")
+    .option("--least-confident", "Begin with the posts that the model is least sure of; nor can these")
     .option("--model <name>", `For --least-confident, which it implies: ${MODEL_NAMES} (default starter)`)
     .option("--save-to <file>", "Where the labels are kept (default the file's name + .labels.jsonl)")
     .option("--export", "Print the labelled posts in Sentiment140's layout, and serve no page")
@@ -39,11 +45,7 @@ export function define(command: Command): void {
   addRawFlag(command);
   addSettingFlags(command, MONITOR_SETTINGS);
   addInputFlags(command);
-  addExamples(
-    command,
-    "undertone label posts.csv --least-confident",
-    "undertone label posts.csv --export --balanced > labelled.csv",
-  );
+  addExamples(command, "undertone label posts.csv", "undertone label posts.csv --export > labelled.csv");
 }
 
 async function label(file: string, flags: LabelFlags): Promise<void> {
@@ -53,11 +55,19 @@ async function label(file: string, flags: LabelFlags): Promise<void> {
   if (flags.export) return printExport(saveTo, flags);
   if (flags.balanced) throw new InputError("--balanced goes with --export. The page has a box to tick for it.");
   if (flags.raw) throw new InputError("--raw goes with --export.");
+  const usesModel = flags.leastConfident || flags.model !== undefined;
+  if (usesModel && flags.inOrder) throw new InputError("--in-order does not go with --least-confident or --model.");
 
   const settings = resolveSettings(MONITOR_SETTINGS, flags);
-  const model = flags.leastConfident || flags.model !== undefined ? await readModel(flags.model) : undefined;
+  const model = usesModel ? await readModel(flags.model) : undefined;
   try {
-    const options = { file: file === "-" ? "stdin" : basename(file), saveTo, classes: flags.classes, model };
+    const options = {
+      file: file === "-" ? "stdin" : basename(file),
+      saveTo,
+      classes: flags.classes,
+      model,
+      inOrder: flags.inOrder,
+    };
     const source = openInput([file], flags, { ignore: ["label"] });
     const progress = startProgress("Reading");
     const session = await openSession(source, { ...options, onProgress: progress.update }).finally(progress.stop);
@@ -77,13 +87,17 @@ async function serve(session: LabellingSession, settings: MonitorSettings): Prom
   const interrupted = untilAborted(interruptSignal());
   process.stdout.write(`${server.url}\n`);
   process.stderr.write(`Open that address to label. Labels are saved in ${writer.path}. Ctrl-C stops.\n`);
+  process.stderr.write(`${session.state().gain}\n`);
   await Promise.race([interrupted, loader.finished.then(() => interrupted)]).finally(() => server.stop());
+  process.stderr.write(`${session.state().gain}\n`);
 }
 
 function printExport(saveTo: string, options: ExportOptions): void {
-  const rows = exportRows(readLabelFile(saveTo).decisions, options);
+  const { decisions } = readLabelFile(saveTo);
+  const rows = exportRows(decisions, options);
   if (rows.length === 0) throw new InputError(`There are no labels in ${saveTo}. Run this without --export first.`);
   process.stdout.write(rows.join(""));
+  process.stderr.write(`${options.balanced ? BALANCED_NOTE : describeGain(decisions)}\n`);
 }
 
 function classNames(value: string): string[] {

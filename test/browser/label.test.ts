@@ -8,7 +8,8 @@ import { describeWith } from "../support/needs";
 
 describeWith({ chromium: CHROMIUM }, "the Label page", () => {
   const open = useBrowser();
-  const startLabelling = useLabelCommand();
+  const startCommand = useLabelCommand();
+  const startLabelling = (...args: string[]) => startCommand(...args, "--in-order");
   const folder = scratchFolder();
 
   function writePosts(name: string) {
@@ -58,7 +59,7 @@ describeWith({ chromium: CHROMIUM }, "the Label page", () => {
     first.child.kill("SIGKILL");
     await first.exited;
     await page.keyboard.press("1");
-    await waitForText(page, "#problem", "Not saved");
+    await waitForText(page, "#problem", "not confirmed");
     await waitForText(page, "#done", "1 of 4 done");
 
     await startLabelling(file, "--port", new URL(first.url).port);
@@ -74,5 +75,35 @@ describeWith({ chromium: CHROMIUM }, "the Label page", () => {
     await press(other, "1", MARKUP);
     await waitForText(other, "#problem", "out of date");
     await waitForText(other, "#counts", "negative0neutral0positive1");
+  });
+
+  test("an undo during a save waits for it, and a label whose answer is lost still shows as saved", async () => {
+    const page = await open((await startLabelling(writePosts("slow.jsonl"))).url);
+    await waitForText(page, "#post", "first post");
+    await press(page, "3", MARKUP);
+    let release = () => {};
+    const held = new Promise<void>((resolve) => (release = resolve));
+    await page.route("**/api/decide", (route) => held.then(() => route.continue()), { times: 1 });
+    await page.keyboard.press("1");
+    await page.keyboard.press("u");
+    release();
+    await waitForText(page, "#saved", "Undone");
+    await waitForText(page, "#counts", "negative0neutral0positive1");
+
+    await page.route("**/api/decide", (route) => route.fetch().then(() => route.abort()), { times: 1 });
+    await press(page, "2", "third post");
+    await waitForText(page, "#saved", "Saved as neutral");
+    expect(await page.locator("#problem").isHidden()).toBe(true);
+  });
+
+  test("the keys work on French and Russian keyboards, and the export keeps a Cyrillic name", async () => {
+    const page = await open((await startLabelling(writePosts("отзывы.jsonl"))).url);
+    await waitForText(page, "#post", "first post");
+    await page.dispatchEvent("body", "keydown", { key: "é", code: "Digit2" });
+    await waitForText(page, "#counts", "negative0neutral1positive0");
+    await page.dispatchEvent("body", "keydown", { key: "ы", code: "KeyS" });
+    await waitForText(page, "#done", "1 skipped");
+    const [download] = await Promise.all([page.waitForEvent("download"), page.getByText("Export 1 post").click()]);
+    expect(download.suggestedFilename()).toBe("отзывы-labelled.csv");
   });
 });

@@ -1,5 +1,7 @@
 import { existsSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
+import { readLabelled } from "../../labelling/read-labelled";
+import { readPosts } from "../../lib/sources/files/read-posts";
 import { jsonLines, runCli, scratchFolder } from "../support/cli";
 import { useLabelCommand } from "../support/labelling";
 import { call, postJson } from "../support/monitor";
@@ -31,12 +33,12 @@ test.each([
   const texts = Array.from({ length: 12 }, (_, n) => `¿Qué tal, "post" ${"abcdefghijkl"[n]}?\nsecond line 😂`);
   const labels = texts.map((_, n) => classes[n % 3]);
   const file = writePosts(`${name}.jsonl`, texts);
-  const first = await startLabelling(file, "--classes", classes.join(","));
+  const first = await startLabelling(file, "--in-order", "--classes", classes.join(","));
   await decide(first.url, labels.slice(0, 5));
   first.child.kill("SIGKILL");
   await first.exited;
 
-  const second = await startLabelling(file);
+  const second = await startLabelling(file, "--in-order");
   await decide(second.url, labels.slice(5));
   second.child.kill("SIGINT");
   expect((await second.exited).status).toBe(0);
@@ -45,6 +47,8 @@ test.each([
   writeFileSync(csv, (await runCli(["label", file, "--export", "--balanced"])).stdout);
   const posts = jsonLines((await runCli(["convert", csv])).stdout);
   expect(posts).toMatchObject(texts.map((text, n) => ({ text, label: labels[n] })));
+  const labelled = await readLabelled([csv, `${file}.labels.jsonl`], (path, options) => readPosts([path], options));
+  expect(labelled).toMatchObject([...labels, ...labels].map((label) => ({ label, isPicked: true })));
   expect(await runCli(["train", csv, "--out", join(folder, `${name}.model`)])).toMatchObject({ status: 0 });
 });
 
@@ -64,6 +68,7 @@ describe("a wrong call exits 2 and names its cause", () => {
   test.each([
     [[join(folder, "absent.csv")], /absent\.csv/],
     [["-"], /--save-to/],
+    [[file, "--in-order", "--least-confident"], /does not go with/],
     [[file, "--export"], /no labels/],
     [[file, "--classes", "only"], /2 to 24 classes/],
     [[file, "--classes", "1,2,3"], /names, not numbers/],

@@ -2,45 +2,91 @@ import { callApi } from "./api.js";
 import { byId, element, setChildren, setText, show, showProblem } from "./dom.js";
 import { counted, dateTime, sum, whole } from "./format.js";
 import { barRow, labelTag, toneOf } from "./label-parts.js";
-import type { LabellingState } from "./messages.js";
+import type { LabellingState } from "./label-messages.js";
 
 /** One key per class. S and U are taken. */
 const CLASS_KEYS = "1234567890abcdefghijklmn";
+const ORDERS = {
+  random: "Drawn at random",
+  "least-confident": "Least confident first",
+  "in-order": "In the file's order",
+};
 const WAIT_FOR_MODEL_MS = 1000;
 const balanced = byId<HTMLInputElement>("balanced");
 let state: LabellingState | undefined;
 let saving = false;
+let waitingUndos = 0;
 let timer: number | undefined;
 
 function load(): void {
   callApi<LabellingState>("/api/state").then(render, (error: Error) => showProblem(error.message));
 }
 
+interface Change {
+  action: string;
+  body: object;
+  confirmation: string;
+  /** Whether the change is in this state. */
+  isIn(state: LabellingState): boolean;
+}
+
 /** The page changes only once the server answers, which it does when the change is on disk. */
-async function save(action: string, body: object, confirmation: string): Promise<void> {
+async function save({ action, body, confirmation, isIn }: Change): Promise<void> {
   if (saving) return;
   saving = true;
+  let problem: string | null = null;
   try {
     render(await callApi<LabellingState>(`/api/${action}`, body));
-    setText("saved", confirmation);
-    showProblem(null);
   } catch (error) {
-    setText("saved", "");
-    showProblem(`Not saved. ${(error as Error).message}`);
-    // Another tab may have moved on. If this fails too, the first message says all there is to say.
-    await callApi<LabellingState>("/api/state").then(render, () => undefined);
+    // Only the answer may have been lost, or another tab may have moved on. The server's state tells which.
+    const now = await callApi<LabellingState>("/api/state").catch(() => undefined);
+    if (now === undefined) problem = `The change is not confirmed. ${(error as Error).message}`;
+    else if (!isIn(now)) problem = `Not saved. ${(error as Error).message}`;
+    if (now !== undefined) render(now);
   } finally {
     saving = false;
   }
+  setText("saved", problem === null ? confirmation : "");
+  showProblem(problem);
+  // An undo that was meant for a change that failed must not take back the one before.
+  if (problem !== null) waitingUndos = 0;
+  if (waitingUndos === 0) return;
+  waitingUndos--;
+  undo();
 }
 
 function choose(label: string | null): void {
   if (!state?.current) return;
-  void save("decide", { key: state.current.key, label }, label === null ? "Skipped" : `Saved as ${label}`);
+  const { key } = state.current;
+  void save({
+    action: "decide",
+    body: { key, label },
+    confirmation: label === null ? "Skipped" : `Saved as ${label}`,
+    isIn: ({ recent }) => recent.some((post) => post.key === key && post.label === label),
+  });
 }
 
 function undo(): void {
-  if (state?.recent[0]) void save("undo", { key: state.recent[0].key }, "Undone");
+  const key = state?.recent.at(0)?.key;
+  if (saving) waitingUndos++;
+  else if (key === undefined) waitingUndos = 0;
+  else
+    void save({ action: "undo", body: { key }, confirmation: "Undone", isIn: ({ current }) => current?.key === key });
+}
+
+function revisit(): void {
+  void save({
+    action: "revisit",
+    body: {},
+    confirmation: "The skipped posts are back",
+    isIn: ({ skipped }) => skipped === 0,
+  });
+}
+
+/** A French keyboard types é on the key marked 2, and a Russian one ы on S, so there the key's place counts. */
+function keyOf({ key, code }: KeyboardEvent): string {
+  const [, digit, letter] = /^Digit(\d)$|^Key([A-Z])$/.exec(code) ?? [];
+  return (digit ?? (/^[\x20-\x7e]+$/.test(key) ? key : (letter ?? key))).toLowerCase();
 }
 
 function render(next: LabellingState): void {
@@ -53,7 +99,8 @@ function render(next: LabellingState): void {
   setText("file", next.file);
   setText("saved-to", next.savedTo);
   const scored = next.scored === null ? "" : `, of the ${counted(next.scored, "post")} scored so far`;
-  setText("order", next.leastConfidentFirst ? `Least confident first${scored}` : "In the file's order");
+  setText("order", `${ORDERS[next.draw]}${scored}`);
+  setText("gain", next.gain);
   renderTask(next);
   renderCounts(next);
   renderRecent(next);
@@ -111,7 +158,7 @@ function renderRecent({ recent }: LabellingState): void {
 addEventListener("keydown", (event) => {
   // A key that is held down would label posts that nobody has read.
   if (event.repeat || event.altKey) return;
-  const key = event.key.toLowerCase();
+  const key = keyOf(event);
   const command = event.ctrlKey || event.metaKey;
   const chosen = key.length === 1 ? state?.classes[CLASS_KEYS.indexOf(key)] : undefined;
   if (command ? key === "z" && !event.shiftKey : key === "u") undo();
@@ -122,6 +169,6 @@ addEventListener("keydown", (event) => {
 });
 byId("undo").addEventListener("click", undo);
 byId("skip").addEventListener("click", () => choose(null));
-byId("revisit").addEventListener("click", () => void save("revisit", {}, "The skipped posts are back"));
+byId("revisit").addEventListener("click", revisit);
 balanced.addEventListener("change", () => state && renderCounts(state));
 load();

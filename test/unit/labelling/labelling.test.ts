@@ -7,6 +7,9 @@ import { exportRows } from "../../../labelling/export";
 import { readLabelFile } from "../../../labelling/label-file";
 import { openSession } from "../../../labelling/open-session";
 import { Loader } from "../../../labelling/loader";
+import { describeGain } from "../../../labelling/gain";
+import { postsOfLabelFile } from "../../../labelling/read-labelled";
+import { packagePath } from "../../../lib/package-path";
 import { Queue } from "../../../labelling/queue";
 import type { Model } from "../../../lib/models/model";
 import type { LabellingSession } from "../../../labelling/session";
@@ -24,7 +27,8 @@ async function* source(texts: string[]) {
 }
 
 const newPath = () => join(folder, `${++files}.jsonl`);
-const open = (saveTo: string, classes?: string[]) => openSession(source(TEXTS), { file: "posts.csv", saveTo, classes });
+const open = (saveTo: string, classes?: string[]) =>
+  openSession(source(TEXTS), { file: "posts.csv", saveTo, classes, inOrder: true });
 
 function decide(session: LabellingSession, ...labels: (string | null)[]) {
   for (const label of labels) session.decide(session.state().current!.key, label);
@@ -89,7 +93,7 @@ describe("the label file", () => {
   test.each([
     ["label,text\n0,hello\n", /not a label file/],
     ["a note with no line end", /not a label file/],
-    [header.replace("1", "2"), /another version/],
+    [header.replace("1", "3"), /another version/],
     [`${header}{"action":"dec\n{"action":"revisit"}\n`, /Line 2 .* is damaged/],
     [`${header}{"action":"decide","label":"a","post":{}}\n`, /Line 2 .* is damaged/],
   ])("%j is refused and left alone", async (content, cause) => {
@@ -105,6 +109,20 @@ describe("the label file", () => {
     decide(await open(path, ["joy", "__proto__"]), "__proto__");
     expect(names(await open(path))).toEqual(["joy", "__proto__"]);
     expect(names(await open(path, ["fear"]))).toEqual(["fear", "__proto__"]);
+    expect(names(await open(path))).toEqual(["fear", "__proto__"]);
+  });
+
+  test("one of version 1 opens whole, its labels count as picked, and it goes on as version 2", async () => {
+    const path = newPath();
+    const old = fs.readFileSync(packagePath("test/fixtures/labels/version-1.jsonl"), "utf8");
+    fs.writeFileSync(path, old);
+    decide(await openSession(source(TEXTS), { file: "posts.csv", saveTo: path }), "joy");
+    expect(fs.readFileSync(path, "utf8").startsWith(old.replace('"version":1', '"version":2'))).toBe(true);
+    expect(postsOfLabelFile(path).map(({ label, isPicked }) => [label, isPicked])).toEqual([
+      ["joy", true],
+      ["anger", true],
+      ["joy", false],
+    ]);
   });
 });
 
@@ -120,7 +138,7 @@ test("a change that is meant for another post, or names no class, is refused", a
 describe("the queue", () => {
   async function load(texts: string[], limit: number, model?: Model) {
     const queue = new Queue(new Decisions(), limit);
-    await new Loader(source(texts), queue, { model }).finished;
+    await new Loader(source(texts), queue, { model, inOrder: true }).finished;
     const shown = [];
     for (let post = queue.current(); post; post = queue.current()) {
       shown.push(post.text);
@@ -131,6 +149,24 @@ describe("the queue", () => {
 
   test("holds each text once, in the file's order, up to its limit", async () => {
     expect(await load(["a", "b", "a", "c", "d"], 3)).toEqual({ shown: ["a", "b", "c"], overflowed: true });
+  });
+
+  test("by default draws from the whole file, and a text that fills half of it comes early", async () => {
+    const texts = Array.from({ length: 4000 }, (_, at) => (at % 2 === 0 ? String(at) : "copied"));
+    const queue = new Queue(new Decisions(), 200);
+    await new Loader(source(texts), queue, {}).finished;
+    const shown = Array.from({ length: 200 }, () => {
+      const post = queue.current()!;
+      queue.remove(keyOf(post));
+      return post.text;
+    });
+    expect(shown.indexOf("copied")).toBeLessThan(10);
+    // Of 199 fair draws, each quarter of the file gets 50, give or take 6.
+    for (const quarter of [0, 1, 2, 3]) {
+      expect(Math.abs(shown.filter((text) => Math.floor(Number(text) / 1000) === quarter).length - 50)).toBeLessThan(
+        20,
+      );
+    }
   });
 
   test("with a model, holds the least confident posts of the whole file", async () => {
@@ -167,10 +203,31 @@ test("the export leaves out skips, and is balanced when asked", async () => {
   decide(session, "positive", "negative", null, "positive", "positive");
   const { decisions } = session.parts;
   expect(exportRows(decisions).map((row) => row[1])).toEqual(["4", "0", "4", "4"]);
-  expect(exportRows(decisions)[1]).toBe('"0","7","","NO_QUERY","","two ""quoted""\nlines"\n');
+  expect(exportRows(decisions)[1]).toBe('"0","7","","NOT_RANDOM","","two ""quoted""\nlines"\n');
   expect(
     exportRows(decisions, { balanced: true })
       .map((row) => row[1])
       .sort(),
   ).toEqual(["0", "4"]);
+});
+
+test("a post that is undone keeps the way that it first came up", async () => {
+  const saveTo = newPath();
+  decide(await open(saveTo), "positive");
+  const session = await openSession(source(TEXTS), { file: "posts.csv", saveTo });
+  session.undo(session.state().recent[0].key);
+  decide(session, "negative", "negative");
+  expect([...readLabelFile(saveTo).decisions.values()].map(({ draw }) => draw)).toEqual(["in-order", "random"]);
+});
+
+test("the gain counts only random labels, and names no goal beyond the file", () => {
+  const decisions = new Decisions();
+  const post = { id: "", text: "", createdAt: null, author: null };
+  for (let at = 0; at < 102; at++)
+    decisions.set(String(at), { label: "a", draw: at < 100 ? "random" : undefined, post });
+  // Wilson's interval for 50 of 100 is 40.4 to 59.6.
+  expect(describeGain(decisions)).toMatch(
+    /100 random labels.*±9\.6.* 300 would give ±5\.6.* 1,000 would give ±3\.1.* 2 labels not/,
+  );
+  expect(describeGain(decisions, 300)).toMatch(/300 would give ±2\.8 points\. 2 labels/);
 });
