@@ -7,8 +7,7 @@ import type { TrainReport } from "../lib/models/train";
 import { flagName } from "../lib/settings/setting";
 import { formatSearch, type SearchResult } from "./search-flags";
 
-/** What `train --json` prints. */
-export interface TrainResult extends TrainReport, SearchResult {
+export interface Written {
   /** The model's id. */
   model: string;
   path: string;
@@ -17,15 +16,18 @@ export interface TrainResult extends TrainReport, SearchResult {
   seconds: number;
   /** Posts that were left out for having no label. */
   unlabelled: number;
+}
+
+/** What `train --json` prints. */
+export interface TrainResult extends TrainReport, SearchResult, Written {
   holdout?: Evaluation;
 }
 
 const CLASSES_SHOWN = 12;
 
 export function formatTrainResult(result: TrainResult): string {
-  const { kind, trainedOn, validation, collisions, holdout } = result;
-  const size = result.size < 1e6 ? `${Math.ceil(result.size / 1e3)} kB` : `${(result.size / 1e6).toFixed(1)} MB`;
-  const lines = [`Wrote ${result.path}: ${kind} model ${result.model}, ${size}, in ${result.seconds.toFixed(1)} s.`];
+  const { trainedOn, validation, collisions, holdout } = result;
+  const lines = [formatWritten(result)];
   if (trainedOn > 0)
     lines.push(`Trained on  ${counted(trainedOn, "post")}: ${formatClasses(result)}`, `Settings    ${asFlags(result)}`);
   if (validation !== null) {
@@ -43,7 +45,12 @@ export function formatTrainResult(result: TrainResult): string {
   return `${lines.join("\n")}\n`;
 }
 
-function formatClasses({ classes }: TrainReport): string {
+export function formatWritten({ path, kind, model, size, seconds }: Written & { kind: string }): string {
+  const shownSize = size < 1e6 ? `${Math.ceil(size / 1e3)} kB` : `${(size / 1e6).toFixed(1)} MB`;
+  return `Wrote ${path}: ${kind} model ${model}, ${shownSize}, in ${seconds.toFixed(1)} s.`;
+}
+
+export function formatClasses({ classes }: Pick<TrainReport, "classes">): string {
   const shown = classes
     .slice(0, CLASSES_SHOWN)
     .map(({ label, count }) => `${formatCount(count)} ${printableLabel(label)}`);

@@ -3,6 +3,7 @@ import type { Evaluation } from "./evaluation/evaluation";
 import { Tally } from "./evaluation/tally";
 import { CorpusBuilder } from "./features/corpus";
 import { featuresOf } from "./features/featurize";
+import type { AdaptReport } from "./models/adapted/adapt";
 import { answer, answerMany, type Answer, type AnswerOptions } from "./models/answer";
 import { inputOf } from "./models/input";
 import type { ClassifyOptions, Model, ModelKindName } from "./models/model";
@@ -10,6 +11,7 @@ import type { OnProgress, TrainReport } from "./models/train";
 import { parseTrainOptions, type TrainOptions } from "./models/train-options";
 import type { Post } from "./post";
 import { openModel, readModelBytes, STARTER_PATH } from "./model-store/model-files";
+import { adaptModel } from "./model-store/adapt";
 import { embedAndTrain, needsTexts } from "./model-store/training";
 import { writeModel } from "./model-store/write-model";
 import { parseLabelMeanings, type LabelMeanings } from "./sources/fields/labels";
@@ -54,6 +56,18 @@ export interface Classifier {
 
 export interface TrainedClassifier extends Classifier {
   readonly report: TrainReport;
+}
+
+export interface AdaptedClassifier extends Classifier {
+  readonly report: AdaptReport;
+}
+
+/** A new model: this one, adapted to the posts. The same posts give the same bytes as `undertone train --from`. */
+export async function adapt(model: Classifier, posts: Posts, onProgress?: OnProgress): Promise<AdaptedClassifier> {
+  const labelled: { text: string; label: string }[] = [];
+  for await (const batch of labelledBatches(posts)) labelled.push(...batch);
+  const { bytes, report } = await adaptModel(model.bytes, labelled, { onProgress });
+  return { ...classifierOf(await openModel(bytes), bytes), report };
 }
 
 /** Trains on the calling thread. The same posts and options give the same bytes as `undertone train`. */

@@ -2,6 +2,7 @@ import type { Command } from "commander";
 import { InputError } from "../../lib/errors";
 import { CorpusBuilder, type Corpus } from "../../lib/features/corpus";
 import { counted } from "../../lib/format/numbers";
+import type { LabelledText } from "../../lib/models/adapted/adapt";
 import { evaluateOnCorpus } from "../../lib/models/evaluate-corpus";
 import { kindNamed } from "../../lib/models/kinds";
 import { loadModel } from "../../lib/models/load";
@@ -9,18 +10,24 @@ import { holdOut, type Split } from "../../lib/models/split";
 import { DEFAULT_KIND, DEFAULT_SEED, trainModel, type OnProgress } from "../../lib/models/train";
 import type { TrainOptions } from "../../lib/models/train-options";
 import { startProgress, type Progress } from "../../lib/process/progress";
+import { MODEL_NAMES } from "../../lib/model-store/model-files";
 import { needsTexts, prepareTraining } from "../../lib/model-store/training";
 import { checkModelDestination, writeModel } from "../../lib/model-store/write-model";
 import { readCorpus } from "../../lib/sources/read-corpus";
+import type { PostSource } from "../../lib/sources/source";
 import { addExamples, parsedBy } from "../flags";
 import { addInputFlags, openInput, type InputFlags } from "../input-flags";
 import { addLabelByFlags, withDistantLabels, type LabelByFlags } from "../label-by-flag";
+import { withLabelFiles } from "../labelling-input";
 import { addModelFlags, trainOptionsFrom } from "../model-flags";
 import { addSearchFlags, runSearch, searchPlanFrom, type SearchFlags } from "../search-flags";
+import { adviseOnReadyMade, sampling } from "../train-advice";
+import { trainFrom } from "../train-from";
 import { formatTrainResult, type TrainResult } from "../train-summary";
 
 interface TrainFlags extends InputFlags, LabelByFlags, SearchFlags {
   out: string;
+  from?: string;
   holdout?: number;
   json?: boolean;
 }
@@ -30,6 +37,7 @@ export function define(command: Command): void {
     .description("Train a model on labelled posts, with no broker")
     .argument("[files...]", "files of labelled posts, or - for stdin; a lexicon model needs none")
     .requiredOption("--out <model>", "where to write the model")
+    .option("--from <model>", `adapt this model to the labels, which is best for a few of them: ${MODEL_NAMES}`)
     .option("--holdout <share>", "train without this share of the posts, and evaluate on it", parsedBy(share))
     .option("--json", "print the report as JSON")
     .action(train);
@@ -37,6 +45,7 @@ export function define(command: Command): void {
   addExamples(
     command,
     "undertone train tweets.csv --out tweets.model",
+    "undertone train posts.csv.labels.jsonl --from starter --out mine.model",
     "undertone train tweets.csv --kind linear --holdout 0.2 --out tweets.model",
     'undertone train tweets.csv --kind bayes --grid "smoothing=0.5,1,2" --folds 5 --metric auc --out tweets.model',
     "undertone train few-posts.csv --kind encoder --out few.model",
@@ -45,10 +54,12 @@ export function define(command: Command): void {
 }
 
 async function train(files: string[], flags: TrainFlags): Promise<void> {
+  await checkModelDestination(flags.out, files);
+  if (flags.from !== undefined) return trainFrom(flags.from, () => open(files, flags), flags);
   const options = trainOptionsFrom(flags);
   const plan = searchPlanFrom(flags, options);
-  await checkModelDestination(flags.out, files);
-  const { corpus: posts, unlabelled, blank } = await read(files, flags, options);
+  const sample: LabelledText[] = [];
+  const { corpus: posts, unlabelled, blank } = await read(() => sampling(open(files, flags), sample), flags, options);
   if (unlabelled > 0) process.stderr.write(`Left out ${counted(unlabelled, "post")} with no label.\n`);
   if (blank > 0) process.stderr.write(`Left out ${counted(blank, "post")} with no text.\n`);
   const { corpus, encoder } = await withProgress("Embedding", (update) => prepareTraining(posts, options, update));
@@ -71,17 +82,28 @@ async function train(files: string[], flags: TrainFlags): Promise<void> {
     holdout: split && evaluateOnCorpus(model, split.heldOut),
   };
   process.stdout.write(flags.json ? `${JSON.stringify(result)}\n` : formatTrainResult(result));
+  const advice = await adviseOnReadyMade(report, sample);
+  if (advice) process.stderr.write(`${advice}\n`);
 }
 
-async function read(files: string[], flags: TrainFlags, options: TrainOptions): ReturnType<typeof readCorpus> {
+function open(files: string[], flags: TrainFlags): PostSource {
+  if (files.length === 0) throw new InputError("Name a file of labelled posts, or - to read them from stdin.");
+  const ignore = flags.labelBy ? (["id", "date", "label"] as const) : (["id", "date"] as const);
+  return withDistantLabels(
+    withLabelFiles(files, (paths) => openInput(paths, flags, { ignore })),
+    flags,
+  );
+}
+
+async function read(
+  openSource: () => PostSource,
+  flags: TrainFlags,
+  options: TrainOptions,
+): ReturnType<typeof readCorpus> {
   const learns = kindNamed(options.kind ?? DEFAULT_KIND).fixedLabels === undefined;
   const isScored = flags.holdout !== undefined || flags.folds !== undefined;
   if (!learns && !isScored) return { corpus: new CorpusBuilder().finish(), unlabelled: 0, blank: 0 };
-  if (files.length === 0) throw new InputError("Name a file of labelled posts, or - to read them from stdin.");
-  const source = withDistantLabels(
-    openInput(files, flags, { ignore: flags.labelBy ? ["id", "date", "label"] : ["id", "date"] }),
-    flags,
-  );
+  const source = openSource();
   const progress = startProgress("Reading");
   const onProgress = (fraction = 0, count: number): void => progress.update(fraction, counted(count, "post"));
   return readCorpus(source, { keepTexts: needsTexts(options), onProgress }).finally(progress.stop);

@@ -21,7 +21,8 @@ export interface Share {
 /** Posts by the model's label. */
 export type LabelCounts = Readonly<Record<string, number>>;
 
-export const TUNING = { like: 15, shift: 0.5, doubt: 1 };
+/** Before a part's own reviews are seen, the model's errors elsewhere count for as much as this many of them. */
+const LIKENESS = 15;
 /** A label that nobody has reviewed is taken at its word. This many imagined reviews say so. */
 const TRUST = 0.25;
 
@@ -113,16 +114,11 @@ export class ShareEstimator {
     // in the shares, so where it sees one, a larger one may hide.
     const { share, explained } = this.whole[truth];
     const hidden = ((expected - share) * (1 - explained)) / Math.max(explained, 0.1);
-    const spread = noise / TUNING.like + TUNING.shift * hidden ** 2 + Math.max(residual ** 2 - sampling, 0);
+    const spread = noise / LIKENESS + hidden ** 2 / 2 + Math.max(residual ** 2 - sampling, 0);
     const ownSay = spread / (spread + sampling);
-    const elsewhere = 1 - reviews.length / Math.max(this.reviews.length, 1);
-    const own = (1 - ownSay) * spread + TUNING.doubt * ((1 - ownSay) * residual) ** 2;
-    const ofPart = own + (1 - ownSay) * borrowed;
-    const variance =
-      (elsewhere > 0 || reviews.length === 0
-        ? Math.max(borrowed, Math.min(ofPart, Math.max(sampling, own)))
-        : borrowed) +
-      noise / postCount;
+    // The spread is itself a guess, so the part of the residual that was not believed widens the interval.
+    const ofPart = (1 - ownSay) * (spread + borrowed) + ((1 - ownSay) * residual) ** 2;
+    const variance = Math.max(ofPart, borrowed) + noise / postCount;
     return { share: expected + ownSay * residual, noise, variance };
   }
 
