@@ -21,14 +21,16 @@ const points = (fraction: number): string => (100 * fraction).toFixed(1);
 async function accuracyRow(set: LabelledSet, scored: ScoredSet): Promise<string[]> {
   const adapted = LABEL_COUNTS.map((count) => mean(SEEDS.map((seed) => accuracyAdapted(scored, count, seed))));
   const alone: number[] = [];
-  for (const count of ALONE_COUNTS) alone.push(mean(await Promise.all(SEEDS.map((seed) => accuracyAlone(set, count, seed)))));
+  for (const count of ALONE_COUNTS)
+    alone.push(mean(await Promise.all(SEEDS.map((seed) => accuracyAlone(set, count, seed)))));
   return [accuracyAsItCame(scored), ...adapted, ...alone].map(points);
 }
 
 async function sharesRow(scored: ScoredSet, adapts: boolean): Promise<string[]> {
   const truths = scored.posts.map(({ label }) => label);
   const outcomes: Outcome[] = [];
-  for (const seed of SEEDS) outcomes.push(...outcomesOf(truths, await review(scored, seed, adapts), partsOf(truths, seed)));
+  for (const seed of SEEDS)
+    outcomes.push(...outcomesOf(truths, await review(scored, seed, adapts), partsOf(truths, seed)));
   const all = outcomes.filter(({ part }) => part === "all");
   const cells = PARTS.map((kind) => {
     const own = outcomes.filter(({ part }) => part === kind);
@@ -46,7 +48,8 @@ function printTable(title: string, headings: string[], rows: string[][]): void {
 
 async function main(runs: string[]): Promise<void> {
   const { data: folder } = resolveSettings(DATASET_SETTINGS);
-  if (folder === undefined) throw new InputError("Set UNDERTONE_DATA to the folder that docs/development.md describes.");
+  if (folder === undefined)
+    throw new InputError("Set UNDERTONE_DATA to the folder that docs/development.md describes.");
   const [accuracies, shares]: string[][][] = [[], []];
   for (const run of runs) {
     console.error(`Measuring ${run}`);
@@ -57,7 +60,11 @@ async function main(runs: string[]): Promise<void> {
     shares.push([run, ...(await sharesRow(scored, false))], [`${run}, adapted`, ...(await sharesRow(scored, true))]);
   }
   const counts = [...LABEL_COUNTS.map(String), ...ALONE_COUNTS.map((count) => `${count} alone`)];
-  printTable(`Accuracy by the number of labels, over ${SEEDS.length} draws`, ["Run", "As it came", ...counts], accuracies);
+  printTable(
+    `Accuracy by the number of labels, over ${SEEDS.length} draws`,
+    ["Run", "As it came", ...counts],
+    accuracies,
+  );
   printTable(
     "Shares with 300 reviews: the mean error, the mean interval, and how often it holds the truth",
     ["Run", "Uncorrected", ...PARTS, "Widest for all"],

@@ -9,7 +9,15 @@ import { drawRows, mean, type LabelledSet, type ScoredSet } from "./sets";
 
 export function headOf({ labels, posts }: ScoredSet, rows: number[]): Head {
   const names = { labels, baseLabels: labels };
-  return openHead(new SectionReader(fitHead(rows.map((row) => posts[row]), names)), names);
+  return openHead(
+    new SectionReader(
+      fitHead(
+        rows.map((row) => posts[row]),
+        names,
+      ),
+    ),
+    names,
+  );
 }
 
 export function accuracyAsItCame({ test }: ScoredSet): number {

@@ -32,7 +32,9 @@ export async function review(set: ScoredSet, seed: number, adapts: boolean): Pro
   const examples = rows.map((row, key) => ({ ...set.posts[row], key }));
   const heldOut = head && (await heldOutAnswers(examples, { labels: set.labels, baseLabels: set.labels }));
   const labels = set.posts.map(({ reading }) => (head?.(reading) ?? reading.verdict).label);
-  const reviews = rows.map((row, key) => [row, { label: labels[row], truth: set.posts[row].label, heldOut: heldOut?.get(key) }] as const);
+  const reviews = rows.map(
+    (row, key) => [row, { label: labels[row], truth: set.posts[row].label, heldOut: heldOut?.get(key) }] as const,
+  );
   return { labels, reviews: new Map(reviews) };
 }
 
@@ -41,9 +43,17 @@ export function outcomesOf(truths: string[], { labels, reviews }: Reviewed, part
   const names = Object.keys(countsOf(truths));
   return parts.flatMap(([part, rows]) => {
     const [counts, trueCounts] = [labels, truths].map((all) => countsOf(rows.map((row) => all[row])));
-    const shares = estimator.ofPart(counts, rows.flatMap((row) => reviews.get(row) ?? []));
+    const shares = estimator.ofPart(
+      counts,
+      rows.flatMap((row) => reviews.get(row) ?? []),
+    );
     const shareIn = (some: Record<string, number>, name: string): number => (some[name] ?? 0) / rows.length;
-    return names.map((name) => ({ part, ...shares[name], truth: shareIn(trueCounts, name), counted: shareIn(counts, name) }));
+    return names.map((name) => ({
+      part,
+      ...shares[name],
+      truth: shareIn(trueCounts, name),
+      counted: shareIn(counts, name),
+    }));
   });
 }
 

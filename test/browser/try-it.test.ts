@@ -18,7 +18,10 @@ describeWith({ chromium: CHROMIUM }, "the Try it page", () => {
     const page = await open(`${monitor.url}/try`);
     await page.getByRole("textbox").fill(text);
     await waitForText(page, "#verdict", `${label} ${Math.round(confidence * 100)}% confidence`);
-    expect(await page.locator("#words .name").allTextContents()).toEqual(explanation!.words.map(({ word }) => word));
+    expect(await page.locator("#words .name").allTextContents()).toEqual(
+      explanation!.words.filter(({ weight }) => Math.abs(weight) >= 0.005).map(({ word }) => word),
+    );
+    await waitForText(page, "#words-sum", `bring it to ${Math.round(confidence * 100)}%`);
     await waitForText(page, "#neighbours", explanation!.neighbours![0].text);
     await expectUsable(page);
     await page.getByRole("textbox").clear();

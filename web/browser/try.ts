@@ -10,12 +10,16 @@ interface Answer {
   model: string;
   explanation: {
     words: { word: string; weight: number }[];
+    baseline: number;
+    rest: number;
     neighbours?: { text: string; label: string; similarity: number }[];
   };
 }
 
 const TYPING_PAUSE_MS = 150;
 const RETRY_MS = 3000;
+const MIN_WEIGHT = 0.005;
+const MIN_FULL_BAR = 0.25;
 const input = byId<HTMLTextAreaElement>("text");
 let timer: number | undefined;
 let asking = false;
@@ -61,15 +65,21 @@ function renderVerdict({ label, confidence, scores, model }: Answer): void {
   setText("answered-by", `Model ${model}`);
 }
 
-function renderWords({ scores, explanation: { words } }: Answer): void {
-  const [best] = Object.entries(scores).reduce((leader, entry) => (entry[1] > leader[1] ? entry : leader));
-  const strongest = Math.max(...words.map(({ weight }) => Math.abs(weight)));
-  const rows = words.map(({ word, weight }) => {
-    const [tone, sign] = weight < 0 ? ["against", "−"] : [toneOf(best), "+"];
-    return barRow(word, tone, Math.abs(weight) / strongest, `${sign}${Math.abs(weight).toFixed(2)}`);
-  });
+/** A weight is in points of the best label's score. Small weights get short bars, even where none is larger. */
+function renderWords({ scores, explanation: { words, baseline, rest } }: Answer): void {
+  const [best, score] = Object.entries(scores).reduce((leader, entry) => (entry[1] > leader[1] ? entry : leader));
+  const shown = words.filter(({ weight }) => Math.abs(weight) >= MIN_WEIGHT);
+  const others = words.reduce((sum, word) => sum + (shown.includes(word) ? 0 : word.weight), rest);
+  const longest = Math.max(MIN_FULL_BAR, ...shown.map(({ weight }) => Math.abs(weight)));
+  const points = (weight: number): string => `${weight < 0 ? "−" : "+"}${Math.abs(100 * weight).toFixed(1)}`;
+  const rows = shown.map(({ word, weight }) =>
+    barRow(word, weight < 0 ? "against" : toneOf(best), Math.abs(weight) / longest, points(weight)),
+  );
   byId("words").replaceChildren(...rows);
-  setText("words-note", rows.length > 0 ? `for (+) and against (−) ${best}` : "");
+  setText("words-note", rows.length > 0 ? `points for (+) and against (−) ${best}` : "");
+  const remainder = Math.abs(others) >= MIN_WEIGHT / 10 ? `, with ${points(others)} from the others,` : "";
+  const sum = `With no words, ${best} scores ${percent(baseline)}. These words${remainder} bring it to ${percent(score)}.`;
+  setText("words-sum", rows.length > 0 ? sum : "");
   show("no-words", rows.length === 0);
 }
 

@@ -11,7 +11,7 @@ const MIN_CHANCE = 1e-3;
 const NO_TOKENS = new Int32Array(0);
 
 /** How long each part of a row is. A longer part is held back less by the penalty, and so learns sooner. */
-export const PART_LENGTHS = { terms: 1, vector: 1, bias: 1 };
+export const PART_LENGTHS = { terms: 2, vector: 1, bias: 1 };
 
 /** What `HeadInputs` needs to know of the labelled posts: their terms, and the spread of their vectors. */
 export function fitInputs(readings: readonly Reading[]): Sections {

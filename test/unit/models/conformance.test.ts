@@ -1,68 +1,88 @@
+import { readFileSync } from "node:fs";
 import fc from "fast-check";
+import { adaptModel } from "../../../lib/model-store/adapt";
+import { openModel, readModelBytes } from "../../../lib/model-store/model-files";
+import { embedAndTrain } from "../../../lib/model-store/training";
 import { inputOf } from "../../../lib/models/input";
-import { answer } from "../../../lib/models/answer";
-import { evaluateOnCorpus } from "../../../lib/models/evaluate-corpus";
-import { kindNamed } from "../../../lib/models/kinds";
-import { loadModel } from "../../../lib/models/load";
-import { MODEL_KINDS, type Model } from "../../../lib/models/model";
+import { TEXT_KINDS } from "../../../lib/models/kinds";
+import { MODEL_KINDS, type ClassifyOptions, type Model } from "../../../lib/models/model";
 import { trainModel } from "../../../lib/models/train";
+import { packagePath } from "../../../lib/package-path";
 import { corpusOf, madeUpPosts } from "../../support/corpora";
+import { describeWithRuntime, fixture } from "../../support/transformers";
 
-const posts = madeUpPosts({ negative: 100, positive: 100 });
-const unseen = corpusOf(madeUpPosts({ negative: 60, positive: 60 }, 2));
+const posts = madeUpPosts({ negative: 60, positive: 60 });
+const trained = async (options: object) => (await trainModel(corpusOf(posts), options)).bytes;
 
-describe.each(MODEL_KINDS)("a %s model", (kind) => {
-  const learns = kindNamed(kind).fixedLabels === undefined;
-  const untuned = { kind, tune: false };
-  const progress: number[] = [];
+for (const kind of MODEL_KINDS) describe(`a ${kind} model`, () => conforms(kind, () => trained({ kind, tune: false })));
+// Each of these kinds has a bundled model of its name.
+for (const kind of Object.keys(TEXT_KINDS))
+  describe(`a ${kind} model`, () => conforms(kind, () => readModelBytes(kind)));
+describe("an adapted model", () =>
+  conforms("adapted", async () => (await adaptModel(await trained({ kind: "lexicon" }), posts)).bytes));
+describeWithRuntime("an encoder model", () =>
+  conforms("encoder", async () => {
+    const options = { kind: "encoder", encoder: fixture("bert"), tune: false } as const;
+    return (await embedAndTrain(corpusOf(posts), options)).bytes;
+  }),
+);
+describeWithRuntime("a transformer model", () =>
+  conforms("transformer", async () => readFileSync(packagePath("test/fixtures/models/format-2/transformer.model"))),
+);
+
+/** What holds for a model of any kind. learning.test.ts has what holds for those that `train` makes. */
+function conforms(kind: string, makeFile: () => Promise<Uint8Array>) {
   let bytes: Uint8Array;
   let model: Model;
+  const inputsOf = (texts: string[]) => texts.map((text) => inputOf({ text }));
+  const classify = async (text: string, options?: ClassifyOptions) =>
+    (await model.classifyMany(inputsOf([text]), options))[0];
+  const some = posts.slice(55, 65).map(({ text }) => text);
 
-  beforeAll(async () => {
-    ({ bytes } = await trainModel(corpusOf(posts), { kind }, (fraction) => progress.push(fraction)));
-    model = loadModel(bytes);
-  });
+  beforeAll(async () => void (model = await openModel((bytes = await makeFile()))));
+  afterAll(() => model.close());
 
   test("describes itself", () => {
-    expect(model).toMatchObject({ kind, size: bytes.length, trainedOn: learns ? 200 : 0 });
-    expect(model.labels).toEqual(learns ? ["negative", "positive"] : ["negative", "neutral", "positive"]);
+    expect(model).toMatchObject({ kind, size: bytes.length, labels: expect.arrayContaining(["negative", "positive"]) });
   });
 
-  test("learns from 200 sorted rows, with no option given", () => {
-    expect(evaluateOnCorpus(model, unseen).accuracy).toBeGreaterThan(0.9);
+  test("answers the same from a copy of its file at any alignment", async () => {
+    const copy = await openModel(Buffer.concat([Buffer.alloc(3), bytes]).subarray(3));
+    expect([copy.id, await copy.classifyMany(inputsOf(some))]).toEqual([
+      model.id,
+      await model.classifyMany(inputsOf(some)),
+    ]);
+    await copy.close();
   });
 
-  test("reports progress that never goes back, and ends at 1", () => {
-    expect(progress).toEqual(progress.toSorted((a, b) => a - b));
-    expect(progress.at(-1)).toBe(1);
-  });
-
-  test("has the same bytes whatever the order of its rows, and after its corpus has crossed to a worker", async () => {
-    const [first, second] = await Promise.all(
-      [corpusOf(posts), structuredClone(corpusOf(posts.toReversed()))].map((corpus) => trainModel(corpus, untuned)),
-    );
-    expect(Buffer.compare(first.bytes, second.bytes)).toBe(0);
-  });
-
-  test("answers the same from a copy of its file at any alignment, and leaves the file as it was", () => {
-    const copy = Buffer.concat([Buffer.alloc(3), bytes]).subarray(3);
-    for (const { text } of posts.slice(90, 110)) {
-      expect(loadModel(copy).classify(inputOf({ text }))).toEqual(model.classify(inputOf({ text })));
+  test("reads a post with the verdict that it gives it, whatever else is in the batch", async () => {
+    const readings = await model.readMany(inputsOf(some));
+    for (const [at, text] of some.entries()) {
+      const [alone] = await model.readMany(inputsOf([text]));
+      expect(readings[at].verdict.scores).toEqual(
+        (await classify(text)).scores.map((score) => expect.closeTo(score, 4)),
+      );
+      expect(readings[at].tokenIds).toEqual(alone.tokenIds);
+      expect([...(readings[at].vector ?? [])]).toEqual(
+        Array.from(alone.vector ?? [], (value) => expect.closeTo(value, 3)),
+      );
     }
-    expect(loadModel(bytes).id).toBe(model.id);
   });
 
-  test.each(["", "   ", "zxqv wkjq", "㐀㐁㐂"])("answers neutral, with no match, to %j", (text) => {
-    expect(model.classify(inputOf({ text }))).toMatchObject({ label: "neutral", matched: false });
-    expect(model.explain(inputOf({ text })).words).toEqual([]);
+  test.each(["", "   "])("answers neutral, with no match, to %j", async (text) => {
+    expect(await classify(text)).toMatchObject({ label: "neutral", matched: false });
+    expect((await model.explainPost(inputOf({ text }))).words).toEqual([]);
   });
 
-  test("gives any text scores that sum to 1, and is not changed by it", () => {
-    const before = model.classify(inputOf({ text: posts[0].text }));
-    const words = fc.array(fc.oneof(fc.fullUnicodeString(), fc.constantFrom("love", "awful", "the", "not", "!")));
-    fc.assert(
-      fc.property(words, (parts) => {
-        const { scores, confidence, label, matched } = model.classify(inputOf({ text: parts.join(" ") }));
+  const anyText = fc
+    .array(fc.oneof(fc.fullUnicodeString(), fc.constantFrom("love", "awful", "the", "not", "!", "&lt;3", ":(")))
+    .map((parts) => parts.join(" "));
+
+  test("gives any text scores that sum to 1, and is not changed by it", async () => {
+    const before = await classify(some[0]);
+    await fc.assert(
+      fc.asyncProperty(anyText, async (text) => {
+        const { scores, confidence, label, matched } = await classify(text);
         expect(scores.reduce((sum, score) => sum + score)).toBeCloseTo(1, 9);
         expect(Math.min(...scores)).toBeGreaterThanOrEqual(0);
         expect(confidence).toBe(Math.max(...scores));
@@ -71,68 +91,31 @@ describe.each(MODEL_KINDS)("a %s model", (kind) => {
       { numRuns: 50 },
     );
     const long = Array.from({ length: 3000 }, (_, at) => `love w${at}`).join(" ");
-    expect(model.classify(inputOf({ text: long }))).toMatchObject({ label: "positive", matched: true });
-    expect(model.classify(inputOf({ text: posts[0].text }))).toEqual(before);
+    expect(await classify(long)).toMatchObject({ matched: true });
+    expect(await classify(some[0])).toEqual(before);
   });
 
-  test("answers neutral below a confidence, and keeps its scores", () => {
-    const post = inputOf({ text: "the train was great and we love it" });
-    const verdict = model.classify(post);
-    expect(model.classify(post, { neutralBelow: verdict.confidence })).toEqual(verdict);
-    expect(model.classify(post, { neutralBelow: verdict.confidence + 1e-9 })).toEqual({
-      ...verdict,
-      label: "neutral",
-    });
+  test("answers neutral below a confidence, and keeps its scores", async () => {
+    const text = "the train was great and we love it";
+    const verdict = await classify(text);
+    expect(await classify(text, { neutralBelow: verdict.confidence })).toEqual(verdict);
+    expect(await classify(text, { neutralBelow: verdict.confidence + 1e-9 })).toEqual({ ...verdict, label: "neutral" });
   });
 
-  test("names the word that decided it", () => {
-    const [first] = model.explain(inputOf({ text: "zxqv terrible wkjq" })).words;
+  test("explains an answer with weights that add up to it", async () => {
+    // With no more words than are shown, nothing may hide in the rest.
+    const text = "We hate the train, but love lunch!";
+    const { words, baseline, rest } = await model.explainPost(inputOf({ text }));
+    expect(rest).toBeCloseTo(0, 2);
+    expect(words.reduce((sum, { weight }) => sum + weight, baseline)).toBeCloseTo((await classify(text)).confidence, 2);
+  });
+
+  // The test's transformer has random weights.
+  if (kind === "transformer") return;
+
+  test("names the word that decided it", async () => {
+    const [first] = (await model.explainPost(inputOf({ text: "zxqv terrible wkjq" }))).words;
     expect(first.word).toBe("terrible");
     expect(first.weight).toBeGreaterThan(0);
   });
-
-  if (!learns) return;
-
-  test("learns three classes under any names", async () => {
-    const names = new Map([
-      ["negative", "__proto__"],
-      ["neutral", "constructor"],
-      ["positive", "😀 <b>"],
-    ]);
-    const renamed = (seed: number) =>
-      madeUpPosts({ negative: 70, neutral: 70, positive: 70 }, seed).map(({ text, label }) => ({
-        text,
-        label: names.get(label)!,
-      }));
-    const trained = loadModel((await trainModel(corpusOf(renamed(1)), { kind })).bytes);
-    expect(evaluateOnCorpus(trained, corpusOf(renamed(2))).accuracy).toBeGreaterThan(0.85);
-    const line = JSON.parse(JSON.stringify(answer(trained, { id: "1", text: "awful terrible" })));
-    expect(line.label).toBe("__proto__");
-    expect(Object.keys(line.scores)).toEqual([...names.values()]);
-  });
-
-  test("finds a class that is one row in ten", async () => {
-    const trained = await trainModel(corpusOf(madeUpPosts({ negative: 30, positive: 270 })), { kind });
-    expect(evaluateOnCorpus(loadModel(trained.bytes), unseen).macroRecall).toBeGreaterThan(0.8);
-  });
-
-  test.each([
-    ["a class of one row", madeUpPosts({ negative: 1, neutral: 6, positive: 6 })],
-    ["one text under two labels", posts.slice(90, 110).map(({ label }) => ({ label, text: "love" }))],
-  ])("gives a model that loads from %s", async (_name, odd) => {
-    const trained = loadModel((await trainModel(corpusOf(odd), { kind })).bytes);
-    expect(trained.classify(inputOf({ text: "love" })).confidence).toBeGreaterThan(0.3);
-  });
-
-  test.each([
-    [/no labelled posts/, []],
-    [/only one class.*"negative"/, posts.slice(0, 50)],
-    [/Too few rows.*there are 4/, posts.slice(98, 102)],
-    [/20 different labels/, posts.slice(0, 20).map(({ text }, at) => ({ text, label: `row ${at}` }))],
-  ])("refuses a corpus that it cannot learn from: %s", async (message, few) => {
-    await expect(trainModel(corpusOf(few), { kind })).rejects.toMatchObject({
-      name: "InputError",
-      message: expect.stringMatching(message),
-    });
-  });
-});
+}

@@ -3,6 +3,7 @@ import { readFileSync } from "node:fs";
 import fc from "fast-check";
 import type { Section } from "../../../lib/arrays/sections";
 import { InputError } from "../../../lib/errors";
+import { adaptModel } from "../../../lib/model-store/adapt";
 import { inputOf } from "../../../lib/models/input";
 import { decodeModelFile, encodeModelFile } from "../../../lib/models/file/model-file";
 import { loadModel } from "../../../lib/models/load";
@@ -106,9 +107,11 @@ const VARIANTS: TrainOptions[] = [
   { kind: "linear", features: ["words", "chars", "patterns", "surface"], weighting: "tfidf", stopWords: ["en"] },
 ];
 
-describe.each(VARIANTS)("a lying file of %j, with a valid checksum", (options) => {
+describe.each([...VARIANTS, "adapted" as const])("a lying file of %j, with a valid checksum", (options) => {
   let honest: ReturnType<typeof decodeModelFile>;
-  beforeAll(async () => void (honest = decodeModelFile(await fileOf(options))));
+  const adapted = async () =>
+    (await adaptModel(await fileOf({ kind: "bayes" }), madeUpPosts({ negative: 3, neutral: 3 }))).bytes;
+  beforeAll(async () => void (honest = decodeModelFile(await (options === "adapted" ? adapted() : fileOf(options)))));
 
   test("does no harm through its header", () => {
     const { header, sections } = honest;
@@ -151,9 +154,9 @@ describe.each(VARIANTS)("a lying file of %j, with a valid checksum", (options) =
   });
 });
 
-describe("a model saved in format 1", () => {
+describe.each([1])("a model saved in format %i", (format) => {
   // Never make these files again: if this fails, models that users have saved would change their answers.
-  const read = (name: string) => readFileSync(packagePath("test/fixtures/models/format-1", name));
+  const read = (name: string) => readFileSync(packagePath(`test/fixtures/models/format-${format}`, name));
   const recorded: Record<string, Record<string, number[]>> = JSON.parse(read("scores.json").toString());
 
   test.each(Object.keys(recorded))("%s loads, and predicts as it did", (name) => {
