@@ -140,3 +140,8 @@ bench-transformer: build
 .PHONY: bench-trends
 bench-trends: build
 	@node dist/bench/trends.js $(ARGS)
+
+.PHONY: bench-learning
+# The figures in docs/labelling.md. ARGS picks runs: make bench-learning ARGS="starter:en-dynasent"
+bench-learning: build
+	@node dist/bench/learning.js $(ARGS)

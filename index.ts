@@ -6,8 +6,16 @@ disableTelemetry();
 
 export { InputError } from "./lib/errors";
 export type { ClassFigures, Evaluation } from "./lib/evaluation/evaluation";
-export { load, readPosts, train } from "./lib/library";
-export type { Classifier, LabelledPost, LoadOptions, PostOrText, Posts, TrainedClassifier } from "./lib/library";
+export { adapt, load, readPosts, train } from "./lib/library";
+export type {
+  AdaptedClassifier,
+  Classifier,
+  LabelledPost,
+  LoadOptions,
+  PostOrText,
+  Posts,
+  TrainedClassifier,
+} from "./lib/library";
 export type { Answer, AnswerOptions } from "./lib/models/answer";
 export { MODEL_KINDS, type ClassifyOptions, type Explanation, type ModelKindName } from "./lib/models/model";
 export type { OnProgress, TrainReport } from "./lib/models/train";

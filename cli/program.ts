@@ -38,5 +38,16 @@ export async function createProgram(requested?: string): Promise<Command> {
     .exitOverride();
   const names = requested !== undefined && Object.hasOwn(COMMANDS, requested) ? [requested] : Object.keys(COMMANDS);
   for (const name of names) (await COMMANDS[name]()).define(program.command(name));
+  program.commands.forEach(warnOfRepeatedModel);
   return program;
+}
+
+function warnOfRepeatedModel(command: Command): void {
+  let count = 0;
+  command.on("option:model", () => {
+    if (++count !== 2) return;
+    process.stderr.write(
+      "--model is given more than once, and only the last counts. `evaluate --against` compares two models.\n",
+    );
+  });
 }

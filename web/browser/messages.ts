@@ -71,29 +71,6 @@ export interface Snapshot {
   stages: StageSummary[] | null;
 }
 
-export interface LabellingPost {
-  key: string;
-  text: string;
-  author: string | null;
-  createdAt: number | null;
-}
-
-export interface LabellingState {
-  file: string;
-  savedTo: string;
-  classes: { name: string; count: number }[];
-  skipped: number;
-  remaining: number;
-  /** True when the file holds more posts than have been loaded. */
-  moreInFile: boolean;
-  leastConfidentFirst: boolean;
-  /** While the model is still going through the file, how many posts it has scored. */
-  scored: number | null;
-  current: LabellingPost | null;
-  /** The latest decisions, newest first. A null label is a skip. */
-  recent: (LabellingPost & { label: string | null })[];
-}
-
 /** Posts by label. */
 export type Counts = Record<string, number>;
 
