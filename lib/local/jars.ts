@@ -4,7 +4,9 @@ import { homedir } from "node:os";
 import { dirname, join } from "node:path";
 import { messageOf } from "../errors";
 import { packagePath } from "../package-path";
+import { DATASET_SETTINGS } from "../settings/dataset";
 import { homePath } from "../settings/home";
+import { resolveSettings } from "../settings/setting";
 import { KAFKA_VERSION } from "./kafka-version";
 import { withLock, type Attendance } from "./lock";
 import { mavenProxySettings } from "./maven-proxy";
@@ -25,12 +27,7 @@ export function hasJars(kafka: string): boolean {
   return ["kafka", "registry"].every((part) => existsSync(join(jarsFolder(kafka), part)));
 }
 
-export interface FetchOptions extends Attendance {
-  /** Take only what Maven's own cache holds. */
-  offline?: boolean;
-}
-
-export async function fetchJars(options: FetchOptions, kafka: string = KAFKA_VERSION): Promise<void> {
+export async function fetchJars(options: Attendance, kafka: string = KAFKA_VERSION): Promise<void> {
   if (hasJars(kafka)) return;
   const folder = jarsFolder(kafka);
   const parent = dirname(folder);
@@ -49,8 +46,9 @@ export async function fetchJars(options: FetchOptions, kafka: string = KAFKA_VER
   });
 }
 
-async function runMaven(destination: string, kafka: string, { offline, signal, report }: FetchOptions): Promise<void> {
+async function runMaven(destination: string, kafka: string, { signal, report }: Attendance): Promise<void> {
   report?.("Fetching Apache Kafka and the Apicurio registry with Maven (about 150 MB, once)");
+  const { offline } = resolveSettings(DATASET_SETTINGS);
   // Without --update-snapshots, Maven remembers a failed download for a day.
   const mode = offline ? "--offline" : "--update-snapshots";
   const args = [
@@ -74,7 +72,9 @@ async function runMaven(destination: string, kafka: string, { offline, signal, r
     await runTool(MAVEN, args, destination, signal);
   } catch (error) {
     signal?.throwIfAborted();
-    const advice = "Check the network and the proxy (HTTPS_PROXY, or ~/.m2/settings.xml if it exists), then try again";
+    const advice = offline
+      ? "Unset UNDERTONE_OFFLINE to let it"
+      : "Check the network and the proxy (HTTPS_PROXY, or ~/.m2/settings.xml if it exists), then try again";
     throw new Error(`Maven could not fetch Kafka and the registry. ${advice}.\n${messageOf(error)}`, { cause: error });
   } finally {
     remove(settings);

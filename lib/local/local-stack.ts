@@ -1,4 +1,4 @@
-import { fetchJars, hasJars, type FetchOptions } from "./jars";
+import { fetchJars, hasJars } from "./jars";
 import { KAFKA_VERSION, kafkaVersionOf } from "./kafka-version";
 import { launchStack, type LaunchedStack, type LaunchOptions } from "./launch";
 import { withLock, type Attendance } from "./lock";
@@ -9,7 +9,7 @@ import { hasMaven, javaVersion } from "./tools";
 
 const LEAST_JAVA = 17;
 
-export type LocalStackOptions = LaunchOptions & FetchOptions;
+export type LocalStackOptions = LaunchOptions & Attendance;
 
 export interface LocalStack extends StackAddress {
   folder: string;
@@ -68,7 +68,7 @@ async function startStanding(options: LocalStackOptions): Promise<LocalStack> {
   return { brokers, registry, folder, stop: async () => void (await stopLocalStack()) };
 }
 
-async function install(options: FetchOptions, kafka: string): Promise<void> {
+async function install(options: Attendance, kafka: string): Promise<void> {
   const missing = missingLocalTools(kafka);
   if (missing.length > 0) {
     const advice = "or set KAFKA_BROKERS and SCHEMA_REGISTRY_URL to use a cluster of your own";

@@ -4,7 +4,6 @@ import { messageOf } from "../../lib/errors";
 import { missingLocalTools, startLocalStack } from "../../lib/local/local-stack";
 import { unlessAborted, withDeadline } from "../../lib/process/waiting";
 import { TOPIC_SETTINGS, type ClusterSettings } from "../../lib/settings/cluster";
-import { DATASET_SETTINGS } from "../../lib/settings/dataset";
 import { resolveSettings } from "../../lib/settings/setting";
 import { configuredLogger, findCluster, requireCluster } from "../../lib/pipeline/connect";
 import { createFailure } from "../../lib/process/failure";
@@ -106,8 +105,7 @@ async function chooseCluster(options: PipelineOptions, defer: Defer): Promise<Cl
   try {
     const missing = missingLocalTools();
     if (missing.length > 0) throw new Error(`local Kafka needs ${missing.join(" and ")}`);
-    const { offline } = resolveSettings(DATASET_SETTINGS);
-    const { brokers, registry, stop } = await startLocalStack({ throwAway: true, signal, offline, report: say });
+    const { brokers, registry, stop } = await startLocalStack({ throwAway: true, signal, report: say });
     defer(stop);
     return { ...requireCluster({ brokers, registry, prefix }), sourceTopic: undefined };
   } catch (error) {

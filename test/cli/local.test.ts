@@ -49,6 +49,12 @@ test("a failed fetch quotes Maven and keeps nothing", async () => {
   expect(jars()).toEqual([]);
 });
 
+test("offline, Maven may use only its own cache", async () => {
+  const { env } = machineWith({ java: JAVA_17, mvn: `echo "[ERROR] $*"; exit 1` });
+  const { stderr } = await runCli(["local", "up"], { env: { ...env, UNDERTONE_OFFLINE: "1" } });
+  expect(stderr).toMatch(/Unset UNDERTONE_OFFLINE.*\n.* --offline /);
+});
+
 test("an interrupted fetch ends Maven, and the next one starts afresh", async () => {
   const { env, install, local, fetches, jars } = machineWith({ java: JAVA_17, mvn: `${FETCH}; exec sleep 50` });
   const up = startCli(["local", "up"], { env });
