@@ -1,6 +1,7 @@
 import type { Type } from "avsc";
 import { messageOf } from "../../errors";
 import { isLocalRegistry } from "../../local/registry";
+import { retry } from "../../net/back-off";
 import { isTemporary, NetworkError } from "../../net/http";
 import { sleep } from "../../process/waiting";
 import { fieldsAddedSince } from "../codecs/added-fields";
@@ -10,19 +11,12 @@ import { readSchema } from "../codecs/schema-files";
 import { TOPICS, type Topic } from "../topology";
 import type { SchemaRegistry } from "../../stream/transport";
 import type { Client } from "../../kafka/client";
-import { LastingError } from "../../kafka/outage";
-import { hasStatus, RegistryApi, RegistryError } from "./registry-api";
+import { LastingError, within } from "../../kafka/outage";
+import { hasStatus, RegistryApi, RegistryError, type StoredSchema } from "./registry-api";
 
 const FIRST_CONTACT_MS = 8000;
 const MAX_JITTER_MS = 400;
 const CREDENTIALS = "SCHEMA_REGISTRY_USERNAME and SCHEMA_REGISTRY_PASSWORD";
-
-interface StoredSchema {
-  schema: string;
-  /** Absent for Avro. */
-  schemaType?: string;
-  references?: { subject: string; version: number }[];
-}
 
 /** A Confluent-compatible schema registry. A topic's subject is `<topic>-value`. */
 export class RemoteRegistry implements SchemaRegistry {
@@ -40,20 +34,13 @@ export class RemoteRegistry implements SchemaRegistry {
 
   /** Proves that the registry answers and accepts our credentials, or says within seconds what is wrong. */
   async check(): Promise<void> {
-    const deadline = Date.now() + FIRST_CONTACT_MS;
-    for (;;) {
-      try {
-        return await this.listSubjects();
-      } catch (error) {
-        if (hasStatus(error, 401)) throw this.refusal(error, "list its subjects");
-        if (!isPassing(error) || Date.now() > deadline) {
-          throw new Error(
-            `cannot reach the schema registry at ${this.api.address} (${messageOf(error)}). Check SCHEMA_REGISTRY_URL, or unset it and run \`undertone local up\`.`,
-          );
-        }
-        await sleep(Math.random() * MAX_JITTER_MS);
-      }
-    }
+    const policy = within(FIRST_CONTACT_MS, isPassing, () => Math.random() * MAX_JITTER_MS);
+    await retry(() => this.listSubjects(), policy).catch((error: unknown) => {
+      if (hasStatus(error, 401)) throw this.refusal(error, "list its subjects");
+      throw new Error(
+        `cannot reach the schema registry at ${this.api.address} (${messageOf(error)}). Check SCHEMA_REGISTRY_URL, or unset it and run \`undertone local up\`.`,
+      );
+    });
   }
 
   /** After an upgrade, and until `setup` is run again, this is the id of the earlier release's schema. */
@@ -72,7 +59,9 @@ export class RemoteRegistry implements SchemaRegistry {
     if (this.types.has(id)) return this.types.get(id);
     return this.ask("read schemas by id", async () => {
       try {
-        const stored = await this.api.call<StoredSchema>("GET", ["schemas", isGuid(id) ? "guids" : "ids", id]);
+        const stored = await (typeof id === "number"
+          ? this.api.byId(id)
+          : this.api.call<StoredSchema>("GET", ["schemas", "guids", id]));
         this.types.set(id, await this.parse(stored));
         return this.types.get(id);
       } catch (error) {
@@ -93,8 +82,7 @@ export class RemoteRegistry implements SchemaRegistry {
     // producers' clients refuse.
     const needsLevel = isLocalRegistry(this.api.address) && (await this.ask(right, versions)) === undefined;
     const isAdded = await this.addSchema(topic, right);
-    if (needsLevel)
-      await this.ask(right, () => this.api.call("PUT", ["config", subject], { compatibility: "BACKWARD" }));
+    if (needsLevel) await this.ask(right, () => this.api.setLevel(subject, "BACKWARD"));
     return isAdded;
   }
 
@@ -103,7 +91,7 @@ export class RemoteRegistry implements SchemaRegistry {
     return this.ask(right, async () => {
       if ((await this.findId(topic)) !== undefined) return false;
       try {
-        await this.api.call("POST", ["subjects", subject, "versions"], schemaOf(topic));
+        await this.api.register(subject, schemaOf(topic));
         return true;
       } catch (error) {
         // Apicurio answers a write that collided with another as it does an incompatible schema, with a 409.
@@ -139,7 +127,7 @@ export class RemoteRegistry implements SchemaRegistry {
     const path = ["subjects", subject, "versions"];
     const own = typeOfSchema(TOPICS[topic].schema);
     for (const version of ((await this.ifFound(this.api.call<number[]>("GET", path))) ?? []).reverse()) {
-      const stored = await this.api.call<StoredSchema & { id: number }>("GET", [...path, version]);
+      const stored = await this.api.byVersion(subject, version);
       const earlier = await this.parse(stored);
       const leftOut = earlier && fieldsAddedSince(earlier, own);
       if (leftOut === undefined) continue;
@@ -153,18 +141,18 @@ export class RemoteRegistry implements SchemaRegistry {
     return undefined;
   }
 
-  private async parse(stored: StoredSchema): Promise<Type | undefined> {
+  private async parse(stored: Omit<StoredSchema, "id">): Promise<Type | undefined> {
     if ((stored.schemaType ?? "AVRO") !== "AVRO") return undefined;
     return parseWriterSchema(stored.schema, await this.referencedBy(stored, new Set()));
   }
 
   /** The schemas that define the names which `stored` uses, each after those that it uses itself. */
-  private async referencedBy(stored: StoredSchema, seen: Set<string>): Promise<string[]> {
+  private async referencedBy(stored: Omit<StoredSchema, "id">, seen: Set<string>): Promise<string[]> {
     const schemas: string[] = [];
     for (const { subject, version } of stored.references ?? []) {
       if (seen.has(`${subject}/${version}`)) continue;
       seen.add(`${subject}/${version}`);
-      const referenced = await this.api.call<StoredSchema>("GET", ["subjects", subject, "versions", version]);
+      const referenced = await this.api.byVersion(subject, version);
       schemas.push(...(await this.referencedBy(referenced, seen)), referenced.schema);
     }
     return schemas;
@@ -184,7 +172,7 @@ export class RemoteRegistry implements SchemaRegistry {
   /** Tells a bad record from lost rights or an outage, which must never make dead letters. */
   private async readOwnSchema(): Promise<void> {
     const [id] = this.ids.values();
-    await (id === undefined ? this.listSubjects() : this.api.call("GET", ["schemas", "ids", id]));
+    await (id === undefined ? this.listSubjects() : this.api.byId(id));
   }
 
   private async listSubjects(): Promise<void> {
@@ -210,10 +198,6 @@ export class RemoteRegistry implements SchemaRegistry {
     const refused = `the schema registry at ${this.api.address} refused the credentials (HTTP ${status})`;
     return new LastingError(`${refused}. Check ${CREDENTIALS}${status === 403 ? `, and that they may ${right}` : ""}.`);
   }
-}
-
-function isGuid(id: number | string): id is string {
-  return typeof id === "string";
 }
 
 function isPassing(error: unknown): boolean {
