@@ -1,12 +1,18 @@
 import type { Cluster } from "kafkajs";
 import type { GroupStatus, OffsetRange } from "./types";
 import { countRecords } from "./fetched";
-import type { CoordinatorBroker } from "./internals";
+import { findBroker, type CoordinatorBroker } from "./internals";
 import { fetchCommitted, fetchOffsets } from "./fetch";
 
 /** Lag of at most this many offsets is counted record by record, in a group with members and in one without. */
 const MAX_COUNTED_LAG = { active: 1, empty: 10_000 };
 const COUNTED_BYTES = 64 * 1024;
+
+/** Each broker knows only the groups that it coordinates. */
+export async function listGroups(cluster: Cluster): Promise<string[]> {
+  const answers = cluster.getNodeIds().map(async (nodeId) => (await findBroker(cluster, nodeId)).listGroups());
+  return (await Promise.all(answers)).flatMap(({ groups }) => groups.map(({ groupId }) => groupId));
+}
 
 export async function describeGroup(cluster: Cluster, groupId: string, topic: string): Promise<GroupStatus> {
   const coordinator = (await cluster.findGroupCoordinator({ groupId })) as unknown as CoordinatorBroker;

@@ -57,6 +57,7 @@ export interface CoordinatorBroker {
   describeGroups(request: {
     groupIds: string[];
   }): Promise<{ groups: { members: { memberId: string; clientId: string }[] }[] }>;
+  listGroups(): Promise<{ groups: { groupId: string }[] }>;
   joinGroup(
     request: Member & { sessionTimeout: number; rebalanceTimeout: number; groupProtocols: GroupState[] },
   ): Promise<{ generationId: number; memberId: string; leaderId: string; members: GroupMember[] }>;

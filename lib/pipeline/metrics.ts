@@ -9,8 +9,6 @@ import type { Lane, StageName } from "./topology";
 import type { Meter } from "../stream/meter";
 import type { Transport } from "../stream/transport";
 
-export type { Meter };
-
 const GROUP_QUERY_TIMEOUT_MS = 2000;
 const SECONDS_BUCKETS = [0.001, 0.0025, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 5, 10, 30, 60, 300];
 

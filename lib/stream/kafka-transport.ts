@@ -1,7 +1,7 @@
 import type { Cluster } from "kafkajs";
 import type { Client } from "../kafka/client";
 import { fetchOffsets } from "../kafka/fetch";
-import { describeGroup } from "../kafka/group-status";
+import { describeGroup, listGroups } from "../kafka/group-status";
 import { anyBroker } from "../kafka/internals";
 import { Link } from "../kafka/link";
 import { joinGroup } from "../kafka/member";
@@ -20,8 +20,6 @@ import {
   type Send,
   type Transport,
 } from "./transport";
-
-export { connectKafka } from "../pipeline/transports";
 
 const CLOSE_TIMEOUT_MS = 2000;
 
@@ -100,8 +98,8 @@ export async function openKafkaTransport(client: Client, options: KafkaOptions):
       return link.use([topicOf(input)], (cluster) => describeGroup(cluster, prefix + input.group, topicOf(input)));
     },
     async listGroups() {
-      const { groups } = await withAdmin(client, (admin) => admin.listGroups());
-      return groups.flatMap(({ groupId }) => (groupId.startsWith(prefix) ? [groupId.slice(prefix.length)] : []));
+      const groups = await link.use([anyTopic], listGroups);
+      return groups.flatMap((group) => (group.startsWith(prefix) ? [group.slice(prefix.length)] : []));
     },
     async close() {
       closing.abort(new Error("the connection to Kafka was closed"));

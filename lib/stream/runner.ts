@@ -5,8 +5,6 @@ import { SLICE_MS, type Pace } from "./pacing";
 import type { BatchStage, Stage } from "./stage";
 import type { Assignment, AssignmentHandler, GroupInput, GroupMember, Position, RecordBatch } from "./transport";
 
-export { runStage } from "../pipeline/run-stage";
-
 /** With a slow stage, results are written and committed this often and not only at the batch's end. */
 const WRITE_INTERVAL_MS = 500;
 

@@ -15,8 +15,6 @@ import type {
   Transport,
 } from "./transport";
 
-export { runStatefulStage, type StatefulStage } from "../pipeline/run-stage";
-
 /** By partition: the offset of the next record. */
 export type Offsets = ReadonlyMap<number, number>;
 
@@ -31,8 +29,6 @@ export interface StageWithState<Contents> {
   rewind?(partition: number, offset: number): void;
   /** Records come in order within a partition. One that cannot be decoded, or that makes this throw, is a dead letter. */
   add(contents: Contents, partition: number, record: IncomingRecord): void;
-  /** Called after each batch, with whether its partition holds more. */
-  onRead?(partition: number, hasMore: boolean): void;
   /** A paused partition is not read. */
   isPaused?(partition: number): boolean;
   /** Called on a timer, and before the assignment ends. `read` is exactly what `add` has seen. */
@@ -108,7 +104,7 @@ class StatefulRunner<Contents> implements AssignmentHandler {
     this.timer = this.checkpointUntilRevoked().catch(setup.fail);
   }
 
-  async onBatch({ partition, records, nextOffset, endOffset, expired, rewound }: RecordBatch): Promise<void> {
+  async onBatch({ partition, records, nextOffset, expired, rewound }: RecordBatch): Promise<void> {
     const { decoder, stage, meter } = this.setup;
     const startedAt = performance.now();
     if (expired) meter.expired(expired);
@@ -131,7 +127,6 @@ class StatefulRunner<Contents> implements AssignmentHandler {
       pausedAt = performance.now();
     }
     this.read.set(partition, nextOffset);
-    stage.onRead?.(partition, nextOffset < endOffset);
     if (stage.isFull?.()) await this.checkpointInTurn();
     meter.batchTook((performance.now() - startedAt) / 1000);
   }

@@ -14,6 +14,7 @@ import { POISON_FAULTS } from "./scenarios/poison";
 import { PROCESS_FAULTS } from "./scenarios/processes";
 import type { Outcome, Scenario } from "./scenarios/scenario";
 import { SERVER_FAULTS } from "./scenarios/servers";
+import { STATE_FAULTS } from "./scenarios/state";
 import { TRANSACTION_FAULTS } from "./scenarios/transactions";
 import { TRANSFORMER_FAULTS } from "./scenarios/transformer";
 
@@ -24,6 +25,7 @@ const SCENARIOS = [
   ...MODEL_FAULTS,
   ...TRANSFORMER_FAULTS,
   ...POISON_FAULTS,
+  ...STATE_FAULTS,
   ...SERVER_FAULTS,
 ];
 const FULL = { posts: 200_000, repeats: 3 };

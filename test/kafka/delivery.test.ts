@@ -6,12 +6,11 @@ import { connectKafka } from "../../lib/pipeline/transports";
 import { HOP, type Hop } from "../../lib/pipeline/topology";
 import type { Position, Transport, UnitOfWork } from "../../lib/stream/transport";
 import { ingest } from "../../services/ingest";
+import { intercept } from "../support/cluster/requests";
 import { eventually } from "../support/eventually";
 import { testCluster } from "../support/kafka";
 import { describeWith } from "../support/needs";
 import { generatedPosts, openPipeline, silent, type TestPipeline } from "../support/pipeline";
-
-const ConnectionPool = require("kafkajs/src/network/connectionPool");
 
 /** The least that a broker allows by default. */
 const SESSION_MS = 6000;
@@ -36,15 +35,6 @@ describeWith({ Kafka: testCluster() }, "delivery on Kafka", () => {
   async function withTransport(settings: object, use: (transport: Transport) => Promise<void>) {
     const transport = await connectKafka({ ...pipeline.cluster, ...settings }, silent);
     await use(transport).finally(() => transport.close());
-  }
-
-  /** Puts `handle` in the way of every request of one name. */
-  function intercept(apiName: string, handle: (send: () => Promise<unknown>) => Promise<unknown>) {
-    const { send } = ConnectionPool.prototype;
-    jest.spyOn(ConnectionPool.prototype, "send").mockImplementation(function (this: unknown, ...[call]: unknown[]) {
-      const go = () => send.call(this, call);
-      return (call as { request: { apiName: string } }).request.apiName === apiName ? handle(go) : go();
-    });
   }
 
   /** A member that runs one unit of work for each batch with records, and notes how each ended. */

@@ -6,6 +6,7 @@ import { createServer, type Server } from "node:https";
 import type { AddressInfo } from "node:net";
 import { join } from "node:path";
 import { AclOperationTypes, AclPermissionTypes, Kafka, logLevel, type AclEntry, type Admin } from "kafkajs";
+import { createErrorFromCode } from "../../lib/kafka/internals";
 import { fetchJars } from "../../lib/local/jars";
 import { missingLocalTools, startLocalStack, type ThrowAwayStack } from "../../lib/local/local-stack";
 import { sleep } from "../../lib/process/waiting";
@@ -28,6 +29,7 @@ import { silent } from "../support/pipeline";
 
 const PASSWORD = "correct-horse-battery";
 const WRONG = "wrong-horse-battery";
+const SASL_AUTHENTICATION_FAILED = 58;
 const needs = { "Java and Maven": missingLocalTools().length === 0, openssl: findTool("openssl") };
 
 describeWith(needs, "a secured cluster", () => {
@@ -73,7 +75,7 @@ describeWith(needs, "a secured cluster", () => {
       classPath: [folder],
       properties: {
         "authorizer.class.name": "org.apache.kafka.metadata.authorizer.StandardAuthorizer",
-        "super.users": "User:ANONYMOUS;User:reader;User:CN=client",
+        "super.users": "User:ANONYMOUS;User:reader;User:renamed;User:CN=client",
         "create.topic.policy.class.name": "Policy",
         "ssl.keystore.type": "PEM",
         "ssl.keystore.location": file("keystore.pem"),
@@ -177,13 +179,45 @@ describeWith(needs, "a secured cluster", () => {
   const setUpAs = (settings: ClusterSettings, options: Partial<SetupOptions> = {}) =>
     setUp(settings, { ...resolveSettings(TOPIC_SETTINGS, { partitions: 1 }), ...options }, silent);
 
+  test("a service starts and works while a broker refuses sign-ins beyond four a second, as MSK does", async () => {
+    const prefix = "limited.";
+    const settings = settingsOf({ ...signedIn(), prefix, saslUsername: "reader", saslPassword: PASSWORD });
+    await setUpAs(settingsOf({ prefix }));
+    // Connection's `send`, since a sign-in does not pass through the pool.
+    const { prototype } = require("kafkajs/src/network/connection");
+    const { send } = prototype;
+    let attempts = Array<number>(4).fill(Date.now() + 500);
+    const limit = jest.spyOn(prototype, "send").mockImplementation(async function (
+      this: unknown,
+      ...[call]: unknown[]
+    ) {
+      if ((call as { request: { apiName: string } }).request.apiName !== "SaslAuthenticate")
+        return send.call(this, call);
+      attempts = [...attempts.filter((at) => at > Date.now() - 1000), Date.now()];
+      if (attempts.length <= 4) return send.call(this, call);
+      throw Object.assign(createErrorFromCode(SASL_AUTHENTICATION_FAILED), { message: "[1f0c]: Too many connects" });
+    });
+    const lines: string[] = [];
+    try {
+      const transport = await connectKafka(settings, warningsInto(lines));
+      await transport.send("posts", [{ partition: 0, key: null, value: Buffer.from('{"text":"fine"}') }]);
+      const service = await startClean({ transport, log: silent, metrics: new Metrics("test") });
+      const isCleaned = async () => expect((await transport.offsets("posts.clean"))[0].end).toBe(1);
+      await Promise.race([service.failed, eventually(isCleaned)]).finally(() => service.stop());
+      await transport.close();
+    } finally {
+      limit.mockRestore();
+    }
+    expect(lines).toContainEqual(expect.stringContaining("Too many connects"));
+  });
+
   describe("with tokens", () => {
-    async function startTokenEndpoint(lifetime: number) {
+    async function startTokenEndpoint(lifetime: number, subject = () => "reader") {
       const endpoint = await startServer((response, { headers, body }) => {
         if (headers.authorization !== `Basic ${btoa(`app:${PASSWORD}`)}`) {
           return void response.writeHead(401).end('{"error":"invalid_client"}');
         }
-        const token = unsignedToken(new URLSearchParams(body).get("scope")!, lifetime);
+        const token = unsignedToken(new URLSearchParams(body).get("scope")!, lifetime, subject());
         response.end(JSON.stringify({ access_token: token, expires_in: lifetime }));
       });
       const client = { oauthClientId: "app", oauthClientSecret: PASSWORD, oauthScope: "kafka" };
@@ -202,16 +236,25 @@ describeWith(needs, "a secured cluster", () => {
       expect([stdout, calls.length]).toEqual([expect.stringMatching(/^Sent 1 post/), 1]);
     });
 
-    test("a connection outlives its token", async () => {
-      // A connection signs in again within 10 s of its token's end, and a broker allows that only once a second.
-      const { settings, calls } = await startTokenEndpoint(14);
-      const lines: string[] = [];
-      const transport = await connectKafka(settings, warningsInto(lines));
-      const before = await transport.offsets("posts");
-      await sleep(14_500);
-      const asked = calls.length;
-      expect(await transport.offsets("posts").finally(() => transport.close())).toEqual(before);
-      expect([calls.length > asked, lines]).toEqual([true, []]);
+    test("a connection outlives its token, and a change of its principal's name", async () => {
+      let name = "reader";
+      async function outlive(subject?: () => string) {
+        // A connection signs in again within 10 s of its token's end, and a broker allows that only once a second.
+        const { settings, calls } = await startTokenEndpoint(14, subject);
+        const lines: string[] = [];
+        const transport = await connectKafka(settings, warningsInto(lines));
+        const before = await transport.offsets("posts");
+        if (subject) name = "renamed";
+        await sleep(14_500);
+        const asked = calls.length;
+        expect(await transport.offsets("posts").finally(() => transport.close())).toEqual(before);
+        expect(calls.length).toBeGreaterThan(asked);
+        return lines;
+      }
+      expect(await Promise.all([outlive(), outlive(() => name)])).toEqual([
+        [],
+        [expect.stringContaining("Cannot change principals")],
+      ]);
     });
 
     test.each([

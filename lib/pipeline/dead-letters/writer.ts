@@ -7,8 +7,6 @@ import type { Hop } from "../topology";
 import { RecordsTooLargeError, requireTopics, type Send } from "../../stream/transport";
 import type { Rejection, WriteDeadLetters } from "../../stream/rejection";
 
-export { unreadable, type Rejection, type WriteDeadLetters } from "../../stream/rejection";
-
 const DETAIL_CHARACTERS = 500;
 const ID_CHARACTERS = 256;
 /** What is kept of a record that the topic refuses whole. Its place still leads to the rest. */

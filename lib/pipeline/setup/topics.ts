@@ -37,5 +37,3 @@ export function wantedLayout(topic: Topic, settings: TopicSettings, replication:
     config: Object.fromEntries(Object.entries(config).map(([name, value]) => [name, String(value)])),
   };
 }
-
-export { withAdmin } from "../../kafka/topic-admin";

@@ -2,8 +2,6 @@ import { plainWriter, type GroupInput, type SchemaRegistry, type Send, type Tran
 import { MemoryGroup } from "./memory-group";
 import { MemoryTopic, type MemoryLayout } from "./memory-topic";
 
-export { createInProcessTransport } from "../../pipeline/transports";
-
 export interface MemoryOptions {
   topics: Record<string, MemoryLayout>;
   /** Senders wait for these groups even while they have no members. */

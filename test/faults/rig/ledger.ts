@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import type { DeadLetter, Prediction } from "../../../schemas/records";
+import type { DeadLetter, Prediction, TrendWindow } from "../../../schemas/records";
 import { readCommitted, type CommittedRecord } from "./kcat";
 import { sum, type Observer } from "./observer";
 import { BLANK } from "./posts";
@@ -29,6 +29,8 @@ export class Ledger {
   sentAgain = 0;
   /** The soak removes this, to keep its memory flat. */
   seenIds: Set<string> | undefined = new Set();
+  /** Repeats included. */
+  predictions = 0;
   private posts = 0;
   /** By id: times in, less times out. */
   private readonly owed = new Map<string, number>();
@@ -49,6 +51,22 @@ export class Ledger {
     const owed = [...this.owed.values()];
     const [lost, repeated] = [1, -1].map((sign) => sum(owed.map((times) => Math.max(sign * times, 0))));
     return { posts: this.posts, lost, repeated };
+  }
+
+  /** For a topic that has lost records which the ledger has read: it goes on from these offsets, by partition. */
+  rewind(topic: string, offsets: number[]): void {
+    offsets.forEach((offset, partition) => this.positions.set(`${topic}/${partition}`, offset));
+  }
+
+  /** The posts in the latest day windows of the watch `all`. */
+  async countedByTrends(): Promise<number> {
+    const { brokers, prefix, registry } = this.observer;
+    const schema = await registry.getSchema(await registry.getLatestSchemaId(`${prefix}trends-value`));
+    const days = new Map<string, Buffer>();
+    await readCommitted({ brokers, topic: `${prefix}trends`, partition: 0, offset: 0 }, ({ key, value }) => {
+      if (key.startsWith("all/day/")) days.set(key, value.subarray(CONFLUENT_HEADER_BYTES));
+    });
+    return sum([...days.values()].flatMap((bytes) => Object.values((schema.fromBuffer(bytes) as TrendWindow).counts)));
   }
 
   private async read(topic: string): Promise<boolean> {
@@ -79,6 +97,7 @@ export class Ledger {
 
   private leave(outcome: Prediction | DeadLetter, key: string): void {
     assert.equal(outcome.id, key);
+    if ("model" in outcome) this.predictions++;
     if ("model" in outcome) this.models.add(outcome.model);
     else this.letters.push(outcome);
     if ("model" in outcome || !outcome.topic.startsWith("training")) this.book(key, -1);

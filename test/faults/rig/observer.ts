@@ -2,7 +2,7 @@ import { SchemaRegistry } from "@kafkajs/confluent-schema-registry";
 import { ConfigResourceTypes, Kafka, logLevel, Partitioners, type Admin, type Cluster, type Message } from "kafkajs";
 import type { StackAddress } from "../../../lib/local/stack-folder";
 import { sleep, withDeadline } from "../../../lib/process/waiting";
-import { createCluster } from "../../../lib/kafka/internals";
+import { anyBroker, call, createCluster, Encoder } from "../../../lib/kafka/internals";
 import { until } from "./until";
 
 const ANSWER_MS = 10_000;
@@ -15,6 +15,7 @@ const INPUTS = {
   clean: "posts",
   featurize: "posts.clean",
   classify: "posts.features",
+  trends: "predictions",
   "clean.training": "training",
   "featurize.training": "training.clean",
   "lsh-index": "training.features",
@@ -147,6 +148,35 @@ export class Observer {
   async encoderFor(topic: string): Promise<(value: object) => Promise<Buffer>> {
     const id = await this.registry.getLatestSchemaId(`${this.prefix}${topic}-value`);
     return (value) => this.registry.encode(id, value);
+  }
+
+  /** Limits what the pipeline's client id may write to each broker, under any prefix. Undefined lifts the limit. */
+  async setProducerQuota(bytesPerSecond: number | undefined): Promise<void> {
+    // AlterClientQuotas v0: [[entity_type, entity_name], [key, value:float64, remove:8]], validate_only:8
+    const value = Buffer.alloc(8);
+    value.writeDoubleBE(bytesPerSecond ?? 0);
+    const body = new Encoder().writeInt32(1).writeInt32(1).writeString("client-id").writeString("undertone");
+    body.writeInt32(1).writeString("producer_byte_rate").writeInt32(value.readInt32BE(0));
+    body.writeInt32(value.readInt32BE(4)).writeInt8(Number(bytesPerSecond === undefined));
+    body.writeInt8(0);
+    const api = { apiName: "AlterClientQuotas", apiKey: 49, apiVersion: 0 };
+    const { errorCode } = await this.ask(async (_admin, cluster) => {
+      await cluster.refreshMetadata();
+      return call(await anyBroker(cluster), api, body, (answer) => {
+        answer.forward(8); // throttle_ms, and the count of entries
+        return { errorCode: answer.readInt16() };
+      });
+    });
+    if (errorCode !== 0) throw new Error(`the quota was refused with error ${errorCode}`);
+  }
+
+  async deleteTopic(topic: string): Promise<void> {
+    const name = this.prefix + topic;
+    await this.ask((admin) => admin.deleteTopics({ topics: [name] }));
+    // kafkajs would go on asking for the topic, and fail.
+    await Promise.all([this.admin.disconnect(), this.cluster.disconnect()]);
+    [this.admin, this.cluster] = this.newClients();
+    await until(`${topic} is gone`, async () => !(await this.ask((admin) => admin.listTopics())).includes(name));
   }
 
   async deleteTopics(): Promise<void> {

@@ -8,6 +8,7 @@ import { Ledger, type Balance } from "./ledger";
 import { CHEAP_MODEL, trainedModel, type ModelFile } from "./model-files";
 import { Observer, type Group } from "./observer";
 import { generatePosts, type PostRange } from "./posts";
+import { until } from "./until";
 
 export const LIVE = ["clean", "featurize", "classify"] as const;
 export const MODES = ["at-least-once", "exactly-once"] as const;
@@ -118,12 +119,21 @@ export class Rig {
     assert.ok((await this.observer.lag(group)) > 0, `the fault missed: ${group} had nothing in flight`);
   }
 
-  /** Lets the live lane come to rest, and has the ledger read it. A dead letter fails it, unless some are expected. */
+  /**
+   * Lets the live lane come to rest, and has the ledger read it. A dead letter fails it, unless some are expected.
+   * Where `trends` was started, it must have counted each prediction once, in either mode.
+   */
   async audit({ deadLetters = false } = {}): Promise<Balance> {
     await this.observer.untilDrained(...LIVE);
     const balance = await this.ledger.balance();
     assert.ok(balance.posts >= this.scale.posts, `only ${balance.posts} posts went in`);
     if (!deadLetters) assert.equal(this.ledger.letters.length, 0, "sound posts became dead letters");
+    if (this.commands.some(({ args }) => args[0] === "run" && args[1] === "trends")) {
+      await this.observer.untilDrained("trends");
+      // A transaction's offsets can show as committed just before its records do.
+      await until("trends has no open transaction", async () => !(await this.observer.hasOpenTransaction("trends")));
+      assert.equal(await this.ledger.countedByTrends(), this.ledger.predictions, "trends miscounted the predictions");
+    }
     return balance;
   }
 

@@ -62,14 +62,16 @@ async function killIngest(rig: Rig): Promise<void> {
   await ingest.finish();
 }
 
-async function killMonitor(rig: Rig): Promise<void> {
+async function killReaders(rig: Rig): Promise<void> {
   const stream = rig.stream();
   for (let round = 0; round < rig.scale.repeats; round++) {
     const monitor = rig.service("monitor");
+    const trends = rig.service("trends");
     await monitor.untilReady();
-    await rig.untilAtWork("classify");
-    await monitor.end("SIGKILL");
+    await rig.untilAtWork("trends");
+    await Promise.all([monitor.end("SIGKILL"), trends.end("SIGKILL")]);
   }
+  rig.service("trends");
   await rig.service("monitor").untilReady();
   await stream.end("SIGTERM");
 }
@@ -102,12 +104,12 @@ export const PROCESS_FAULTS: Scenario[] = [
   },
   {
     name: "sigkill",
-    fault: "SIGKILL of `ingest`, `clean`, `featurize`, `classify` and `monitor`, repeatedly",
+    fault: "SIGKILL of `ingest`, `clean`, `featurize`, `classify`, `trends` and `monitor`, repeatedly",
     short: "exactly-once",
     async run(rig) {
       await Promise.all([rig.publish(), killIngest(rig)]);
       const recoveries = await strikeEachStage(rig, (victim) => victim.end("SIGKILL"));
-      await killMonitor(rig);
+      await killReaders(rig);
       return { ...(await rig.audit()), recoveries };
     },
   },
@@ -118,11 +120,12 @@ export const PROCESS_FAULTS: Scenario[] = [
     async run(rig) {
       await Promise.all([rig.publish(), rig.feed()]);
       const recoveries = await strikeEachStage(rig, drain);
-      const others = [rig.service("lsh-index"), rig.service("monitor")];
+      const others = [rig.service("lsh-index"), rig.service("trends"), rig.service("monitor")];
       const stream = rig.stream();
       for (const service of others) await service.untilReady();
-      await rig.untilAtWork("clean");
+      await rig.untilAtWork("trends");
       for (const command of [...others, stream]) await drain(command);
+      rig.service("trends");
       const balance = await rig.audit();
       assert.equal(balance.repeated, 0, "an orderly stop repeated posts");
       return { ...balance, recoveries };

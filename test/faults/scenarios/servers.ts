@@ -30,6 +30,8 @@ async function assertUnanswered(rig: Rig): Promise<void> {
 
 async function startOnBacklog(rig: Rig): Promise<void> {
   await Promise.all([rig.publish(), rig.feed()]);
+  // First, so that it is at work before the backlog is gone.
+  await rig.supervise("trends").untilReady();
   for (const stage of LIVE) rig.supervise(stage);
   await until("predictions flow", async () => (await rig.observer.written("predictions")) > 0);
 }
@@ -95,7 +97,7 @@ export const SERVER_FAULTS: Scenario[] = [
       } finally {
         await registry.start();
       }
-      for (const stage of LIVE.slice(1)) rig.supervise(stage);
+      for (const stage of [...LIVE.slice(1), "trends"]) rig.supervise(stage);
       const recoveries = [await secondsFor(() => rig.observer.untilCommit("classify"))];
       return { ...(await rig.audit()), recoveries };
     },

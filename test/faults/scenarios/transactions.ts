@@ -14,15 +14,16 @@ const TRANSACTION_STEPS = [
   "EndTxn",
 ];
 const PLAIN_STEPS = ["Produce", "OffsetCommit"];
-const OUTPUTS = { clean: "posts.clean", featurize: "posts.features", classify: "predictions" };
+const OUTPUTS = { clean: "posts.clean", featurize: "posts.features", classify: "predictions", trends: "trends.state" };
 const POISON_RECORDS = 30;
 
-type LiveStage = (typeof LIVE)[number];
+type LiveStage = keyof typeof OUTPUTS;
 
 /** Text that marks a stage's requests on the live lane: its output topic, its transactional id or its group's topic. */
 function about(stage: LiveStage, request: string): string {
   if (request === "Produce") return OUTPUTS[stage];
-  return request.endsWith("OffsetCommit") ? "posts" : `undertone.${stage}.0`;
+  if (!request.endsWith("OffsetCommit")) return `undertone.${stage}.0`;
+  return stage === "trends" ? "predictions" : "posts";
 }
 
 /** Starts the live lane but for one stage, with posts arriving. */
@@ -34,7 +35,7 @@ async function startOthers(rig: Rig, stage: LiveStage): Promise<Command> {
 
 /** Gives the time from the last replacement's start until it has committed on every partition. */
 async function killAtEachStep(rig: Rig, stage: LiveStage): Promise<number> {
-  for (const request of rig.mode === "exactly-once" ? TRANSACTION_STEPS : PLAIN_STEPS) {
+  for (const request of rig.mode === "exactly-once" || stage === "trends" ? TRANSACTION_STEPS : PLAIN_STEPS) {
     const victim = rig.service(stage, interfering({ request, about: about(stage, request), action: "die-after" }));
     assert.equal(await victim.ended(), "SIGKILL", `${stage} did not reach ${request}`);
   }
@@ -65,11 +66,11 @@ export const TRANSACTION_FAULTS: Scenario[] = [
     fault: "SIGKILL just after each request of a unit of work",
     short: "exactly-once",
     async run(rig) {
-      const victims: readonly LiveStage[] = rig.scale.repeats > 1 ? LIVE : ["classify"];
+      const victims: readonly LiveStage[] = rig.scale.repeats > 1 ? [...LIVE, "trends"] : ["classify"];
       await Promise.all([rig.publish(), rig.feed()]);
       const stream = rig.stream();
       const recoveries = [];
-      for (const stage of LIVE) {
+      for (const stage of [...LIVE, "trends"] as const) {
         if (victims.includes(stage)) recoveries.push(await killAtEachStep(rig, stage));
         else rig.service(stage);
       }
@@ -79,7 +80,7 @@ export const TRANSACTION_FAULTS: Scenario[] = [
   },
   {
     name: "lost-answers",
-    fault: "The answers to a write of `ingest`, a write of `clean` and a commit of `classify` never arrive",
+    fault: "The answers to a write of `ingest`, a write of `clean` and commits of `classify` and `trends` never arrive",
     short: "exactly-once",
     async run(rig) {
       const commit =
@@ -89,6 +90,7 @@ export const TRANSACTION_FAULTS: Scenario[] = [
       const write = (about: string) => interfering({ request: "Produce", about, action: "lose-answer" });
       const [, ingest] = await Promise.all([rig.publish(), rig.feed(rig.scale.posts, write("posts"))]);
       const victims = [ingest, rig.service("clean", write("posts.clean")), rig.service("classify", commit)];
+      victims.push(rig.service("trends", interfering({ request: "EndTxn", action: "never-answer" })));
       rig.service("featurize");
       for (const victim of victims) await victim.untilLogged(/interfering/);
       // So that there is work left for after the commit.
@@ -141,10 +143,11 @@ export const TRANSACTION_FAULTS: Scenario[] = [
     async run(rig) {
       await Promise.all([rig.publish(), rig.feed()]);
       const stream = rig.stream();
-      const members = LIVE.map((stage) => rig.service(stage));
+      const stages = [...LIVE, "trends"] as const;
+      const members = stages.map((stage) => rig.service(stage));
       const own = rig.env.UNDERTONE_EXACTLY_ONCE;
       for (const setting of [own === "1" ? "0" : "1", own]) {
-        const restarts = LIVE.map(async (stage, index) => {
+        const restarts = stages.map(async (stage, index) => {
           await rig.untilAtWork(stage);
           const next = rig.service(stage, { env: { UNDERTONE_EXACTLY_ONCE: setting } });
           await rig.observer.untilMembers(stage, 2);

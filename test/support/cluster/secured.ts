@@ -30,9 +30,9 @@ export function compilePolicy(folder: string) {
 }
 
 /** An unsigned JSON Web Token, which the broker's validator for development checks for its subject, times and scope. */
-export function unsignedToken(scope: string, lifetimeSeconds: number) {
+export function unsignedToken(scope: string, lifetimeSeconds: number, sub = "reader") {
   const now = Date.now() / 1000;
-  const parts = [{ alg: "none" }, { sub: "reader", scope, iat: now, exp: now + lifetimeSeconds }];
+  const parts = [{ alg: "none" }, { sub, scope, iat: now, exp: now + lifetimeSeconds }];
   return `${parts.map((part) => Buffer.from(JSON.stringify(part)).toString("base64url")).join(".")}.`;
 }
 

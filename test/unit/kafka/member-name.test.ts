@@ -1,4 +1,5 @@
 import { spawnSync } from "node:child_process";
+import fs from "node:fs";
 import { isPredecessor, nameMember } from "../../../lib/kafka/member-name";
 
 const deadPid = spawnSync("true").pid;
@@ -19,4 +20,14 @@ test.each([
   ["an earlier release", "undertone", undefined, false],
 ])("a member of %s", (_title, name, instanceId, expected) => {
   expect(isPredecessor(name, instanceId)).toBe(expected);
+});
+
+test("a member with this host name and pid, but in another container, is no predecessor", () => {
+  const namespace = jest.spyOn(fs, "readlinkSync").mockReturnValue("pid:[1]");
+  const read = jest.spyOn(fs, "readFileSync").mockReturnValue("one boot");
+  const neighbour = other(process.pid);
+  namespace.mockReturnValue("pid:[2]");
+  const verdict = isPredecessor(neighbour, undefined);
+  for (const spy of [namespace, read]) spy.mockRestore();
+  expect(verdict).toBe(false);
 });
