@@ -1,11 +1,15 @@
 /** Gets `path`, or posts `body` to it. A failure's message is fit to show. */
-export async function callApi<Answer>(path: string, body?: object, method = body ? "POST" : "GET"): Promise<Answer> {
+export async function callApi<Answer>(
+  path: string,
+  body?: object,
+  method = body ? "POST" : "GET",
+  cancel?: AbortSignal,
+): Promise<Answer> {
   const content = { headers: { "Content-Type": "application/json" }, body: JSON.stringify(body) };
-  const response = await fetch(path, { method, ...(body && content), signal: AbortSignal.timeout(15_000) }).catch(
-    () => {
-      throw new Error("The server does not answer. Check that Undertone is still running.");
-    },
-  );
+  const signal = AbortSignal.any([AbortSignal.timeout(15_000), ...(cancel ? [cancel] : [])]);
+  const response = await fetch(path, { method, ...(body && content), signal }).catch(() => {
+    throw new Error("The server does not answer. Check that Undertone is still running.");
+  });
   if (response.ok) return (response.status === 204 ? undefined : await response.json()) as Answer;
   throw new Error(await reasonFor(response));
 }
