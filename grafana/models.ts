@@ -57,6 +57,21 @@ export const MODELS: DashboardSpec = {
     ],
     [
       chart({
+        title: "Accuracy on reviews",
+        description: "How often the serving model agreed with the latest 100 random reviews, and the 400 before them.",
+        unit: "share",
+        max: 1,
+        queries: { "{{window}}": `max by (window) (${series("undertone_review_accuracy")})` },
+      }),
+      chart({
+        title: "Feedback",
+        description: "Posts that people have labelled. Both kinds teach, and only reviews measure.",
+        unit: "count",
+        queries: { "{{kind}}": `max by (kind) (${series("undertone_feedback_labels")})` },
+      }),
+    ],
+    [
+      chart({
         title: "Training rows gathered",
         description: "Rows that lsh-index holds. It builds when every partition is sealed.",
         unit: "count",

@@ -5,7 +5,7 @@ import { normalise } from "../text/normalise";
 const VARYING = /^rt$|^@|^https?:|^www\.|\p{N}/u;
 const WORD = /[\p{L}\p{M}]+|\p{Extended_Pictographic}/gu;
 /** In a shorter text, one word more or less makes another post. */
-const LEAST_WORDS = 4;
+const LEAST_WORDS = 6;
 
 /** Numbers that two posts share if they have the same label and, but for one word each, the same words. */
 export function signaturesOf({ text, label }: { text: string; label: string }): number[] {
@@ -17,15 +17,16 @@ export function signaturesOf({ text, label }: { text: string; label: string }): 
   return hashes.length < LEAST_WORDS ? [whole] : [whole, ...hashes.map((hash) => whole - hash)];
 }
 
-/** Groups near-copies, in the order of each group's first post. A flood of one post then counts as one post. */
+/** Groups near-copies, each with the first post that it is a copy of. A flood of one post then counts as one post. */
 export function groupCopies<Post extends { signatures: readonly number[] }>(posts: Iterable<Post>): Post[][] {
   const groups: Post[][] = [];
   const bySignature = new Map<number, Post[]>();
   for (const post of posts) {
     const shared = post.signatures.find((signature) => bySignature.has(signature));
     const group = (shared === undefined ? undefined : bySignature.get(shared)) ?? [];
-    if (group.push(post) === 1) groups.push(group);
-    for (const signature of post.signatures) if (!bySignature.has(signature)) bySignature.set(signature, group);
+    if (group.push(post) > 1) continue;
+    groups.push(group);
+    for (const signature of post.signatures) bySignature.set(signature, group);
   }
   return groups;
 }

@@ -5,21 +5,22 @@ import { combine, type Service, type ServiceContext } from "../../lib/pipeline/s
 import { runStatefulStage } from "../../lib/pipeline/run-stage";
 import { HOP } from "../../lib/pipeline/topology";
 import { Builder } from "./builder";
+import { createLearning } from "./learning";
+import type { LearnerSettings } from "./learning/learner";
 import { BuildStage } from "./stage";
 import { createSweep } from "./sweep";
 
 const CHECKPOINT_INTERVAL_MS = 250;
 
-export interface BuilderSettings {
+export interface BuilderSettings extends LearnerSettings {
   corpusTimeout: number;
-  keepModels: number;
 }
 
-/** Collects each corpus from the training lane, trains its model at the seal, and broadcasts it. */
+/** Collects each corpus from the training lane, trains its model at the seal, and broadcasts it. Learns from feedback. */
 export async function startLshIndex(context: ServiceContext, settings: BuilderSettings): Promise<Service> {
   const { transport } = context;
   const builder = new Builder(context, settings.keepModels);
-  const stage = new BuildStage(context, builder);
+  const stage = new BuildStage(context, builder, createLearning(context, settings));
   const decoder = await openFeatureCodec(transport.registry, "training.features");
   const member = await runStatefulStage(context, {
     hop: HOP.build,

@@ -3,7 +3,7 @@ import { corpusBuffers } from "../../lib/features/corpus";
 import { packagePath } from "../../lib/package-path";
 import type { TrainingJob, TrainingNews } from "./worker";
 
-/** Trains off the main thread, which goes on sending heartbeats. The corpus is moved there, and freed with the worker. */
+/** Trains off the main thread, which goes on sending heartbeats. The corpus or model is moved there, and freed with the worker. */
 export async function trainInWorker(
   job: TrainingJob,
   onProgress: (fraction: number) => void,
@@ -11,7 +11,8 @@ export async function trainInWorker(
 ): Promise<Uint8Array> {
   signal.throwIfAborted();
   const script = packagePath("dist", "services", "lsh-index", "worker.js");
-  const worker = new Worker(script, { workerData: job, transferList: corpusBuffers(job.corpus) });
+  const transferList = "corpus" in job ? corpusBuffers(job.corpus) : [job.model.buffer as ArrayBuffer];
+  const worker = new Worker(script, { workerData: job, transferList });
   const abort = (): void => void worker.terminate();
   signal.addEventListener("abort", abort);
   try {

@@ -12,8 +12,6 @@ import { downloadModel } from "./download";
 const RELEASE_DELAY_MS = 1500;
 
 export interface ModelEvents {
-  /** Ignored: every model is opened before it takes over. */
-  opens?: boolean;
   onModel?(model: Model): void;
   onRejected?(): void;
 }

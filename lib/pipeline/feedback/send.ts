@@ -8,6 +8,7 @@ import type { OutgoingRecord } from "../../stream/transport";
 import { feedbackKey, type FeedbackView } from "./view";
 
 const SENTIMENTS = [NEGATIVE, NEUTRAL, POSITIVE];
+export const MAX_FEEDBACK_LENGTH = 20_000;
 const BLANK = { random: false, id: null, createdAt: null, source: null, lang: null };
 const UNANSWERED = { predicted: null, scores: {}, model: null };
 

@@ -2,10 +2,13 @@ import assert from "node:assert/strict";
 import { sleep } from "../../../lib/process/waiting";
 import { auditModels, builtModels, sendHalf, untilBuilt, untilCollecting } from "../rig/corpora";
 import type { Command } from "../rig/command";
+import { CORPUS_MODEL } from "../rig/model-files";
+import { generatePosts } from "../rig/posts";
 import type { Rig } from "../rig/rig";
 import { secondsFor } from "../rig/until";
 import type { Scenario } from "./scenario";
 
+const FEEDBACK_POSTS = 500;
 const CORPUS_TIMEOUT_SECONDS = 3;
 const IMPATIENT = { env: { UNDERTONE_CORPUS_TIMEOUT: `${CORPUS_TIMEOUT_SECONDS}s` } };
 
@@ -41,6 +44,67 @@ export const BUILD_FAULTS: Scenario[] = [
       rig.service("lsh-index");
       const recoveries = [await secondsFor(() => untilBuilt(rig))];
       return { ...(await auditModels(rig, corpus)), recoveries };
+    },
+  },
+  {
+    name: "learner-killed",
+    fault: "SIGKILL of `lsh-index` while it learns from feedback, then while it publishes the candidate",
+    short: "at-least-once",
+    async run(rig) {
+      const active = await rig.publish();
+      const posts = rig.posts("feedback", FEEDBACK_POSTS);
+      const feedback = rig.start(["feedback", "-", "--json"]);
+      await feedback.write(generatePosts(posts));
+      const { sent } = JSON.parse(await feedback.finish()) as { sent: number };
+      const before = await rig.observer.written("models");
+
+      const learning = rig.service("lsh-index");
+      await learning.untilLogged(/learning from feedback/);
+      await learning.end("SIGKILL");
+      assert.equal(await rig.observer.written("models"), before, "the fault missed: it had learned");
+
+      assert.equal(await rig.service("lsh-index", { bug: "die-while-publishing" }).ended(), "SIGKILL");
+      assert.ok((await rig.observer.written("models")) > before, "the fault missed: no chunk was written");
+
+      const last = rig.service("lsh-index");
+      const recoveries = [await secondsFor(() => last.untilLogged(/published a candidate/))];
+      const listed = JSON.parse(await rig.run("models", "list", "--json")) as Record<string, unknown>[];
+      const [candidate, ...others] = listed;
+      assert.deepEqual(
+        others.map((model) => [model.id, model.active]),
+        [[active.id, true]],
+      );
+      assert.deepEqual([candidate.candidate, candidate.base], [true, active.id]);
+      assert.equal(await last.metric("feedback_labels"), sent);
+      const { labels } = JSON.parse(last.logged(/published a candidate/)[0]) as { labels: number };
+      assert.ok(labels > 0.9 * sent, `it learned from ${labels} of ${sent} labels, beside their near-copies`);
+      return { posts: sent, lost: 0, repeated: 0, recoveries };
+    },
+  },
+  {
+    name: "builder-frozen",
+    fault: "`lsh-index` frozen while building, and resumed after its successor's model was rolled back",
+    async run(rig) {
+      const [former, corpus] = [await rig.publish(), rig.posts("corpus")];
+      const frozen = startLane(rig);
+      await (await sendHalf(rig, corpus)).finish();
+      await frozen.untilLogged(/building a model/);
+      frozen.child.kill("SIGSTOP");
+      assert.deepEqual(await builtModels(rig), [], "the fault missed: the build was over");
+      const successor = rig.service("lsh-index");
+      await untilBuilt(rig);
+      await rig.run("models", "activate", former.id);
+      assert.equal(await successor.end("SIGTERM"), 0);
+
+      frozen.child.kill("SIGCONT");
+      const next = rig.posts("next", rig.scale.posts / 4);
+      const ingest = rig.start(["ingest", "-", "--corpus", next.name, "--candidate", ...CORPUS_MODEL]);
+      await ingest.write(generatePosts(next));
+      await ingest.finish();
+      const recoveries = [await secondsFor(() => untilBuilt(rig))];
+      const listed = JSON.parse(await rig.run("models", "list", "--json")) as { id: string; active: boolean }[];
+      assert.equal(listed.find(({ active }) => active)?.id, former.id, "the frozen builder undid the rollback");
+      return { ...(await auditModels(rig, corpus, next)), recoveries };
     },
   },
   {
