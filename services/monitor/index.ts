@@ -1,6 +1,7 @@
 import type { MonitorSettings } from "../../lib/settings/monitor";
 import { watchStages } from "../../lib/pipeline/activity";
 import { followModels } from "../../lib/pipeline/broadcast/follow-models";
+import { FeedbackView, hasFeedback } from "../../lib/pipeline/feedback/view";
 import { createFailure } from "../../lib/process/failure";
 import { followPredictions } from "../../lib/pipeline/predictions";
 import { combine, type Service, type ServiceContext } from "../../lib/pipeline/service";
@@ -27,12 +28,25 @@ export async function startMonitor(
     const models = own(await followModels(context));
     const stages = own(await watchStages(transport));
     const trends = hasTrends(transport) ? { view: own(await followTrends(transport)), transport } : undefined;
-    const site = createMonitorSite({ model: () => models.current(), stages: () => stages.snapshot() }, trends, log);
+    const { catalogue } = models;
+    const view = hasFeedback(transport) ? await FeedbackView.read(transport) : undefined;
+    if (view) own(await view.follow());
+    const { failed, fail } = createFailure();
+    const pipeline = {
+      fail,
+      model: () => models.current(),
+      stages: () => stages.snapshot(),
+      reviews: () => view?.reviews() ?? [],
+      activations: () => catalogue.activations(),
+    };
+    const site = createMonitorSite(pipeline, trends, log, view && { view, catalogue });
     own(await followPredictions(transport, { from: "end", skipWhenBehind: true }, site.record));
     // Last, so that whoever reaches the server misses no later prediction.
-    const { url } = own({ ...(await serveSite(site, settings, log)), failed: createFailure().failed });
+    const { url } = own({ ...(await serveSite(site, settings, log)), failed });
     log.info({ url }, "serving the live page");
-    return { ...combine(parts), url };
+    // Before any model is published, the pages have all that there is.
+    const ready = (): boolean => models.current() !== undefined || models.refused() === null;
+    return { ...combine(parts), ready, url };
   } catch (error) {
     await combine(parts).stop();
     throw error;

@@ -43,13 +43,16 @@ describeWith({ chromium: CHROMIUM }, "the Live page", () => {
   test("every part fills as predictions arrive", async () => {
     const page = await open(monitor.url);
     await waitForText(page, "#connection", "Live");
+    await page.evaluate(
+      `window.uPlot = new Proxy(uPlot, { construct: (Chart, args) => (window.latestChart = new Chart(...args)) }); 0`,
+    );
     monitor.pipeline.stages = async () => [
       { stage: "clean", postsPerSecond: 1234, total: 9000, lag: 56, members: 3, buildProgress: null },
       { stage: "classify", postsPerSecond: 0, total: 0, lag: 7000, members: 0, buildProgress: null },
       { stage: "lsh-index", postsPerSecond: 0, total: 0, lag: 0, members: 1, buildProgress: 0.4 },
     ];
     monitor.record([
-      ...Array(3).fill(prediction({ text: "lovely walk #sun", trueLabel: "positive" })),
+      ...[1, 2, 3].map((miles) => prediction({ text: `lovely walk #sun ${miles}`, trueLabel: "positive" })),
       prediction({ text: "grim queue #monday", label: "negative", trueLabel: "positive" }),
     ]);
     await waitForText(page, "#total", /^4$/);
@@ -66,6 +69,9 @@ describeWith({ chromium: CHROMIUM }, "the Live page", () => {
     await waitForText(page, "#legend", "positive75%negative25%");
     await page.getByLabel("Rate").check();
     await waitForText(page, "#legend", "/s");
+    await page.getByLabel("24 h").check();
+    const span = await page.evaluate<number>("(({ min, max }) => max - min)(window.latestChart.scales.x)");
+    expect(span).toBe(86_400);
     await expectUsable(page);
   });
 
@@ -83,6 +89,10 @@ describeWith({ chromium: CHROMIUM }, "the Live page", () => {
     await eventually(async () => expect(await feedTexts(page)).toEqual(["third rain", "Second rain"]));
     await page.getByLabel("Filter by label").selectOption("negative");
     await eventually(async () => expect(await feedTexts(page)).toEqual(["Second rain"]));
+    await page.getByRole("link", { name: "Try it" }).click();
+    await page.goBack();
+    await eventually(async () => expect(await feedTexts(page)).toEqual(["Second rain"]), 15_000);
+    expect(await page.getByLabel("Filter by text").inputValue()).toBe("RAIN");
     await page.getByLabel("Filter by text").fill("snow");
     await waitForText(page, "#no-match", "No recent post");
   });
@@ -123,10 +133,10 @@ describeWith({ chromium: CHROMIUM }, "the Live page", () => {
     expect(await page.locator("*").count()).toBeLessThan(1000);
   });
 
-  test("with a token, it asks for it first", async () => {
+  test("with a token, it asks for it first, and then shows the page that was asked for", async () => {
     await monitor.stop();
     monitor = await serveMonitor({ token: "open-sesame" });
-    const page = await open(monitor.url);
+    const page = await open(`${monitor.url}/?match=rain`);
     await page.getByLabel("token").fill("a guess");
     await page.keyboard.press("Enter");
     await waitForText(page, "#refused", "not the token");
@@ -134,6 +144,7 @@ describeWith({ chromium: CHROMIUM }, "the Live page", () => {
     await page.getByLabel("token").fill("open-sesame");
     await page.keyboard.press("Enter");
     await waitForText(page, "#connection", "Live");
+    expect(page.url()).toBe(`${monitor.url}/?match=rain`);
   });
 
   test("the chosen theme holds from page to page", async () => {

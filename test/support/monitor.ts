@@ -8,10 +8,12 @@ import { trainModel } from "../../lib/models/train";
 import { packagePath } from "../../lib/package-path";
 import { createLogger } from "../../lib/process/log";
 import { readPosts } from "../../lib/sources/files/read-posts";
+import { Catalogue } from "../../lib/pipeline/broadcast/catalogue";
+import { FeedbackView } from "../../lib/pipeline/feedback/view";
 import type { Prediction } from "../../lib/pipeline/predictions";
 import type { Transport } from "../../lib/stream/transport";
 import { followTrends } from "../../lib/pipeline/trends/view";
-import type { StageSummary } from "../../web/browser/messages";
+import type { Pipeline } from "../../services/monitor/live/live-streams";
 import { serveSite } from "../../web/server/serve";
 import { createMonitorSite } from "../../services/monitor/site";
 
@@ -37,18 +39,28 @@ interface MonitorOptions {
   model?: Model;
   token?: string;
   port?: number;
-  /** Holds the watches, windows and alerts. Without it, the pipeline lacks their topics. */
+  /** Holds the watches, windows, alerts and feedback. Without it, the pipeline lacks their topics. */
   transport?: Transport;
 }
 
 /** The monitor's server on a free loopback port. The test plays the pipeline, through `pipeline` and `record`. */
 export async function serveMonitor({ model, token, port = 0, transport }: MonitorOptions = {}) {
-  const pipeline = { model: () => model, stages: async (): Promise<StageSummary[]> => [] };
+  const pipeline: Pipeline = {
+    model: () => model,
+    stages: async () => [],
+    reviews: () => [],
+    activations: () => [],
+    fail: () => undefined,
+  };
   const log = createLogger("silent");
   const trends = transport && { transport, view: await followTrends(transport) };
-  const site = createMonitorSite(pipeline, trends, log);
+  const learning = transport && {
+    view: await FeedbackView.read(transport),
+    catalogue: await Catalogue.read(transport),
+  };
+  const site = createMonitorSite(pipeline, trends, log, learning);
   const server = await serveSite(site, { host: "127.0.0.1", port, token }, log);
-  const stop = () => Promise.all([server.stop(), trends?.view.stop()]);
+  const stop = async () => void (await Promise.all([server.stop(), trends?.view.stop()]));
   return { url: server.url, stop, port: Number(new URL(server.url).port), pipeline, record: site.record };
 }
 

@@ -55,6 +55,8 @@ export interface Confusion {
   model: string;
   /** `counts[truth][predicted]`. */
   counts: number[][];
+  /** Whether the posts are all from the bundled sample, so that the accuracy says nothing of real ones. */
+  isModelWritten: boolean;
 }
 
 /** All that the Live page shows but the feed. `history` and `confusion` follow the order of `labels`. */

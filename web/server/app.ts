@@ -39,7 +39,7 @@ export async function createApp(site: Site, token: string | undefined, log: Logg
   });
 
   if (site.api) await addOpenApi(app, site.api);
-  addGuards(app, token);
+  addGuards(app, token, site.pages);
   // A hook, because Fastify reads the body before it calls a not-found handler.
   app.addHook("onRequest", async (request, reply) => {
     if (request.is404) await answerUnrouted(app, site, request, reply);

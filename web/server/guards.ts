@@ -29,7 +29,7 @@ LOOPBACK.addSubnet("127.0.0.0", 8);
 LOOPBACK.addAddress("::1", "ipv6");
 
 /** Holds every request, with a route or without, to the access rules of docs/monitor.md. */
-export function addGuards(app: App, token: string | undefined): void {
+export function addGuards(app: App, token: string | undefined, pages: Page[]): void {
   const guard = token === undefined ? undefined : new TokenGuard(token);
   app.addHook("onRequest", async (request, reply) => {
     // On Node's own response, so that event streams, which write to it, have them too.
@@ -42,7 +42,7 @@ export function addGuards(app: App, token: string | undefined): void {
     if (asksForPage(request)) return sendPage(reply.code(401), SIGN_IN, []);
     throw new HttpError(401, 'The token is missing or wrong. Send the header "Authorization: Bearer TOKEN".');
   });
-  if (guard) addSignIn(app, guard);
+  if (guard) addSignIn(app, guard, pages);
 }
 
 export function isLoopback(host: string): boolean {
@@ -78,10 +78,19 @@ function requireOwnOrigin(request: FastifyRequest): void {
   }
 }
 
-function addSignIn(app: App, guard: TokenGuard): void {
-  const schema = { consumes: [FORM_TYPE], body: Type.Object({ token: Type.Optional(Type.String()) }) };
+function addSignIn(app: App, guard: TokenGuard, pages: Page[]): void {
+  const body = Type.Object({ token: Type.Optional(Type.String()), next: Type.Optional(Type.String()) });
+  const schema = { consumes: [FORM_TYPE], body };
   app.post(SIGN_IN.path, { schema, config: { isPublic: true } }, (request, reply) => {
-    if (!guard.isToken(request.body.token?.trim() ?? "")) return reply.redirect("/#refused", 303);
-    return reply.header("Set-Cookie", guard.cookie(request)).redirect("/", 303);
+    const { pathname, search, hash } = pageAskedFor(request.body.next, pages);
+    if (!guard.isToken(request.body.token?.trim() ?? "")) return reply.redirect(`${pathname}${search}#refused`, 303);
+    return reply.header("Set-Cookie", guard.cookie(request)).redirect(pathname + search + hash, 303);
   });
+}
+
+/** Only ever one of the site's own pages, so that a link cannot use the form to send someone elsewhere. */
+function pageAskedFor(next = "/", pages: Page[]): URL {
+  const home = new URL("http://localhost/");
+  const url = URL.canParse(next, home.href) ? new URL(next, home) : home;
+  return url.origin === home.origin && pages.some(({ path }) => path === url.pathname) ? url : home;
 }

@@ -4,9 +4,12 @@ import type { FastifyRequest } from "fastify";
 /** Programs give the token itself. A browser gives it once, and from then on a cookie that is derived from it. */
 export class TokenGuard {
   private readonly session: string;
+  /** A browser gives every port of a host the same cookies, so servers with different tokens need different names. */
+  private readonly cookieName: string;
 
   constructor(private readonly token: string) {
     this.session = this.digest("session").toString("base64url");
+    this.cookieName = `undertone_session_${this.digest("cookie").toString("hex", 0, 4)}`;
   }
 
   isToken(candidate: string): boolean {
@@ -16,12 +19,14 @@ export class TokenGuard {
   admits({ headers }: FastifyRequest): boolean {
     const bearer = /^Bearer +(\S+)$/i.exec(headers.authorization ?? "")?.[1];
     if (bearer !== undefined) return this.isToken(bearer);
-    return this.equal(/(?:^|; *)undertone_session=([^;]*)/.exec(headers.cookie ?? "")?.[1] ?? "", this.session);
+    // Any of our cookies will do, as will an earlier release's, whose name had no suffix.
+    const sessions = (headers.cookie ?? "").matchAll(/(?:^|; *)undertone_session\w*=([^;]*)/g);
+    return [...sessions].some(([, session]) => this.equal(session, this.session));
   }
 
   cookie({ headers }: FastifyRequest): string {
     const secure = headers.origin?.startsWith("https:") ? "; Secure" : "";
-    return `undertone_session=${this.session}; Path=/; HttpOnly; SameSite=Lax${secure}`;
+    return `${this.cookieName}=${this.session}; Path=/; HttpOnly; SameSite=Lax${secure}`;
   }
 
   /** Digests have one length, so the time taken tells nothing of the secret. */

@@ -1,4 +1,3 @@
-import { setImmediate as yieldToOthers } from "node:timers/promises";
 import { Type, type Static } from "@sinclair/typebox";
 import { answerMany, type Answer } from "../../../lib/models/answer";
 import type { Model } from "../../../lib/models/model";
@@ -6,12 +5,16 @@ import { HttpError } from "../../../web/server/http-error";
 import { BODY_REFUSALS, GUARD_REFUSALS, ref, refusal } from "../../../web/server/openapi";
 import { MAX_BODY_BYTES } from "../../../web/server/requests";
 import type { App } from "../../../web/server/site";
+import { ClassifyQueue } from "./classify-queue";
 import { fraction, VERDICT_FIELDS } from "./verdict";
 
 export const MAX_TEXTS = 1000;
 export const MAX_TEXT_LENGTH = 20_000;
-/** The pipeline's stages may share this thread, and get a turn after this many texts, or after each explained one. */
+/** A request's turn at the model covers this many texts, or one that is explained. */
 const TEXTS_PER_TURN = 16;
+/** Requests of one turn have a queue of their own, so that a single post never waits behind large requests. */
+const SMALL_REQUESTS = 256;
+const LARGE_REQUESTS = 8;
 
 const Text = Type.String({
   $id: "Text",
@@ -80,28 +83,34 @@ const SCHEMA = {
     ...BODY_REFUSALS,
     ...GUARD_REFUSALS,
     405: refusal("The method is not POST."),
-    503: refusal("No model has been published yet."),
+    429: refusal(`${SMALL_REQUESTS} requests are waiting, or ${LARGE_REQUESTS} of over ${TEXTS_PER_TURN} texts.`),
+    503: refusal("No model has been published yet, or none can run here."),
   },
 };
 
 export function addClassifyRoute(app: App, currentModel: () => Model | undefined): void {
   for (const schema of [Text, ClassifyRequest, Explanation, AnswerBody]) app.addSchema(schema);
+  const small = new ClassifyQueue(SMALL_REQUESTS, "requests");
+  const large = new ClassifyQueue(LARGE_REQUESTS, "large requests");
   app.post("/api/classify", { schema: SCHEMA }, async ({ body }, reply) => {
     const posts = textsOf(body).map((text, index) => ({ id: String(index + 1), text }));
     const options = { explain: body.explain, neutralBelow: body.neutralBelow };
     const model = currentModel();
     if (!model) {
-      const advice = 'No model has been published yet. Run "undertone models publish", or ingest a corpus.';
+      const advice =
+        'No model has been published yet, or none can run here. Run "undertone models publish", or ingest a corpus.';
       throw new HttpError(503, advice, { "Retry-After": "5" });
     }
     const step = body.explain ? 1 : TEXTS_PER_TURN;
     const answers: Answer[] = [];
-    for (let start = 0; start < posts.length && !reply.raw.destroyed; start += step) {
-      if (start > 0) await yieldToOthers();
-      // A transformer that has been replaced meanwhile is closed, so the new model answers the rest.
-      const answering = model.isSynchronous ? model : (currentModel() ?? model);
-      answers.push(...(await answerMany(answering, posts.slice(start, start + step), options)));
-    }
+    const queue = posts.length > step ? large : small;
+    // A transformer that has been replaced meanwhile is closed, so the new model answers the rest.
+    const answering = (): Model => (model.isSynchronous ? model : (currentModel() ?? model));
+    await queue.run(async () => {
+      for (let start = 0; start < posts.length && !reply.raw.destroyed; start += step) {
+        answers.push(...(await queue.inTurn(() => answerMany(answering(), posts.slice(start, start + step), options))));
+      }
+    });
     return body.text === undefined ? answers : answers[0];
   });
 }

@@ -1,4 +1,5 @@
 import { Type, type Static } from "@sinclair/typebox";
+import { unescapeText } from "../../../lib/text/normalise";
 
 export type PostFilter = (post: { label: string; text: string }) => boolean;
 
@@ -15,6 +16,8 @@ export const FilterQuery = Type.Object(
 export function postFilter(query: Static<typeof FilterQuery>): PostFilter {
   const labels = new Set(query.label);
   const match = (query.match ?? "").toLowerCase();
+  // A text may hold `&amp;`, which a person reads, and types, as &.
+  const contains = (text: string): boolean => text.toLowerCase().includes(match);
   return ({ label, text }) =>
-    (labels.size === 0 || labels.has(label)) && (match === "" || text.toLowerCase().includes(match));
+    (labels.size === 0 || labels.has(label)) && (match === "" || contains(text) || contains(unescapeText(text)));
 }

@@ -1,6 +1,8 @@
 import type { FastifyReply } from "fastify";
 import { messageOf } from "../../../lib/errors";
 import type { Model } from "../../../lib/models/model";
+import type { Labelled } from "../../../lib/pipeline/feedback/view";
+import type { LoggedActivation } from "../../../schemas/records";
 import type { Logger } from "../../../lib/process/log";
 import { FilterQuery, postFilter, type PostFilter } from "../api/post-filter";
 import type { Snapshot, StageSummary } from "../../../web/browser/messages";
@@ -12,6 +14,10 @@ import type { LiveSummary } from "./live-summary";
 export interface Pipeline {
   model(): Model | undefined;
   stages(): Promise<StageSummary[]>;
+  reviews(): Labelled[];
+  activations(): LoggedActivation[];
+  /** Ends the service, as a classifier ends, when its transformer has died and only a restart will help. */
+  fail(error: Error): void;
 }
 
 interface Viewer {

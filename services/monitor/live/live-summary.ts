@@ -73,7 +73,7 @@ export class LiveSummary {
     let trueLabel = null;
     if (prediction.trueLabel !== null) {
       const truthSlot = this.labels.slotOf(prediction.trueLabel);
-      this.confusion.add(clip(prediction.model, MAX_NAME_LENGTH), truthSlot, slot);
+      this.confusion.add(clip(prediction.model, MAX_NAME_LENGTH), truthSlot, slot, { text, source: prediction.source });
       trueLabel = names[truthSlot];
     }
     const source = clip(prediction.source, MAX_NAME_LENGTH);

@@ -109,6 +109,26 @@ describe("the token", () => {
     expect((await call(locked.url, "/healthz")).status).toBe(200);
   });
 
+  test("two servers with different tokens do not replace each other's cookie", async () => {
+    const other = await serveMonitor({ token: "another" });
+    const cookieOf = async (url: string, token: string) =>
+      (await call(url, "/sign-in", { headers: FORM, body: `token=${token}` })).headers["set-cookie"]![0].split(";")[0];
+    const cookies = [await cookieOf(other.url, "another").finally(other.stop), await cookieOf(locked.url, TOKEN)];
+    expect(cookies[0].split("=")[0]).not.toBe(cookies[1].split("=")[0]);
+    expect((await call(locked.url, "/", { headers: { Cookie: cookies.join("; ") } })).status).toBe(200);
+    expect((await call(locked.url, "/", { headers: { Cookie: cookies[0] } })).status).toBe(401);
+  });
+
+  test.each([
+    ["/watches?size=day#coffee", "/watches?size=day#coffee"],
+    ["//elsewhere.example/watches", "/"],
+    ["/\\elsewhere.example", "/"],
+    ["/api/alerts", "/"],
+  ])("signing in at %s leads to %s", async (next, location) => {
+    const body = String(new URLSearchParams({ token: TOKEN, next }));
+    expect((await call(locked.url, "/sign-in", { headers: FORM, body })).headers.location).toBe(location);
+  });
+
   test("is exchanged for a cookie that does not hold it", async () => {
     const wrong = await call(locked.url, "/sign-in", { headers: FORM, body: "token=guess" });
     expect(wrong.headers["set-cookie"]).toBeUndefined();

@@ -75,7 +75,7 @@ export class SentimentChart {
       cursor: { y: false, drag: { x: false, y: false }, points: { show: false } },
       hooks: { setCursor: [(chart) => this.renderLegend(chart)] },
       scales: {
-        x: { range: (_chart, first, last) => [Math.min(first, last - this.shortestSpan()), last] },
+        x: { range: ({ data: [times] }) => this.spanOf(times) },
         y: { range: (_chart, _least, most) => [0, this.showsShare ? Math.min(1, most + 0.15) : (most || 1) * 1.1] },
       },
       axes: [
@@ -87,8 +87,11 @@ export class SentimentChart {
   }
 
   /** A young stream fills the width of the shortest range, and grows into it. */
-  private shortestSpan(): number {
-    return this.range === "minutes" ? SHORTEST_SPAN_SECONDS : RANGE_SECONDS[this.range];
+  private spanOf(times: ArrayLike<number>): [number, number] {
+    // From the data, because uPlot widens the range of a single point to years.
+    const last = times[times.length - 1] ?? Date.now() / 1000;
+    const shortest = this.range === "minutes" ? SHORTEST_SPAN_SECONDS : RANGE_SECONDS[this.range];
+    return [Math.min(times[0] ?? last, last - shortest), last];
   }
 
   private tickText(value: number): string {

@@ -11,7 +11,8 @@ export function renderConfusion({ confusion, labels }: Snapshot): void {
   const counts = confusion?.counts ?? [];
   const [known, right] = [sum(counts.flat()), sum(counts.map((row, slot) => row[slot]))];
   setText("accuracy", known > 0 ? percent(right / known, 1) : "–");
-  setText("checked", known > 0 ? `on ${counted(known, "labelled post")}` : "needs labelled posts");
+  const noun = confusion?.isModelWritten ? "model-written sample post" : "different labelled post";
+  setText("checked", known > 0 ? `on ${counted(known, noun)}` : "needs labelled posts");
   const names = labels.map(({ label }) => label);
   setChildren(byId("matrix"), confusion ? [matrix(names, counts)] : []);
 }

@@ -1,3 +1,4 @@
+import { correctionControl } from "../correct-label.js";
 import { byId, element, setText, show } from "../dom.js";
 import { percent, time } from "../format.js";
 import { postRow } from "../label-parts.js";
@@ -8,7 +9,7 @@ const MAX_POSTS = 60;
 const SAMPLED_ABOVE = 4;
 const TYPING_PAUSE_MS = 200;
 
-/** The list of posts, with its pause button and its filter. The server does the filtering. */
+/** The list of posts, with its pause button and its filter. The server filters, and the address keeps the filter. */
 export class Feed {
   private readonly list = byId("posts");
   private readonly match = byId<HTMLInputElement>("match");
@@ -19,11 +20,13 @@ export class Feed {
 
   constructor(reconnect: (query: URLSearchParams) => void) {
     let timer: number | undefined;
+    this.restoreFilter(new URLSearchParams(location.search));
     byId("filter").addEventListener("submit", (event) => event.preventDefault());
     byId("filter").addEventListener("input", () => {
       clearTimeout(timer);
       timer = setTimeout(() => {
         this.filterChanged = true;
+        history.replaceState(null, "", this.query().size > 0 ? `?${this.query()}` : location.pathname);
         reconnect(this.query());
       }, TYPING_PAUSE_MS);
     });
@@ -32,6 +35,12 @@ export class Feed {
       this.renderControls();
       if (!this.paused) reconnect(this.query());
     });
+    // A post that is being corrected must not move away. The button is replaced once the click reaches it.
+    const pauseToCorrect = ({ target }: Event): void => {
+      this.paused ||= (target as Element).closest(".correction") !== null;
+      this.renderControls();
+    };
+    this.list.addEventListener("click", pauseToCorrect, { capture: true });
   }
 
   query(): URLSearchParams {
@@ -49,6 +58,7 @@ export class Feed {
   /** A paused feed still answers a new filter, once. */
   add(posts: FeedPost[], replace: boolean): void {
     if (this.paused && !(replace && this.filterChanged)) return;
+    if (!replace && this.list.querySelector(".correction:hover") !== null) return;
     if (replace) {
       this.list.replaceChildren();
       this.filterChanged = false;
@@ -60,6 +70,12 @@ export class Feed {
     show("no-match", empty && filtered);
   }
 
+  private restoreFilter(query: URLSearchParams): void {
+    this.match.value = (query.get("match") ?? "").slice(0, this.match.maxLength);
+    const label = query.get("label");
+    if (label) this.label.add(new Option(label, label, false, true));
+  }
+
   private renderControls(): void {
     setText("pause", this.paused ? "Resume" : "Pause");
     setText("feed-note", this.paused ? "paused" : this.sampled ? "a sample of the stream" : "");
@@ -69,5 +85,6 @@ export class Feed {
 function feedRow({ text, label, confidence, trueLabel, source, classifiedAt }: FeedPost): HTMLElement {
   const details = [element("span", "", percent(confidence))];
   if (trueLabel !== null && trueLabel !== label) details.push(element("span", "miss", `true: ${trueLabel}`));
-  return postRow(text, label, ...details, element("span", "origin", `${source} · ${time(classifiedAt)}`));
+  details.push(element("span", "origin", `${source} · ${time(classifiedAt)}`));
+  return postRow(text, label, ...details, correctionControl({ text, label, source }));
 }

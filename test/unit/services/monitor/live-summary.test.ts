@@ -1,4 +1,5 @@
 import fc from "fast-check";
+import { postFilter } from "../../../../services/monitor/api/post-filter";
 import { MAX_LABELS } from "../../../../services/monitor/live/label-slots";
 import { LiveSummary } from "../../../../services/monitor/live/live-summary";
 import { TermCounts } from "../../../../services/monitor/live/term-counts";
@@ -18,7 +19,8 @@ test("counts and the confusion matrix equal a plain tally, whatever the labels a
   fc.assert(
     fc.property(batches, (batches) => {
       const { summary } = startSummary();
-      batches.forEach((batch) => summary.add(batch.map(prediction)));
+      let posts = 0;
+      batches.forEach((batch) => summary.add(batch.map((one) => prediction({ ...one, text: `post ${posts++}` }))));
       const { labels, confusion, total } = summary.snapshot();
       const all = batches.flat();
       const countOf = (label: string, truth?: string) =>
@@ -29,6 +31,22 @@ test("counts and the confusion matrix equal a plain tally, whatever the labels a
     }),
     { numRuns: 30 },
   );
+});
+
+test("posts on a loop count once towards the accuracy, and the bundled sample's are known as model-written", () => {
+  const { summary } = startSummary();
+  const sample = ["one", "two"].map((text) => prediction({ text, trueLabel: "positive", source: "model-written" }));
+  for (let round = 0; round < 100; round++) summary.add(sample);
+  expect(summary.snapshot()).toMatchObject({ total: 200, confusion: { counts: [[2]], isModelWritten: true } });
+  summary.add([prediction({ text: "three", trueLabel: "positive" })]);
+  expect(summary.snapshot().confusion).toMatchObject({ counts: [[3]], isModelWritten: false });
+});
+
+test("a filter finds what a person reads in a post", () => {
+  const { summary } = startSummary();
+  summary.add(["AT&amp;T again", "love it &lt;3", "other"].map((text) => prediction({ text })));
+  const found = (match: string) => summary.recent.newest(0, postFilter({ match }), 10).map(({ text }) => text);
+  expect([found("at&t"), found("<3")]).toEqual([["AT&T again"], ["love it <3"]]);
 });
 
 test("each model has its own confusion matrix", () => {
