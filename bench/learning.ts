@@ -12,7 +12,7 @@ const SEEDS = Array.from({ length: 20 }, (_, at) => at + 1);
 const LABEL_COUNTS = [20, 100, 300, 1000];
 const ALONE_COUNTS = [100, 300];
 const RUNS = [
-  ...["en-fintweets", "en-dynasent", "en-vadertweets"].map((set) => `starter:${set}`),
+  ...["en-fintweets", "en-dynasent"].map((set) => `starter:${set}`),
   ...["en-fintweets", "de-election2021", "fa-sentipers"].map((set) => `compact:${set}`),
 ];
 

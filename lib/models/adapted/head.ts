@@ -11,7 +11,9 @@ import { fitInputs, HeadInputs } from "./inputs";
 /** For each input, a weight for each label. Last comes the scale of the base's log-odds, less 1. */
 const WEIGHTS = "adapted.weights";
 /** Against the summed log loss, so that they fade as labels come in. */
-export const PENALTIES = { weights: 0.25, scale: 2 };
+const PENALTIES = { weights: 0.25, scale: 2 };
+/** Fewer labels than this mislead a good model more often than they help it, so the penalties rise. */
+const FEW_LABELS = 70;
 const STOPPING = { iterations: 150, tolerance: 1e-4 };
 
 export interface HeadLabels {
@@ -42,12 +44,13 @@ export function fitHead(examples: readonly Example[], { labels, baseLabels }: He
     return { row, prior, truth: labels.indexOf(label) };
   });
   const scaleAt = inputs.columnCount * labels.length;
+  const caution = 1 + (FEW_LABELS / Math.max(rows.length, 1)) ** 2;
   const errors = new Float64Array(labels.length);
 
   function lossAt(weights: Float64Array, gradient: Float64Array): number {
     let loss = 0;
     for (let at = 0; at <= scaleAt; at++) {
-      const penalty = at === scaleAt ? PENALTIES.scale : PENALTIES.weights;
+      const penalty = caution * (at === scaleAt ? PENALTIES.scale : PENALTIES.weights);
       loss += penalty * weights[at] ** 2;
       gradient[at] = 2 * penalty * weights[at];
     }

@@ -6,12 +6,13 @@ import { Vocabulary } from "../../features/vocabulary";
 import type { Reading } from "../model";
 
 const SECTIONS = { idf: "adapted.idf", means: "adapted.means", factors: "adapted.factors" };
-/** Keeps a base that is certain from overruling every label. Saved models depend on it. */
-const MIN_CHANCE = 1e-3;
 const NO_TOKENS = new Int32Array(0);
 
+// Saved models depend on these two, so they must never change.
+/** Keeps a base that is certain from overruling every label. */
+const MIN_CHANCE = 1e-3;
 /** How long each part of a row is. A longer part is held back less by the penalty, and so learns sooner. */
-export const PART_LENGTHS = { terms: 2, vector: 1, bias: 1 };
+const PART_LENGTHS = { terms: 2.5, vector: 0.7, bias: 0.8 };
 
 /** What `HeadInputs` needs to know of the labelled posts: their terms, and the spread of their vectors. */
 export function fitInputs(readings: readonly Reading[]): Sections {

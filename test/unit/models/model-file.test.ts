@@ -154,7 +154,7 @@ describe.each([...VARIANTS, "adapted" as const])("a lying file of %j, with a val
   });
 });
 
-describe.each([1])("a model saved in format %i", (format) => {
+describe.each([1, 3])("a model saved in format %i", (format) => {
   // Never make these files again: if this fails, models that users have saved would change their answers.
   const read = (name: string) => readFileSync(packagePath(`test/fixtures/models/format-${format}`, name));
   const recorded: Record<string, Record<string, number[]>> = JSON.parse(read("scores.json").toString());
