@@ -1,12 +1,24 @@
 import { createHash } from "node:crypto";
 import { readFile } from "node:fs/promises";
 import { posix } from "node:path";
-import { alertAsJson, windowAsJson } from "../lib/trends/json";
+import { pack } from "../lib/trends/analysis/packed";
+import { alertAsJson } from "../lib/trends/json";
 import type { TrendsReport } from "../lib/trends/report";
-import type { Report } from "./browser/messages";
+import { ALL, describeWatch, type Watch } from "../lib/trends/watch";
+import { formatWindow } from "../lib/trends/window-choice";
+import { DAY } from "../lib/trends/windows";
+import type { Report } from "./browser/watches/messages";
+import { bundle } from "./report-bundle";
 import { builtFile, fillTemplate } from "./templates";
 
-const STYLES = ["vendor/uplot.css", "styles/base.css", "styles/parts.css", "styles/watches.css"];
+const STYLES = [
+  "vendor/uplot.css",
+  "styles/base.css",
+  "styles/parts.css",
+  "styles/watches.css",
+  "styles/compare.css",
+  "styles/report.css",
+];
 const MODULES = ["theme.js", "watches/report.js"];
 const LICENCES = ["vendor/uplot-licence.txt", "vendor/inter-licence.txt"];
 const RELATIVE_IMPORT = /^(import .* from )"(\.[^"]+)";$/gm;
@@ -31,6 +43,7 @@ export async function renderReport(report: TrendsReport): Promise<string> {
     `<style>${style}</style>`,
     `<script type="importmap">${importMap}</script>`,
     `<script src="${dataUrl("text/javascript", await readAll(["vendor/uplot.js"]))}"></script>`,
+    `<script src="${dataUrl("text/javascript", await bundle("web/report-answers.js", "undertone"))}"></script>`,
     ...MODULES.map((path) => `<script type="module" src="${modules[path]}"></script>`),
   ];
   // With no "<" in the data, a post cannot end the element.
@@ -43,17 +56,21 @@ export async function renderReport(report: TrendsReport): Promise<string> {
   return fillTemplate("report.html", { head: head.join("\n"), data: data.join("\n"), icon });
 }
 
-function forPage({ title, notes, watches, totals, windowMs, windows, alerts }: TrendsReport): Report {
+function forPage({ title, notes, watches, windowMs, isWindowChosen, alerts, dataset }: TrendsReport): Report {
+  const isSeries = ({ name, words, query }: Watch): boolean =>
+    name !== ALL.name && words.length === 0 && query === null;
   return {
     title,
     notes,
     watches: watches.map((watch) => ({
-      ...watch,
-      totals: Object.hasOwn(totals, watch.name) ? totals[watch.name] : {},
+      name: watch.name,
+      description: isSeries(watch) ? "Posts with this value in the file." : describeWatch(watch),
     })),
-    windowMs,
-    windows: windows.map(windowAsJson),
+    windows: [...new Set([windowMs, DAY].sort((one, other) => one - other).map(formatWindow))],
+    window: formatWindow(windowMs),
+    isWindowChosen,
     alerts: alerts.map(alertAsJson),
+    dataset: pack(dataset),
   };
 }
 

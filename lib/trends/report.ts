@@ -1,4 +1,5 @@
 import type { Alert } from "../../schemas/records";
+import type { Dataset } from "./analysis/dataset";
 import type { Watch } from "./watch";
 import type { Window } from "./windows";
 
@@ -18,4 +19,7 @@ export interface TrendsReport {
   totals: Record<string, Record<string, number>>;
   /** Sentences that the reader needs, such as how many posts have no date. */
   notes: string[];
+  /** Whether the user chose the window, so that charts open with it. */
+  isWindowChosen: boolean;
+  dataset: Dataset;
 }

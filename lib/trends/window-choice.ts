@@ -1,6 +1,8 @@
+import { InputError } from "../errors";
 import { DAY, HOUR, MINUTE } from "./windows";
 
 const CHOICES = [MINUTE, 5 * MINUTE, 15 * MINUTE, HOUR, 6 * HOUR, DAY, 7 * DAY];
+const UNITS: Record<string, number> = { s: 1000, m: MINUTE, h: HOUR, d: DAY };
 const MAX_WINDOWS = 400;
 const MIN_WINDOWS = 12;
 const MIN_POSTS_PER_WINDOW = 20;
@@ -25,6 +27,11 @@ export class WindowChoice {
     while (this.precision > 0 && time % CHOICES[this.precision] !== 0) this.precision--;
   }
 
+  /** True when every date is a midnight in UTC, as dates with no time are. */
+  get hasOnlyDays(): boolean {
+    return this.count > 0 && CHOICES[this.precision] === DAY;
+  }
+
   /** The shortest that gives a chart few enough windows, each with enough posts, and is no finer than the dates. */
   choose(): number {
     if (this.count === 0) return DAY;
@@ -45,4 +52,13 @@ export class WindowChoice {
 export function formatWindow(length: number): string {
   if (length % DAY === 0) return `${length / DAY}d`;
   return length % HOUR === 0 ? `${length / HOUR}h` : `${length / MINUTE}m`;
+}
+
+/** With a `name`, its error is a whole sentence. */
+export function parseWindow(text: string, name?: string): number {
+  const [, count, unit] = /^([1-9]\d{0,3})([smhd])$/.exec(text) ?? [];
+  const length = Number(count) * UNITS[unit];
+  if (length % MINUTE === 0) return length;
+  const rule = "must be a whole number of minutes, hours or days, such as 15m, 1h or 7d";
+  throw new InputError(name === undefined ? rule : `"${name}" ${rule}.`);
 }

@@ -1,34 +1,30 @@
 import { isDeepStrictEqual } from "node:util";
 import { Type, type Static } from "@sinclair/typebox";
-import { InputError } from "../../../lib/errors";
 import { until } from "../../../lib/pipeline/drained";
-import type { Transport } from "../../../lib/stream/transport";
 import { TRENDS_NOT_SET_UP } from "../../../lib/pipeline/trends/availability";
-import type { TrendsView } from "../../../lib/pipeline/trends/view";
 import { addWatch, removeWatch } from "../../../lib/pipeline/trends/watches";
+import { Scope } from "../../../lib/trends/analysis/scope";
 import { alertAsJson, windowAsJson } from "../../../lib/trends/json";
-import type { Watch } from "../../../lib/trends/watch";
+import { describeWatch, parseSince, queryOf, type Watch } from "../../../lib/trends/watch";
 import { WINDOW_SIZES } from "../../../lib/trends/windows";
 import { HttpError } from "../../../web/server/http-error";
-import { BODY_REFUSALS, GUARD_REFUSALS, ref, refusal } from "../../../web/server/openapi";
+import { BODY_REFUSALS, ref, refusal } from "../../../web/server/openapi";
 import type { App } from "../../../web/server/site";
-import { AlertBody, oneOf, WatchBody, WatchRequest, WindowBody } from "./watch-schemas";
+import { addAnalysisRoutes } from "../watches/analysis-routes";
+import { whileCallerWaits } from "../watches/broker";
+import { findWatch, noSuchWatch, openWatches, refusingInput, requireWatch } from "../watches/context";
+import type { Trends, Watches } from "../watches/context";
+import type { Evidence } from "../watches/pipeline-dataset";
+import { preview } from "../watches/preview";
+import { AlertBody, PreviewBody, PreviewRequest, WatchBody, WatchRequest, WindowBody } from "../watches/schemas";
+import { BAD_PARAMETER, Name, NO_SUCH_WATCH, oneOf, REFUSALS } from "../watches/schemas";
 
-/** The API reads from the view and writes to the transport. */
-export interface Trends {
-  view: TrendsView;
-  transport: Transport;
-}
+export type { Trends };
 
 const DEFAULT_ALERTS = 200;
 const MAX_ALERTS = 2000;
 /** How long a change may take to come back from the topic before its caller is answered all the same. */
 const READ_BACK_MS = 3000;
-
-const Name = Type.Object({ name: Type.String() });
-const REFUSALS = { ...GUARD_REFUSALS, 503: refusal("The pipeline lacks the topics: run `undertone setup`.") };
-const NO_SUCH_WATCH = refusal("There is no such watch.");
-const BAD_PARAMETER = refusal("A parameter is unknown or wrong.");
 
 const LIST = {
   operationId: "listWatches",
@@ -44,8 +40,16 @@ const ADD = {
     200: { ...ref(WatchBody), description: "The watch as it was stored." },
     ...BODY_REFUSALS,
     400: refusal("The body is not such a request, or the watch is past a limit."),
+    409: refusal("The name is taken, and `replace` is false."),
     ...REFUSALS,
   },
+};
+
+const PREVIEW = {
+  operationId: "previewWatch",
+  summary: "See how a watch would be understood, and recent posts that it would match",
+  body: PreviewRequest,
+  response: { 200: PreviewBody, ...BODY_REFUSALS, ...REFUSALS },
 };
 
 const REMOVE = {
@@ -93,70 +97,78 @@ const ALERTS = {
   },
 };
 
+const NO_EVIDENCE: Evidence = { reviews: () => [], activations: () => [] };
+
 /** `trends` is undefined on a pipeline that lacks the topics. The routes then say what to do about it. */
-export function addWatchRoutes(app: App, trends: Trends | undefined): void {
-  function requireTrends(): Trends {
-    if (trends) return trends;
+export function addWatchRoutes(app: App, trends: Trends | undefined, evidence = NO_EVIDENCE): void {
+  const opened = trends && openWatches(trends, evidence);
+  function watches(): Watches {
+    if (opened) return opened;
     throw new HttpError(503, `Watches are not available: ${TRENDS_NOT_SET_UP}.`);
   }
 
   for (const schema of [WatchRequest, WatchBody, WindowBody, AlertBody]) app.addSchema(schema);
+  addAnalysisRoutes(app, watches);
 
-  app.get("/api/watches", { schema: LIST }, () => {
-    const { view } = requireTrends();
-    return view.watches().map((watch) => withTotals(view, watch));
-  });
+  app.get("/api/watches", { schema: LIST }, () => asBodies(watches(), watches().view.watches()));
 
-  app.post("/api/watches", { schema: ADD }, async ({ body }) => {
-    const { view, transport } = requireTrends();
-    const watch = await addWatch(transport, body).catch(refuseInput);
+  app.post("/api/watches", { schema: ADD }, async ({ body: { since, replace, ...request } }, reply) => {
+    const { view, transport, broker } = watches();
+    const signal = whileCallerWaits(reply);
+    await broker.require("nothing was saved");
+    const watch = await refusingInput(() => {
+      const from = since === undefined ? null : parseSince(since, Date.now());
+      return addWatch(transport, { ...request, since: from }, { replace, signal });
+    });
     await untilReadBack(() => isDeepStrictEqual(findWatch(view, watch.name), watch));
-    return withTotals(view, watch);
+    return asBodies(watches(), [watch])[0];
   });
+
+  app.post("/api/trends/preview", { schema: PREVIEW }, ({ body }) => preview(watches(), body));
 
   app.delete("/api/watches/:name", { schema: REMOVE }, async ({ params: { name } }, reply) => {
-    const { view, transport } = requireTrends();
-    if (!(await removeWatch(transport, name).catch(refuseInput))) throw noSuchWatch(name);
+    const { view, transport, broker } = watches();
+    const signal = whileCallerWaits(reply);
+    await broker.require("nothing was removed");
+    if (!(await refusingInput(() => removeWatch(transport, name, signal)))) throw noSuchWatch(name);
     await untilReadBack(() => findWatch(view, name) === undefined);
     return reply.code(204).send(null);
   });
 
   app.get("/api/watches/:name/windows", { schema: WINDOWS }, ({ params: { name }, query: { size = "hour" } }) => {
-    const { view } = requireTrends();
-    const watch = findWatch(view, name);
-    if (!watch) throw noSuchWatch(name);
-    return view.windows(watch.name, size).map(windowAsJson);
+    const { view } = watches();
+    return view.windows(requireWatch(view, name).name, size).map(windowAsJson);
   });
 
   app.get("/api/alerts", { schema: ALERTS }, ({ query: { watch, limit = DEFAULT_ALERTS } }) => {
-    const alerts = requireTrends().view.alerts();
+    const alerts = watches().view.alerts();
     const wanted = watch === undefined ? alerts : alerts.filter((alert) => alert.watch === watch.normalize("NFC"));
     return wanted.slice(-limit).map(alertAsJson);
   });
 }
 
-function findWatch(view: TrendsView, name: string): Watch | undefined {
-  return view.watches().find((watch) => watch.name === name.normalize("NFC"));
-}
-
-function withTotals(view: TrendsView, watch: Watch): Static<typeof WatchBody> {
-  const totals = new Map<string, number>();
-  for (const { counts } of view.windows(watch.name, "day")) {
-    for (const [label, count] of Object.entries(counts)) totals.set(label, (totals.get(label) ?? 0) + count);
-  }
-  return { ...watch, totals: Object.fromEntries(totals) };
+function asBodies({ view, data }: Watches, watches: Watch[]): Static<typeof WatchBody>[] {
+  const { history, reader, span, dataset } = new Scope(data.dataset(), {});
+  return watches.map((watch) => {
+    const { name, words, exclude, query, lang, source, webhook } = watch;
+    const { countingBack, earlierWordsUntil } = view.status(name);
+    const totals = history.counts(name, span);
+    return {
+      ...{ name, words, exclude, query, lang, source, webhook },
+      asQuery: queryOf(watch),
+      description: describeWatch(watch),
+      countingBack,
+      earlierWordsUntil: earlierWordsUntil === null ? null : new Date(earlierWordsUntil).toISOString(),
+      totals,
+      shares: reader.sharesOf(name, span, totals),
+      basis: reader.basis,
+      reviews: dataset.reviews.length,
+    };
+  });
 }
 
 /** So that a caller who changes a watch and then lists them sees the change. */
 function untilReadBack(isVisible: () => boolean): Promise<void> {
   const deadline = performance.now() + READ_BACK_MS;
   return until(() => isVisible() || performance.now() > deadline);
-}
-
-function refuseInput(error: unknown): never {
-  throw error instanceof InputError ? new HttpError(400, error.message) : error;
-}
-
-function noSuchWatch(name: string): HttpError {
-  return new HttpError(404, `There is no watch ${JSON.stringify(name.slice(0, 60))}.`);
 }

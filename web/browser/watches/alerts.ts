@@ -1,12 +1,15 @@
 import { byId, element, setChildren, setText, show } from "../dom.js";
 import { compact, counted, percent, rate, whole } from "../format.js";
 import { barRow, postRow, toneOf } from "../label-parts.js";
-import type { Alert } from "../messages.js";
-import { DAY, HOUR, lengthText, MINUTE, momentText, spanText, type Span } from "./time.js";
+import type { Alert, Example } from "./messages.js";
+import { currentTimeZone, DAY, HOUR, lengthText, MINUTE, momentText, spanText, type Span } from "./time.js";
 
 /** Alerts that are closer than this on the chart share a marker. */
 const MARKER_PIXELS = 26;
 const TERMS_IN_HEADLINE = 3;
+
+/** Makes what stands beside an example post, such as a way to correct its label. */
+export type PostControl = (post: Example) => HTMLElement;
 
 export function periodOf({ since, until }: Alert): Span {
   return [Date.parse(since), Date.parse(until)];
@@ -17,9 +20,14 @@ export class AlertsPanel {
   /** Oldest first. */
   private alerts: Alert[] = [];
   private chosenId?: string;
-  private renderedId?: string;
+  private rendered?: string;
+  /** The watch that is shown. Another's alerts carry its name. */
+  private watch = "";
 
-  constructor(private readonly onChoice: (alert: Alert) => void) {
+  constructor(
+    private readonly onChoice: () => void,
+    private readonly postControl?: PostControl,
+  ) {
     for (const id of ["alert-list", "markers"]) {
       byId(id).addEventListener("click", ({ target }) => {
         const ids = (target as Element).closest("button")?.value.split(" ");
@@ -33,16 +41,18 @@ export class AlertsPanel {
     return this.alerts.find(({ id }) => id === this.chosenId) ?? this.alerts.at(-1);
   }
 
-  show(alerts: Alert[]): void {
+  show(alerts: Alert[], watch = this.watch): void {
+    this.watch = watch;
     this.alerts = alerts.toSorted((one, other) => periodOf(one)[0] - periodOf(other)[0]);
     const { chosen } = this;
     show("alerts", chosen !== undefined);
     show("no-alerts", chosen === undefined);
     setText("alert-count", alerts.length > 1 ? `${counted(alerts.length, "alert")}, newest first` : "");
-    setChildren(byId("alert-list"), this.alerts.map(listRow).reverse(), isSameButton);
+    setChildren(byId("alert-list"), this.alerts.map((alert) => listRow(alert, watch)).reverse(), isSameButton);
     this.markChosen("alert-list");
-    if (chosen && chosen.id !== this.renderedId) renderDetail(chosen);
-    this.renderedId = chosen?.id;
+    const rendered = `${chosen?.id} ${currentTimeZone()}`;
+    if (chosen && rendered !== this.rendered) renderDetail(chosen, this.postControl);
+    this.rendered = rendered;
   }
 
   placeMarkers([start, end]: Span, xOf: (time: number) => number): void {
@@ -65,7 +75,7 @@ export class AlertsPanel {
     const current = this.chosenId === undefined ? -1 : ids.indexOf(encodeURIComponent(this.chosenId));
     this.chosenId = decodeURIComponent(ids[(current + 1) % ids.length]);
     this.show(this.alerts);
-    if (this.chosen) this.onChoice(this.chosen);
+    this.onChoice();
     for (const shown of [byId("alert-list").querySelector("[aria-current]"), byId("alert")]) {
       shown?.scrollIntoView({ block: "nearest" });
     }
@@ -87,7 +97,7 @@ function buttonFor(alerts: Alert[], ...children: (Node | string)[]): HTMLButtonE
 /** Choosing a button must not replace it, or it would lose the keyboard's focus. */
 function isSameButton(old: Element, fresh: Element): boolean {
   const [one, other] = [old, fresh].map((node) => node.closest("button") ?? node.querySelector("button"));
-  return one?.value === other?.value && one?.style.left === other?.style.left;
+  return one?.value === other?.value && one?.style.left === other?.style.left && old.textContent === fresh.textContent;
 }
 
 function marker(x: number, alerts: Alert[]): HTMLElement {
@@ -99,8 +109,9 @@ function marker(x: number, alerts: Alert[]): HTMLElement {
   return button;
 }
 
-function listRow(alert: Alert): HTMLElement {
-  const when = element("span", "note", `${alert.kind} · ${momentText(periodOf(alert)[0])}`);
+function listRow(alert: Alert, shownWatch: string): HTMLElement {
+  const owner = alert.watch === shownWatch ? "" : `${alert.watch} · `;
+  const when = element("span", "note", `${owner}${alert.kind} · ${momentText(periodOf(alert)[0])}`);
   return element("li", "", buttonFor([alert], kindIcon(alert), element("b", "", headline(alert)), when));
 }
 
@@ -125,7 +136,7 @@ function measureOf({ kind, label, now }: Alert): { name: string; valueText: (val
   return { name: `Posts per ${lengthText(unit)}`, valueText: (perMinute) => rate((perMinute * unit) / MINUTE) };
 }
 
-function renderDetail(alert: Alert): void {
+function renderDetail(alert: Alert, postControl?: PostControl): void {
   const { label, usual, now, summary, terms, examples } = alert;
   const { name: measure, valueText } = measureOf(alert);
   const bar = (name: string, tone: string, value: number): HTMLElement =>
@@ -140,7 +151,12 @@ function renderDetail(alert: Alert): void {
   show("alert-typical", examples.length > 0);
   byId("alert-posts").replaceChildren(
     ...examples.map((post) =>
-      postRow(post.text, post.label, post.copies > 1 ? `${whole(post.copies)} near-copies` : ""),
+      postRow(
+        post.text,
+        post.label,
+        post.copies > 1 ? `${whole(post.copies)} near-copies` : "",
+        postControl?.(post) ?? "",
+      ),
     ),
   );
 }

@@ -1,190 +1,273 @@
-import { byId, element, setChildren, setText } from "../dom.js";
-import { compact, counted, percent } from "../format.js";
-import { colourInLegend, dashOf, legendEntry, sizeOf, themedAxis } from "../plot.js";
-import { merge, shareOf, splitAtGaps, type Bin, type Share } from "./history.js";
-import { MINUTE, spanText, tickText, type Span } from "./time.js";
+import { compact } from "../format.js";
+import { dashOf, sizeOf, themedAxis } from "../plot.js";
+import type { Estimate } from "./messages.js";
+import { TimeAxis } from "./time-axis.js";
+import { currentTimeZone, daysText, MINUTE, tickText, type Span } from "./time.js";
+
+export interface Line {
+  /** An element in its colour. A canvas cannot read the theme. */
+  swatch: Element;
+  /** One for each of the chart's spans. */
+  values: (Estimate | null)[];
+}
 
 export interface ChartContent {
-  span: Span;
-  bins: Bin[];
-  labels: string[];
-  /** The period of the chosen alert. */
-  highlight?: Span;
+  stretches: Span[];
+  /** Oldest first. */
+  spans: Span[];
+  lines: Line[];
+  hasBands: boolean;
+  /** The least and the most that a value can be. */
+  bounds: [number, number];
+  valueText(value: number): string;
+  /** A bar for each span. */
+  volumes?: number[];
+  /** Times to shade, such as the chosen alert's. */
+  shaded?: Span[];
+  marks?: { time: number; text: string }[];
 }
 
 export interface ChartHandlers {
   onZoom(span: Span): void;
+  /** With the place of the span under the cursor, if there is one. */
+  onCursor(place: number | undefined): void;
   /** After each change of size or content, with where a time lies in pixels from the chart's left edge. */
-  onLayout(xOf: (time: number) => number): void;
+  onLayout?(xOf: (time: number) => number): void;
 }
 
 const AXIS_WIDTH = 52;
 const MIN_DRAG_PIXELS = 8;
+const MIN_TICK_PIXELS = 96;
+const MAX_DOTTED_POINTS = 45;
 
-/** Each label's share with its interval, above the number of posts. The legend reads out the bin under the cursor. */
-export class HistoryChart {
-  private readonly sharesFrame = byId("shares");
-  private readonly volumeFrame = byId("volume");
-  private readonly legend = byId("legend");
-  private content?: ChartContent;
+/** Lines with their intervals over time, and in a second frame, if there is one, the number of posts. */
+export class Chart {
+  private content?: ChartContent & { axis: TimeAxis };
+  private shape = "";
   private plots: uPlot[] = [];
 
-  constructor(private readonly handlers: ChartHandlers) {
+  constructor(
+    private readonly frames: [lines: HTMLElement, volume?: HTMLElement],
+    private readonly handlers: ChartHandlers,
+  ) {
     const redraw = (): void => this.plots.forEach((plot) => plot.redraw());
     addEventListener("themechange", redraw);
     void document.fonts.ready.then(redraw);
+    new ResizeObserver(() => this.resize()).observe(frames[0]);
   }
 
-  show(content: ChartContent): void {
-    const sameLabels = JSON.stringify(content.labels) === JSON.stringify(this.content?.labels);
-    this.content = content;
-    if (!sameLabels) this.createPlots(content.labels);
-    this.renderLegend(this.plots[0]);
-    const [shares, volume] = this.plots;
-    shares.setSize(sizeOf(this.sharesFrame));
-    volume.setSize(sizeOf(this.volumeFrame));
-    shares.setData(sharesData(content));
-    volume.setData([content.span, [0, Math.max(...content.bins.map(({ total }) => total))]]);
+  show(given: ChartContent): void {
+    const content = (this.content = { ...given, axis: new TimeAxis(given.stretches) });
+    const shape = JSON.stringify([content.lines.length, content.hasBands, content.axis.isBroken, currentTimeZone()]);
+    if (shape !== this.shape) {
+      this.shape = shape;
+      for (const plot of this.plots) plot.destroy();
+      const [lines, volume] = this.frames;
+      this.plots = [new uPlot(this.lineOptions(content), [[]], lines)];
+      if (volume) this.plots.push(new uPlot(this.volumeOptions(volume), [[]], volume));
+    }
+    this.resize();
+    this.plots[0].setData(linesData(content, content.axis));
+    this.plots.at(1)?.setData([content.axis.range, [0, Math.max(...(content.volumes ?? [0]))]]);
+    this.readOut(this.plots[0]);
   }
 
-  private createPlots(labels: string[]): void {
-    for (const plot of this.plots) plot.destroy();
-    this.plots = [
-      new uPlot(this.sharesOptions(labels), [[]], this.sharesFrame),
-      new uPlot(this.volumeOptions(), [[]], this.volumeFrame),
-    ];
+  private get shown(): ChartContent & { axis: TimeAxis } {
+    return this.content as ChartContent & { axis: TimeAxis };
   }
 
-  private sharedOptions(frame: HTMLElement, top: (most: number) => number): Omit<uPlot.Options, "series"> {
+  private resize(): void {
+    this.plots.forEach((plot, at) => plot.setSize(sizeOf(this.frames[at] as HTMLElement)));
+  }
+
+  private sharedOptions(frame: HTMLElement, range: uPlot.Range.Function): Omit<uPlot.Options, "series"> {
     return {
       ...sizeOf(frame),
       ms: 1,
-      tzDate: (time) => uPlot.tzDate(new Date(time), "Etc/UTC"),
-      padding: [8, 18, frame === this.sharesFrame ? 8 : 0, 0],
+      tzDate: (time) => uPlot.tzDate(new Date(time), currentTimeZone() === "UTC" ? "Etc/UTC" : currentTimeZone()),
+      padding: [8, 18, frame === this.frames.at(-1) ? 0 : 8, 0],
       legend: { show: false },
-      cursor: { y: false, points: { show: false }, drag: { setScale: false }, sync: { key: "history" } },
-      scales: {
-        x: { range: () => this.content?.span ?? [0, 1] },
-        y: { range: (_plot, _least, most) => [0, top(most || 1)] },
-      },
+      cursor: { y: false, points: { show: false }, drag: { setScale: false }, sync: { key: this.frames[0].id } },
+      scales: { x: { range: () => this.shown.axis.range }, y: { range } },
     };
   }
 
-  private sharesOptions(labels: string[]): uPlot.Options {
-    const colour = (place: number): string => colourInLegend(this.legend, place);
-    const edge: uPlot.Series = { width: 0, points: { show: false } };
-    const line = (place: number): uPlot.Series => ({
-      stroke: () => colour(place),
-      dash: dashOf(place),
-      width: 2,
-      points: { show: false },
-    });
-    const yAxis = { ...themedAxis(this.sharesFrame), size: AXIS_WIDTH, space: 40 };
+  private lineOptions({ lines, hasBands }: ChartContent): uPlot.Options {
+    const [frame, volume] = this.frames;
+    const colour = (place: number): string => getComputedStyle(this.shown.lines[place].swatch).color;
+    const edge: uPlot.Series = { width: 0, points: { show: false }, auto: hasBands };
+    const range: uPlot.Range.Function = (_plot, least, most) => {
+      const [floor, ceiling] = this.shown.bounds;
+      return [Math.max(floor, Math.min(0, (least ?? 0) - 0.05)), Math.min(ceiling, Math.max(0, most ?? 1) + 0.05)];
+    };
+    const values: uPlot.Axis.Values = (_plot, ticks) => ticks.map((tick) => this.shown.valueText(tick));
     return {
-      ...this.sharedOptions(this.sharesFrame, (most) => Math.min(1, most + 0.05)),
-      axes: [{ show: false }, { ...yAxis, values: (_plot, ticks) => ticks.map((tick) => percent(tick)) }],
-      // Three series a label: its share, and the low and high ends of its interval.
-      series: [{}, ...labels.flatMap((_label, place) => [line(place), { ...edge }, { ...edge }])],
-      bands: labels.map((_label, place) => ({
+      ...this.sharedOptions(frame, range),
+      axes: [
+        volume ? { show: false } : this.timeAxis(frame),
+        { ...themedAxis(frame), size: AXIS_WIDTH, space: 32, values },
+      ],
+      // Three series a line: its values, and the low and high ends of their intervals.
+      series: [
+        {},
+        ...lines.flatMap((_line, place) => [
+          { stroke: () => colour(place), dash: dashOf(place), width: 2, points: { show: false } },
+          { ...edge },
+          { ...edge },
+        ]),
+      ],
+      bands: (hasBands ? lines : []).map((_line, place) => ({
         series: [3 * place + 3, 3 * place + 2],
         fill: () => faded(colour(place), 0.12),
       })),
       hooks: {
-        drawClear: [(plot) => this.drawHighlight(plot)],
-        draw: [(plot) => this.handlers.onLayout((time) => AXIS_WIDTH + plot.valToPos(time, "x"))],
-        setCursor: [(plot) => this.renderLegend(plot)],
+        drawClear: [(plot) => this.drawShading(plot)],
+        draw: [
+          (plot) => this.drawDots(plot, colour),
+          (plot) => this.drawMarks(plot),
+          (plot) => this.handlers.onLayout?.((time) => AXIS_WIDTH + plot.valToPos(this.shown.axis.placeOf(time), "x")),
+        ],
+        setCursor: [(plot) => this.readOut(plot)],
         setSelect: [(plot) => this.zoom(plot)],
       },
     };
   }
 
-  private volumeOptions(): uPlot.Options {
-    const axis = themedAxis(this.volumeFrame);
-    const timeTicks: uPlot.Axis.Values = (_plot, ticks, _axis, _space, step) =>
-      ticks.map((tick) => (tick % MINUTE === 0 ? tickText(tick, step) : ""));
-    const countTicks: uPlot.Axis.Values = (_plot, ticks) => ticks.map((tick) => (tick % 1 === 0 ? compact(tick) : ""));
+  private volumeOptions(frame: HTMLElement): uPlot.Options {
+    const values: uPlot.Axis.Values = (_plot, ticks) => ticks.map((tick) => (tick % 1 === 0 ? compact(tick) : ""));
+    const drawBars = (plot: uPlot): void => {
+      const { spans, volumes = [] } = this.shown;
+      plot.ctx.fillStyle = faded(getComputedStyle(frame).color, 0.55);
+      volumes.forEach((posts, at) => this.fillSpan(plot, spans[at], plot.valToPos(posts, "y", true), 0.2));
+    };
     return {
-      ...this.sharedOptions(this.volumeFrame, (most) => most),
-      axes: [
-        { ...axis, grid: { show: false }, size: 30, space: 80, values: timeTicks },
-        { ...axis, size: AXIS_WIDTH, space: 22, values: countTicks },
-      ],
+      ...this.sharedOptions(frame, (_plot, _least, most) => [0, most || 1]),
+      axes: [this.timeAxis(frame), { ...themedAxis(frame), size: AXIS_WIDTH, space: 22, values }],
       // The series only sets the scales. uPlot's bars take their width from the gaps between points, which vary here.
       series: [{}, { paths: () => null, points: { show: false } }],
       hooks: {
-        drawClear: [(plot) => this.drawHighlight(plot)],
-        draw: [(plot) => this.drawBars(plot)],
+        drawClear: [(plot) => this.drawShading(plot)],
+        draw: [drawBars],
         setSelect: [(plot) => this.zoom(plot)],
       },
     };
   }
 
-  private drawBars(plot: uPlot): void {
-    plot.ctx.fillStyle = faded(getComputedStyle(this.volumeFrame).color, 0.55);
-    for (const { span, total } of this.content?.bins ?? []) fillSpan(plot, span, plot.valToPos(total, "y", true), 0.2);
+  /** A broken axis names each stretch's days under its middle, as far as there is room. */
+  private timeAxis(frame: HTMLElement): uPlot.Axis {
+    const axis = { ...themedAxis(frame), grid: { show: false }, size: 30, space: 80 };
+    if (!this.shown.axis.isBroken) {
+      const values: uPlot.Axis.Values = (_plot, ticks, _axis, _space, step) =>
+        ticks.map((tick) => (tick % MINUTE === 0 ? tickText(tick, step) : ""));
+      return { ...axis, values };
+    }
+    const values: uPlot.Axis.Values = (plot, ticks) => {
+      let last = -Infinity;
+      return ticks.map((tick, at) => {
+        if (plot.valToPos(tick, "x") - last < MIN_TICK_PIXELS) return "";
+        last = plot.valToPos(tick, "x");
+        return daysText(this.shown.axis.stretches[at]);
+      });
+    };
+    return { ...axis, splits: () => this.shown.axis.places.map(middleOf), values };
   }
 
-  private drawHighlight(plot: uPlot): void {
-    if (!this.content?.highlight) return;
-    plot.ctx.fillStyle = faded(getComputedStyle(this.sharesFrame).color, 0.16);
-    fillSpan(plot, this.content.highlight, plot.bbox.top, 0);
+  private xOf(plot: uPlot, time: number): number {
+    return plot.valToPos(this.shown.axis.placeOf(time), "x", true);
   }
 
+  /** Fills a span of time from `top` down, less a fraction of its width. Positions are in the canvas's pixels. */
+  private fillSpan(plot: uPlot, span: Span, top: number, spacing: number): void {
+    const [from, to] = span.map((time) => this.xOf(plot, time));
+    if (to <= from) return;
+    const filled = Math.max(devicePixelRatio, (to - from) * (1 - spacing));
+    plot.ctx.fillRect((from + to - filled) / 2, top, filled, plot.bbox.top + plot.bbox.height - top);
+  }
+
+  private drawShading(plot: uPlot): void {
+    const { shaded = [], axis } = this.shown;
+    const { ctx, bbox } = plot;
+    const ink = getComputedStyle(this.frames[0]).color;
+    ctx.fillStyle = faded(ink, 0.16);
+    for (const span of shaded) this.fillSpan(plot, span, bbox.top, 0);
+    // Two thin lines stand for each silence that is cut out.
+    ctx.fillStyle = faded(ink, 0.6);
+    axis.places.slice(1).forEach(([start], at) => {
+      const x = plot.valToPos(middleOf([axis.places[at][1], start]), "x", true);
+      for (const side of [-3, 2]) ctx.fillRect(x + side * devicePixelRatio, bbox.top, devicePixelRatio, bbox.height);
+    });
+  }
+
+  private drawDots(plot: uPlot, colour: (place: number) => string): void {
+    const { spans, lines } = this.shown;
+    if (spans.length > MAX_DOTTED_POINTS) return;
+    lines.forEach(({ values }, place) => {
+      plot.ctx.fillStyle = colour(place);
+      values.forEach((value, at) => {
+        if (value === null) return;
+        const y = plot.valToPos(value.estimate, "y", true);
+        plot.ctx.beginPath();
+        plot.ctx.arc(this.xOf(plot, middleOf(spans[at])), y, 3 * devicePixelRatio, 0, 2 * Math.PI);
+        plot.ctx.fill();
+      });
+    });
+  }
+
+  private drawMarks(plot: uPlot): void {
+    const { ctx, bbox } = plot;
+    const { marks = [], axis } = this.shown;
+    ctx.save();
+    ctx.fillStyle = getComputedStyle(this.frames[0]).color;
+    ctx.font = `600 ${11 * devicePixelRatio}px Inter, system-ui, sans-serif`;
+    ctx.textBaseline = "top";
+    marks
+      .filter(({ time }) => axis.holds(time))
+      .forEach(({ time, text }, at) => {
+        const x = this.xOf(plot, time);
+        const side = x > bbox.left + bbox.width / 2 ? -1 : 1;
+        ctx.fillRect(x, bbox.top, devicePixelRatio, bbox.height);
+        ctx.textAlign = side < 0 ? "right" : "left";
+        ctx.fillText(text, x + 5 * side * devicePixelRatio, bbox.top + (2 + 14 * (at % 3)) * devicePixelRatio);
+      });
+    ctx.restore();
+  }
+
+  /** To whole spans, so that no bar is cut. */
   private zoom(plot: uPlot): void {
     const { left, width } = plot.select;
     for (const each of this.plots) each.setSelect({ left: 0, top: 0, width: 0, height: 0 }, false);
-    if (width >= MIN_DRAG_PIXELS) this.handlers.onZoom([plot.posToVal(left, "x"), plot.posToVal(left + width, "x")]);
+    if (width < MIN_DRAG_PIXELS) return;
+    const [from, to] = [left, left + width].map((x) => this.shown.axis.timeAt(plot.posToVal(x, "x")));
+    const within = this.shown.spans.filter(([start, end]) => start < to && end > from);
+    if (within.length > 0) this.handlers.onZoom([within[0][0], within[within.length - 1][1]]);
   }
 
-  private renderLegend(plot: uPlot): void {
-    if (!this.content) return;
-    const { span, bins, labels } = this.content;
+  private readOut(plot: uPlot): void {
     const { left = -1 } = plot.cursor;
-    const bin = left < 0 ? merge(span, bins) : nearestBin(bins, plot.posToVal(left, "x"));
-    const entries = labels.map((label) => {
-      const share = shareOf(bin, label);
-      return legendEntry(label, percent(share.value), " ", element("span", "note", intervalText(share)));
-    });
-    setChildren(this.legend, entries);
-    setText("readout", `${counted(bin.total, "post")} · ${spanText(bin.span)}`);
+    if (left < 0) return this.handlers.onCursor(undefined);
+    const time = this.shown.axis.timeAt(plot.posToVal(left, "x"));
+    const distances = this.shown.spans.map(([start, end]) => Math.max(start - time, time - end));
+    this.handlers.onCursor(distances.indexOf(Math.min(...distances)));
   }
 }
 
-export function intervalText({ low, high }: Share): string {
-  const digits = high - low < 0.03 ? 1 : 0;
-  return `${(low * 100).toFixed(digits)}–${percent(high, digits)}`;
+function middleOf([start, end]: Span): number {
+  return (start + end) / 2;
 }
 
-/** A line passes through the middle of each bin, reaches the edges of a run of bins, and breaks where there are none. */
-function sharesData({ bins, labels }: ChartContent): uPlot.AlignedData {
-  const points = splitAtGaps(bins, 0).flatMap((run): { time: number; bin?: Bin }[] => {
-    const [first, last] = [run[0], run[run.length - 1]];
-    return [
-      { time: first.span[0], bin: first },
-      ...run.map((bin) => ({ time: (bin.span[0] + bin.span[1]) / 2, bin })),
-      { time: last.span[1], bin: last },
-      { time: last.span[1] + 1 },
-    ];
-  });
-  const rows = labels.flatMap((label) => {
-    const shares = points.map(({ bin }) => bin && shareOf(bin, label));
-    return (["value", "low", "high"] as const).map((part) => shares.map((share) => share?.[part] ?? null));
-  });
-  return [points.map(({ time }) => time), ...rows];
-}
-
-function nearestBin(bins: Bin[], time: number): Bin {
-  const distance = ({ span }: Bin): number => Math.abs((span[0] + span[1]) / 2 - time);
-  return bins.reduce((nearest, bin) => (distance(bin) < distance(nearest) ? bin : nearest));
-}
-
-/** Fills a span of time from `top` down, less a fraction of its width. Positions are in the canvas's pixels. */
-function fillSpan(plot: uPlot, span: Span, top: number, spacing: number): void {
-  const { left, width, top: plotTop, height } = plot.bbox;
-  const [from, to] = span.map((time) => Math.max(left, Math.min(left + width, plot.valToPos(time, "x", true))));
-  if (to <= from) return;
-  const filled = Math.max(2 * devicePixelRatio, (to - from) * (1 - spacing));
-  plot.ctx.fillRect((from + to - filled) / 2, top, filled, plotTop + height - top);
+/** A line passes through the middle of each span. It breaks where there are no posts, and there reaches the span's edge. */
+function linesData({ spans, lines }: ChartContent, axis: TimeAxis): uPlot.AlignedData {
+  const points = spans.flatMap((span, at): { time: number; at?: number }[] => [
+    ...(spans[at - 1]?.[1] === span[0] ? [] : [{ time: span[0], at }]),
+    { time: middleOf(span), at },
+    ...(spans[at + 1]?.[0] === span[1] ? [] : [{ time: span[1], at }, { time: span[1] }]),
+  ]);
+  const rows = lines.flatMap(({ values }) =>
+    (["estimate", "low", "high"] as const).map((part) =>
+      points.map(({ at }) => (at === undefined ? null : (values[at]?.[part] ?? null))),
+    ),
+  );
+  return [points.map(({ time }) => axis.placeOf(time)), ...rows];
 }
 
 /** `colour` is as a browser computes it: `rgb(1, 2, 3)`. */

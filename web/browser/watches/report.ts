@@ -1,23 +1,57 @@
-import { byId, element, setText, show } from "../dom.js";
-import type { Report } from "../messages.js";
-import { chosenWatch, renderWatchList } from "./watch-list.js";
-import { WatchView } from "./watch-view.js";
+import { byId, element, setText, show, showProblem } from "../dom.js";
+import type { Report, ReportAnswers } from "./messages.js";
+import { currentTimeZone } from "./time.js";
+import { AUTOMATIC, WatchView } from "./watch-view.js";
 
-const { title, notes, watches, windowMs, windows, alerts } = JSON.parse(byId("report").textContent) as Report;
-const view = new WatchView("all");
+/** What web/report-answers.ts exports. */
+declare const undertone: { answersFrom(dataset: unknown): ReportAnswers };
 
-function render(): void {
-  const watch = chosenWatch(watches);
-  const isOwn = (item: { watch: string }): boolean => item.watch === watch.name;
-  renderWatchList(watches);
-  view.show({ watch, windowMs, windows: windows.filter(isOwn), alerts: alerts.filter(isOwn) });
+const report = JSON.parse(byId("report").textContent) as Report;
+const { title, notes, watches, windows } = report;
+const answers = undertone.answersFrom(report.dataset);
+const view = new WatchView({
+  answers,
+  windows,
+  openingWindow: report.isWindowChosen ? report.window : AUTOMATIC,
+  openingPeriod: "all",
+  howToCheck: () => [
+    "To check them, label 300 random posts with ",
+    element("code", "", "undertone label FILE"),
+    ", and run this report again with ",
+    element("code", "", "--reviews FILE.labels.jsonl"),
+    ".",
+  ],
+});
+
+async function render(): Promise<void> {
+  try {
+    await view.show(report);
+    showProblem(null);
+    show("start-over", false);
+  } catch (error) {
+    showProblem((error as Error).message);
+    show("start-over", true);
+  }
+  const hasDates = !byId("period").hidden;
+  setText("zone", currentTimeZone());
+  setText(
+    "no-history",
+    hasDates ? "No dated post matches this watch in this period." : "Without dates there is no chart.",
+  );
+  setText("no-alerts", hasDates ? "Nothing out of the ordinary was found in this period." : "Alerts need dates too.");
+}
+
+function download(): void {
+  const href = URL.createObjectURL(new Blob([answers.csv(view.question)], { type: "text/csv" }));
+  Object.assign(element("a", ""), { href, download: "trends.csv" }).click();
+  setTimeout(() => URL.revokeObjectURL(href), 60_000);
 }
 
 document.title = `Trends in ${title} · Undertone`;
 setText("title", title);
 byId("notes").append(...notes.map((note) => element("li", "", note)));
 show("sidebar", watches.length > 1);
-setText("no-history", windows.length > 0 ? "No dated post matches this watch." : "Without dates there is no chart.");
-setText("no-alerts", windows.length > 0 ? "Nothing out of the ordinary was found." : "Alerts need dates too.");
-addEventListener("hashchange", render);
-render();
+byId("download").addEventListener("click", download);
+byId("print").addEventListener("click", () => print());
+addEventListener("hashchange", () => void render());
+void render();

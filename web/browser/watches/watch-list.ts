@@ -1,39 +1,31 @@
 import { byId, element, setChildren } from "../dom.js";
-import { compact, counted, sum } from "../format.js";
+import { compact, counted } from "../format.js";
 import { inDisplayOrder, toneOf } from "../label-parts.js";
-import type { Watch } from "../messages.js";
+import { linkTo } from "./address.js";
+import type { Standing } from "./messages.js";
 
-/** The address's fragment names the watch that is shown, so that it can be linked to. */
-export function chosenWatch(watches: Watch[]): Watch {
-  return watches.find(({ name }) => linkTo(name) === location.hash) ?? watches[0];
-}
-
-export function linkTo(name: string): string {
-  return `#watch=${encodeURIComponent(name)}`;
-}
-
-export function renderWatchList(watches: Watch[]): void {
+export function renderWatchList(standings: Standing[], chosen: string): void {
   const list = byId("watch-list");
+  // The links stay in place while their counts change, so that one keeps the keyboard's focus.
   setChildren(
     list,
-    watches.map(({ name }) => element("li", "", Object.assign(element("a", ""), { href: linkTo(name) }))),
-    (old, fresh) => old.querySelector("a")?.hash === fresh.querySelector("a")?.hash,
+    standings.map(() => element("li", "", element("a", ""))),
+    () => true,
   );
-  // The links stay in place while their counts change, so that one keeps the keyboard's focus.
-  const chosen = chosenWatch(watches);
   list.querySelectorAll("a").forEach((link, place) => {
-    link.ariaCurrent = watches[place] === chosen ? "true" : null;
-    setChildren(link, linkContent(watches[place]));
+    const { watch } = standings[place];
+    link.href = linkTo({ watch });
+    link.ariaCurrent = watch === chosen ? "true" : null;
+    setChildren(link, linkContent(standings[place]));
   });
 }
 
-function linkContent({ name, totals }: Watch): HTMLElement[] {
-  const posts = sum(Object.values(totals));
-  const split = inDisplayOrder(Object.keys(totals)).map((label) => {
+function linkContent({ watch, posts, shares }: Standing): HTMLElement[] {
+  const split = inDisplayOrder(Object.keys(shares)).map((label) => {
     const part = element("span", toneOf(label));
-    part.style.flexGrow = String(totals[label]);
+    part.style.flexGrow = String(1000 * shares[label].estimate);
     return part;
   });
   const count = Object.assign(element("span", "note", compact(posts)), { title: counted(posts, "post") });
-  return [element("b", "", name), count, element("span", "split", ...split)];
+  return [element("b", "", watch), count, element("span", "split", ...split)];
 }

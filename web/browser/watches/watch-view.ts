@@ -1,112 +1,168 @@
 import { byId, element, setChildren, setText, show } from "../dom.js";
-import { counted, percent, whole } from "../format.js";
-import { inDisplayOrder, labelTag } from "../label-parts.js";
-import type { Alert, Watch, WatchWindow } from "../messages.js";
-import { AlertsPanel, periodOf } from "./alerts.js";
-import { HistoryChart, intervalText } from "./chart.js";
-import { binOf, binsOf, extentOf, mainStretches, overlaps, pool, shareOf, type Bin } from "./history.js";
-import { lengthText, type Span } from "./time.js";
+import { percent } from "../format.js";
+import { choose, readChoices, type Choices } from "./address.js";
+import { AlertsPanel, periodOf, type PostControl } from "./alerts.js";
+import { ComparePanel } from "./compare-panel.js";
+import { renderTotals, setOptions } from "./figures.js";
+import { HistoryPanel, type HistoryContent } from "./history-panel.js";
+import type { Alert, Answers, Comparison, DescribedWatch, PipelineStatus, Question } from "./messages.js";
+import { PeriodBar } from "./period-bar.js";
+import { lengthOf, lengthText, momentText, overlaps, setTimeZone, spanOf, type Span } from "./time.js";
+import { ANY_LABEL, TopicsPanel } from "./topics-panel.js";
+import { renderWatchList } from "./watch-list.js";
 
-export interface WatchData {
-  watch: Watch;
-  windowMs: number;
-  windows: WatchWindow[];
+export interface ViewOptions {
+  answers: Answers;
+  /** The lengths that can be chosen, shortest first, and the one that the page opens with. */
+  windows: string[];
+  openingWindow: string;
+  /** `all`, or `stretch` for all since the last long silence. */
+  openingPeriod: string;
+  howToCheck(): (Node | string)[];
+  postControl?: PostControl;
+}
+
+export interface ViewData {
+  /** `all` comes first. */
+  watches: DescribedWatch[];
   alerts: Alert[];
+  promotions?: PipelineStatus["promotions"];
 }
 
-const PIXELS_PER_BIN = 4;
+export const AUTOMATIC = "auto";
+/** Topics cost more than the rest, so an unchanged question is asked again only after this long. */
+const TOPICS_MS = 15_000;
 
-/** One watch's totals, chart and alerts. The Watches page and the report both draw it. */
+/** The watch that the address names, over its period. Under `all`, the watches are compared. The page and the report both draw it. */
 export class WatchView {
-  private readonly alerts = new AlertsPanel((alert) => this.bringIntoView(periodOf(alert)));
-  private readonly chart = new HistoryChart({
-    onZoom: (span) => this.zoomTo(span),
-    onLayout: (xOf) => this.alerts.placeMarkers(this.span, xOf),
-  });
-  private data?: WatchData;
-  private windows: Bin[] = [];
-  /** What the reader has asked to see, in place of the default. */
-  private zoom?: Span;
-  /** What the chart shows. */
+  private readonly alerts: AlertsPanel;
+  private readonly history = new HistoryPanel((xOf) => this.alerts.placeMarkers(this.span, xOf));
+  private readonly comparison = new ComparePanel();
+  private readonly topics = new TopicsPanel();
+  private readonly periodBar: PeriodBar;
+  private drawn?: HistoryContent;
   private span: Span = [0, 0];
+  private latest = 0;
+  private topicsAsked = { key: "", at: 0 };
+  /** That of the chart which is shown, for a download. */
+  question: Question = {};
 
-  /** By default the chart shows the newest stretch of history, or all of it, and leaves out stray dates. */
-  constructor(private readonly opening: "newest" | "all") {
-    byId("zoom-out").addEventListener("click", () => this.zoomTo([-Infinity, Infinity]));
-    new ResizeObserver(() => this.renderChart()).observe(byId("shares"));
+  constructor(private readonly options: ViewOptions) {
+    this.alerts = new AlertsPanel(() => this.drawHistory(), options.postControl);
+    this.periodBar = new PeriodBar(options.openingPeriod, lengthOf(options.windows[0]));
+    const window = byId<HTMLSelectElement>("window");
+    window.addEventListener("change", () => choose({ window: window.value }));
   }
 
-  show(data: WatchData): void {
-    if (data.watch.name !== this.data?.watch.name || data.windowMs !== this.data.windowMs) this.zoom = undefined;
-    this.data = data;
-    this.windows = binsOf(data.windows, data.windowMs);
-    renderDefinition(data.watch);
-    renderTotals(data.watch);
-    this.alerts.show(data.alerts);
-    this.renderChart();
+  /** Of two calls that overlap, only the later is drawn. It gives the watch that is shown. */
+  async show({ watches, alerts, promotions = [] }: ViewData): Promise<DescribedWatch> {
+    const { answers, windows, openingWindow } = this.options;
+    const thisCall = ++this.latest;
+    const choices = readChoices();
+    const watch = watches.find(({ name }) => name === choices.watch) ?? watches[0];
+    const isSummary = watch === watches[0] && watches.length > 1;
+    const named = watches.slice(1).map(({ name }) => name);
+    const compared = named.filter((name) => !choices.without?.includes(name));
+    const chosenWindow = choices.window ?? openingWindow;
+    const window = chosenWindow === AUTOMATIC ? undefined : chosenWindow;
+    const period = this.periodOf(choices);
+    // An empty list would stand for every watch.
+    const listed = compared.length === named.length ? undefined : compared.length > 0 ? compared : [watches[0].name];
+    const question = { ...period, ...measureOf(choices), watch: listed };
+    const [comparison, timeline, rivals] = await Promise.all([
+      answers.compare(question),
+      answers.timeline({ ...period, window, watch: [watch.name] }),
+      isSummary ? answers.timeline({ ...question, window }) : undefined,
+    ]);
+    const standing = comparison.watches.find((found) => found.watch === watch.name);
+    if (thisCall !== this.latest || standing === undefined) return watch;
+
+    this.question = { ...question, window: window ?? (rivals ?? timeline).window };
+    this.span = comparison.period ? spanOf(comparison.period) : [0, 0];
+    setTimeZone(comparison.timeZone);
+    show("workspace", true);
+    this.periodBar.show(comparison, choices);
+    const lengths = windows.map((length): [string, string] => [length, `By ${lengthText(lengthOf(length))}`]);
+    setOptions("window", [[AUTOMATIC, "Automatic"], ...lengths], chosenWindow);
+    renderWatchList(comparison.watches, watch.name);
+    setText("watch-name", watch.name);
+    setText("watch-words", watch.description);
+    renderRemarks(watch, standing.posts, this.span, window, timeline.window);
+    renderTotals(standing, comparison, this.options.howToCheck);
+
+    const marks = promotions.map(({ at }) => ({ time: Date.parse(at), text: "new model" }));
+    show("compare", isSummary);
+    if (rivals) this.comparison.show({ comparison, timeline: rivals, compared, marks });
+    const isShown = (alert: Alert): boolean =>
+      (watch === watches[0] || alert.watch === watch.name) && overlaps(periodOf(alert), this.span);
+    this.alerts.show(alerts.filter(isShown), watch.name);
+    const edit = watch.earlierWordsUntil ? [{ time: Date.parse(watch.earlierWordsUntil), text: "words changed" }] : [];
+    this.drawn = { comparison, standing, timeline, marks: [...marks, ...edit] };
+    this.drawHistory();
+    void this.showTopics(watch, comparison, period, choices);
+    return watch;
   }
 
-  private zoomTo(span: Span): void {
-    if (this.windows.some((window) => overlaps(window.span, span))) this.zoom = span;
-    this.renderChart();
+  private periodOf({ from, to, last = this.options.openingPeriod, zone }: Choices): Question {
+    const isDates = from !== undefined || to !== undefined;
+    return { from, to, last: isDates || last === "all" ? undefined : last, timeZone: zone };
   }
 
-  private bringIntoView(period: Span): void {
-    if (overlaps(period, this.span)) return this.renderChart();
-    const margin = (this.span[1] - this.span[0]) / 2;
-    this.zoomTo([period[0] - margin, period[1] + margin]);
-  }
-
-  private visibleWindows(windowMs: number): Bin[] {
-    const within = (span: Span): Bin[] => this.windows.filter((window) => overlaps(window.span, span));
-    const zoomed = this.zoom ? within(this.zoom) : [];
-    if (zoomed.length > 0) return zoomed;
-    const stretches = mainStretches(this.windows, windowMs);
-    const newest = stretches[stretches.length - 1];
-    return within(this.opening === "newest" ? newest : [stretches[0][0], newest[1]]);
-  }
-
-  private renderChart(): void {
-    if (!this.data) return;
-    show("history", this.windows.length > 0);
-    show("no-history", this.windows.length === 0);
-    const { windowMs } = this.data;
-    const visible = this.windows.length > 0 ? this.visibleWindows(windowMs) : [];
-    show("zoom-out", visible.length < this.windows.length);
-    if (visible.length === 0) return;
-    const { length, bins } = pool(visible, windowMs, byId("shares").clientWidth / PIXELS_PER_BIN);
-    const labels = inDisplayOrder([...new Set(bins.flatMap(({ counts }) => [...counts.keys()]))]);
+  private drawHistory(): void {
     const { chosen } = this.alerts;
-    this.span = extentOf(bins);
-    setText("volume-title", `Posts per ${lengthText(length)}`);
-    this.chart.show({ span: this.span, bins, labels, highlight: chosen && periodOf(chosen) });
+    if (this.drawn) this.history.show({ ...this.drawn, shaded: chosen ? [periodOf(chosen)] : [] });
+  }
+
+  private async showTopics(
+    watch: DescribedWatch,
+    { labels }: Comparison,
+    period: Question,
+    choices: Choices,
+  ): Promise<void> {
+    const about =
+      [choices.about, "negative"].find((label) => label === ANY_LABEL || labels.includes(label ?? "")) ?? ANY_LABEL;
+    const question = { ...period, label: about === ANY_LABEL ? undefined : about };
+    const key = JSON.stringify([watch.name, watch.description, question]);
+    this.topics.showLabels(labels, about);
+    if (key === this.topicsAsked.key && Date.now() - this.topicsAsked.at < TOPICS_MS) return;
+    byId("about-what").ariaBusy = String(key !== this.topicsAsked.key);
+    const asked = (this.topicsAsked = { key, at: Date.now() });
+    const found = await this.options.answers.topics(watch.name, question).catch((error: Error) => error);
+    if (asked.key !== this.topicsAsked.key) return;
+    byId("about-what").ariaBusy = "false";
+    if (found instanceof Error) this.topics.say(found.message);
+    else this.topics.show(found);
   }
 }
 
-function renderDefinition({ name, words, exclude, lang, source }: Watch): void {
-  const chip = (className: string, prefix: string, text: string): HTMLElement =>
-    element("li", className, prefix, element("bdi", "", text));
-  setText("watch-name", name);
-  setChildren(byId("watch-words"), [
-    ...(words.length === 0 ? [element("li", "condition", "every post")] : []),
-    ...words.map((word) => chip("", "", word)),
-    ...exclude.map((word) => chip("condition", "not ", word)),
-    ...(lang === null ? [] : [chip("condition", "language ", lang)]),
-    ...(source === null ? [] : [chip("condition", "from ", source)]),
-  ]);
+function measureOf({ measure }: Choices): Question {
+  if (measure === "net" || measure === "voice") return { measure };
+  return { label: measure?.replace(/^share:/, "") };
 }
 
-function renderTotals({ totals }: Watch): void {
-  const all = binOf([-Infinity, Infinity], Object.entries(totals));
-  const figure = (name: Node | string, value: string, note: string): HTMLElement =>
-    element("div", "card", element("dt", "", name), element("dd", "figure", value), element("dd", "note", note));
-  const shares = inDisplayOrder(Object.keys(totals)).map((label) => {
-    const share = shareOf(all, label);
-    return figure(
-      labelTag(label),
-      percent(share.value, 1),
-      `${intervalText(share)} · ${counted(totals[label], "post").replace(" ", "\u00a0")}`,
-    );
-  });
-  setChildren(byId("totals"), [figure("Posts", whole(all.total), "in all"), ...shares]);
+/** What the reader must know to read this watch's chart. */
+function renderRemarks(
+  watch: DescribedWatch,
+  posts: number,
+  span: Span,
+  askedWindow: string | undefined,
+  window: string,
+): void {
+  const { countingBack = null, earlierWordsUntil, lang } = watch;
+  const editedAt = Date.parse(earlierWordsUntil ?? "");
+  const remarks = [
+    countingBack !== null && `Earlier posts are being counted: ${percent(countingBack)} done.`,
+    posts === 0 &&
+      lang &&
+      `This watch keeps only posts in ${lang}. If the posts state no language, set UNDERTONE_DETECT_LANGUAGE=1 for clean, or ingest with --detect-language.`,
+    editedAt > span[0] &&
+      `Its words were changed on ${momentText(editedAt)}. Posts from before then were counted with the earlier words. To count them again, edit it and choose how far back.`,
+    askedWindow !== undefined &&
+      lengthOf(askedWindow) !== lengthOf(window) &&
+      `This period is drawn by ${lengthText(lengthOf(window))}. Choose a shorter or a later one to see it by ${lengthText(lengthOf(askedWindow))}.`,
+  ];
+  setChildren(
+    byId("remarks"),
+    remarks.flatMap((text) => (text ? [element("li", "", text)] : [])),
+  );
 }

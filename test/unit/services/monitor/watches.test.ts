@@ -31,8 +31,11 @@ const remove = (name: string, headers = {}) =>
 
 test("a watch is on the topic and in the list once it is added, and gone once it is removed", async () => {
   const watch = { name: "東京", words: ["電車", "night bus"], exclude: ["model"], lang: "ja", source: null };
-  expect(await postJson(monitor.url, "/api/watches", watch)).toEqual({ status: 200, json: { ...watch, totals: {} } });
-  expect(await readWatches(transport)).toContainEqual(watch);
+  expect(await postJson(monitor.url, "/api/watches", watch)).toMatchObject({
+    status: 200,
+    json: { ...watch, totals: {} },
+  });
+  expect(await readWatches(transport)).toContainEqual(expect.objectContaining(watch));
   expect(await list("/api/watches")).toMatchObject([
     { name: "all", totals: { negative: 1800, positive: 4200 } },
     watch,
@@ -44,7 +47,7 @@ test("a watch is on the topic and in the list once it is added, and gone once it
 });
 
 test.each([
-  [{ name: "a", words: ["b"], webhook: "http://127.0.0.1:1/" }, /no field "webhook"/],
+  [{ name: "a", words: ["b"], webhook: "http://127.0.0.1:1/" }, /not an address/],
   [{ words: ["b"] }, /"name" must be a string/],
   [{ name: "a", words: "b" }, /"words" must be a list of strings/],
   [{ name: "a", words: ["b"], lang: 5 }, /"lang" must be a string or null/],
