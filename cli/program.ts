@@ -26,6 +26,7 @@ const COMMANDS: Record<string, () => Promise<CommandModule>> = {
   export: () => import("./commands/export"),
   status: () => import("./commands/status"),
   models: () => import("./commands/models"),
+  feedback: () => import("./commands/feedback"),
   watch: () => import("./commands/watch"),
   "dead-letters": () => import("./commands/dead-letters"),
 };

@@ -3,6 +3,7 @@ import { ATTRIBUTE_SETTINGS } from "../lib/settings/attributes";
 import { CLUSTER_SETTINGS, SECURITY_SETTINGS, SOURCE_SETTINGS, TOPIC_SETTINGS } from "../lib/settings/cluster";
 import { DATASET_SETTINGS } from "../lib/settings/dataset";
 import { EXPORT_SETTINGS } from "../lib/settings/export";
+import { PROMOTION_SETTINGS } from "../lib/settings/feedback";
 import { HOME_SETTINGS } from "../lib/settings/home";
 import { LANGUAGE_SETTINGS } from "../lib/settings/language";
 import { LOCAL_SETTINGS } from "../lib/settings/local";
@@ -32,6 +33,7 @@ export const SETTING_GROUPS: Record<string, SettingGroup> = {
   Transformers: { ...HUB_SETTINGS, ...INFERENCE_SETTINGS },
   Alerts: WEBHOOK_SETTINGS,
   Export: EXPORT_SETTINGS,
+  Feedback: PROMOTION_SETTINGS,
   Folders: HOME_SETTINGS,
   "The local broker": LOCAL_SETTINGS,
   "The demo's data": DATASET_SETTINGS,

@@ -1,3 +1,4 @@
+import { PROMOTION_SETTINGS } from "../lib/settings/feedback";
 import { MONITOR_SETTINGS } from "../lib/settings/monitor";
 import { BROADCAST_SETTINGS, BUILDER_SETTINGS, CLASSIFY_SETTINGS } from "../lib/settings/service";
 import { resolveSettings } from "../lib/settings/setting";
@@ -14,7 +15,7 @@ const SERVICES = {
   "lsh-index": async (context) =>
     (await import("./lsh-index")).startLshIndex(
       context,
-      resolveSettings({ ...BUILDER_SETTINGS, ...BROADCAST_SETTINGS }),
+      resolveSettings({ ...BUILDER_SETTINGS, ...BROADCAST_SETTINGS, ...PROMOTION_SETTINGS }),
     ),
   classify: async (context, flags) =>
     (await import("./classify")).startClassify(context, resolveSettings(CLASSIFY_SETTINGS, flags)),

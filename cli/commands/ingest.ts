@@ -32,10 +32,12 @@ import { addInputFlags, openInput, type InputFlags } from "../input-flags";
 import { addKeepFlag, type KeepFlags } from "../keep-flag";
 import { addLabelByFlags, withDistantLabels, type LabelByFlags } from "../label-by-flag";
 import { addModelFlags, trainOptionsFrom } from "../model-flags";
+import { checkCorpus } from "../replace-model";
 import { addRawFlag } from "../write-out";
 
 interface IngestFlags extends InputFlags, FeedFlags, LabelByFlags, KeepFlags {
   corpus?: string;
+  candidate?: boolean;
   rate?: number;
   speed?: number;
   out?: string;
@@ -47,6 +49,7 @@ export function define(command: Command): void {
     .description("Send posts from files or a live feed to be classified, or with --corpus, to train a model.")
     .argument("[sources...]", `files, - for standard input, or a feed: ${FEED_NAMES.join(", ")}`, ["bluesky"])
     .option("--corpus <name>", "train on these posts: the builder makes a model of them and broadcasts it")
+    .option("--candidate", "with --corpus: do not activate the model, but try it on the reviews to come")
     .option("--rate <posts>", "posts a second; by default, as fast as Kafka takes them", parsedBy(positiveNumber))
     .addOption(
       new Option("--speed <factor>", "replay at this many times the pace of the posts' dates")
@@ -100,8 +103,10 @@ async function run(sources: string[], flags: IngestFlags): Promise<void> {
     try {
       const onProgress: IngestOptions["onProgress"] = (sent, fraction) =>
         progress?.update(fraction ?? 0, counted(sent, "post"));
-      return await ingest(context, endingOn(source, signal), {
-        corpus,
+      const checked = corpus && !flags.candidate ? checkCorpus(source, corpus.options, signal) : undefined;
+      const isCandidate = async (): Promise<boolean> => (await checked?.isCandidate(context.transport)) ?? true;
+      return await ingest(context, endingOn(checked?.source ?? source, signal), {
+        corpus: corpus && { ...corpus, isCandidate },
         signal,
         onProgress,
         keepsAttributes: flags.keep !== undefined,
@@ -117,6 +122,7 @@ async function run(sources: string[], flags: IngestFlags): Promise<void> {
 function corpusOf([first]: string[], flags: IngestFlags): IngestOptions["corpus"] {
   const options = trainOptionsFrom(flags);
   if (flags.corpus === undefined) {
+    if (flags.candidate) throw new InputError("--candidate applies only to a corpus. Add --corpus NAME.");
     if (Object.values(options).every((value) => value === undefined)) return undefined;
     throw new InputError("model options apply only to a corpus. Add --corpus NAME.");
   }

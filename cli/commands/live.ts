@@ -60,7 +60,7 @@ async function live(feed: string, flags: LiveFlags): Promise<void> {
   await withTemporaryPipeline(
     {
       name: "live",
-      services: ["clean", "featurize", "classify", "trends"],
+      services: ["clean", "featurize", "lsh-index", "classify", "trends"],
       transport: flags.inProcess ? "in-process" : undefined,
       flags,
       signal,

@@ -34,7 +34,8 @@ export async function findDemoData(flags: DataFlags, signal: AbortSignal): Promi
   function open(part: "train" | "test"): PostSource {
     const path = part === "train" ? train : (test ?? train);
     const whole = openInput([path], flags, { ignore: ["date"], prefer: test === undefined ? "train" : part });
-    const source = test === undefined ? holdOut(whole, part, OWN_FILE_DIVISOR) : whole;
+    const own = test === undefined ? holdOut(whole, part, OWN_FILE_DIVISOR) : whole;
+    const source = about.isSample ? markedModelWritten(own) : own;
     return flags.limit === undefined ? source : sampleOf(source, flags.limit);
   }
   async function endless(): Promise<PostSource> {
@@ -43,6 +44,13 @@ export async function findDemoData(flags: DataFlags, signal: AbortSignal): Promi
     return repeated(batches);
   }
   return { ...about, train: () => open("train"), test: () => open("test"), endless };
+}
+
+/** The live page then says that its accuracy is not that of real posts. */
+async function* markedModelWritten(source: PostSource): PostSource {
+  for await (const batch of source) {
+    yield { ...batch, posts: batch.posts.map((post) => ({ ...post, source: "model-written" })) };
+  }
 }
 
 async function* repeated(batches: PostBatch[]): PostSource {

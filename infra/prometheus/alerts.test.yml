@@ -220,6 +220,27 @@ tests:
               summary: export has export posts waiting and is processing none
               runbook: docs/operations.md#undertonestagestalled
 
+  - name: a fall in accuracy on reviews fires, and noise does not
+    interval: 1m
+    input_series:
+      - series: undertone_review_window_size{job="u", window="recent"}
+        values: 100x30
+      - series: undertone_review_window_size{job="u", window="earlier"}
+        values: 400x30
+      - series: undertone_review_accuracy{job="u", window="earlier"}
+        values: 0.78x30
+      - series: undertone_review_accuracy{job="u", window="recent"}
+        values: 0.7x14 0.6x15
+    alert_rule_test:
+      - { eval_time: 14m, alertname: UndertoneAccuracyFell, exp_alerts: [] }
+      - eval_time: 25m
+        alertname: UndertoneAccuracyFell
+        exp_alerts:
+          - exp_labels: { severity: warning, job: u }
+            exp_annotations:
+              summary: Accuracy on the latest reviews has fallen
+              runbook: docs/feedback.md#undertoneaccuracyfell
+
   - name: silence from every service fires
     interval: 1m
     input_series:

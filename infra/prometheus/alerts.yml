@@ -79,6 +79,20 @@ groups:
           summary: "{{ $labels.stage }} is sending more than 1 record in 1,000 to the dead letters"
           runbook: docs/operations.md#undertonedeadlettersrising
 
+      # The latest 100 reviews against the 400 before them, by more than three standard errors.
+      - alert: UndertoneAccuracyFell
+        expr: |
+          max by (job) (undertone_review_accuracy{window="earlier"}) - max by (job) (undertone_review_accuracy{window="recent"})
+            > 3 * sqrt(
+              sum by (job) (1 / max by (job, window) (undertone_review_window_size))
+              * avg by (job) (undertone_review_accuracy) * (1 - avg by (job) (undertone_review_accuracy))
+            )
+        for: 5m
+        labels: { severity: warning }
+        annotations:
+          summary: Accuracy on the latest reviews has fallen
+          runbook: docs/feedback.md#undertoneaccuracyfell
+
       # With every service gone, none of the rules above has anything to look at.
       - alert: UndertoneMetricsMissing
         expr: absent(undertone_consumer_lag)

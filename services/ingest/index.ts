@@ -18,7 +18,12 @@ const UNLABELLED_LIMIT = 10_000;
 
 export interface IngestOptions {
   /** Sends the posts to `training`, between an opening and a seal that carries the model's options. */
-  corpus?: { name: string; options: TrainOptions };
+  corpus?: {
+    name: string;
+    options: TrainOptions;
+    /** Asked once the rows are sent. If so, the model is broadcast but not activated. */
+    isCandidate?(): Promise<boolean>;
+  };
   /** Whether the posts have attributes, so that a registry which would lose them is refused before any is sent. */
   keepsAttributes?: boolean;
   /** Stops early. A corpus is then left unsealed, so no model is built from its part. */
@@ -89,9 +94,9 @@ async function ingestCorpus(
   const partitions = await transport.partitionCount("training");
   const run = randomBytes(6).toString("hex");
 
-  function mark(kind: Marker["kind"]): Promise<void> {
+  function mark(kind: Marker["kind"], modelOptions: object = corpus.options): Promise<void> {
     const records = Array.from({ length: partitions }, (_, partition) => {
-      const marker = { kind, corpus: corpus.name, run, partition, partitions, options: JSON.stringify(corpus.options) };
+      const marker = { kind, corpus: corpus.name, run, partition, partitions, options: JSON.stringify(modelOptions) };
       return { partition, key: `${corpus.name}/${kind}`, value: avro.encode({ post: null, row: null, marker }) };
     });
     return transport.send("training", records);
@@ -109,7 +114,9 @@ async function ingestCorpus(
   const result = await sendAll(context, source, destination, options);
   if (options.signal?.aborted) return result;
   if (result.sent === 0) throw noLabels();
-  await mark("seal");
+  const isCandidate = await corpus.isCandidate?.();
+  if (options.signal?.aborted) return result;
+  await mark("seal", isCandidate ? { ...corpus.options, candidate: true } : corpus.options);
   return { ...result, sealedRun: run };
 }
 
