@@ -107,6 +107,20 @@ export const PIPELINE: DashboardSpec = {
         queries: { "{{stage}} {{lane}}": sum(series("undertone_expired_records_total", STAGE, LANE), "stage, lane") },
       }),
       chart({
+        title: "Kafka incidents",
+        description: "Cut logs, replaced topics, stale writes, failed commits and delayed sign-ins, since each start.",
+        unit: "count",
+        queries: { "{{kind}}": sum(series("undertone_kafka_incidents_total"), "kind") },
+      }),
+      chart({
+        title: "Throttled",
+        description: "Time that a broker's quota pauses a service's members; 100% is one member, always.",
+        unit: "share",
+        queries: { "{{service}}": sum(rate(series("undertone_kafka_throttled_seconds_total")), "service") },
+      }),
+    ],
+    [
+      chart({
         title: "CPU",
         description: "All members of a service together; 100% is one core.",
         unit: "share",

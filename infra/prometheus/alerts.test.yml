@@ -182,6 +182,49 @@ tests:
               runbook: docs/operations.md#undertonerecordsexpired
       - { eval_time: 80m, alertname: UndertoneRecordsExpired, exp_alerts: [] }
 
+  - name: a cut log fires though the first scrape has it, and so do many failed commits, but not one
+    interval: 1m
+    input_series:
+      - series: undertone_kafka_incidents_total{job="u", service="clean", kind="log-truncated"}
+        values: _x40 1x50
+      - series: undertone_kafka_incidents_total{job="u", service="clean", kind="commit-failed"}
+        values: 0x40 1x50
+      - series: undertone_kafka_incidents_total{job="u", service="classify", kind="commit-failed"}
+        values: 0x40 9x50
+      - series: undertone_kafka_incidents_total{job="u", service="clean", kind="sign-in-delayed"}
+        values: 0x40 20x50
+    alert_rule_test:
+      - { eval_time: 35m, alertname: UndertoneKafkaIncident, exp_alerts: [] }
+      - eval_time: 45m
+        alertname: UndertoneKafkaIncident
+        exp_alerts:
+          - exp_labels: { severity: critical, job: u, service: clean, kind: log-truncated }
+            exp_annotations:
+              summary: clean met log-truncated, so records may be missing or repeated
+              runbook: docs/operations.md#undertonekafkaincident
+          - exp_labels: { severity: critical, job: u, service: classify, kind: commit-failed }
+            exp_annotations:
+              summary: classify met commit-failed, so records may be missing or repeated
+              runbook: docs/operations.md#undertonekafkaincident
+      - { eval_time: 80m, alertname: UndertoneKafkaIncident, exp_alerts: [] }
+
+  - name: lasting throttling fires, and slight throttling does not
+    interval: 1m
+    input_series:
+      - series: undertone_kafka_throttled_seconds_total{job="u", service="clean"}
+        values: 0+50x20
+      - series: undertone_kafka_throttled_seconds_total{job="u", service="classify"}
+        values: 0+2x20
+    alert_rule_test:
+      - { eval_time: 9m, alertname: UndertoneThrottled, exp_alerts: [] }
+      - eval_time: 15m
+        alertname: UndertoneThrottled
+        exp_alerts:
+          - exp_labels: { severity: warning, job: u, service: clean }
+            exp_annotations:
+              summary: A broker's quota pauses clean for over a quarter of the time
+              runbook: docs/operations.md#undertonethrottled
+
   - name: trends is stalled only where it has run
     interval: 1m
     input_series:

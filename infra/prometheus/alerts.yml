@@ -51,6 +51,30 @@ groups:
           summary: "Retention removed {{ $labels.lane }} records before {{ $labels.stage }} had read them"
           runbook: docs/operations.md#undertonerecordsexpired
 
+      # These too can be met before the first scrape.
+      - alert: UndertoneKafkaIncident
+        expr: |
+          sum by (job, service, kind) (
+            increase(undertone_kafka_incidents_total{kind=~"log-truncated|topic-replaced|stale-write"}[30m]) > 0
+            or (
+              undertone_kafka_incidents_total{kind=~"log-truncated|topic-replaced|stale-write"} > 0
+              unless last_over_time(undertone_kafka_incidents_total[5m] offset 25m)
+            )
+            or increase(undertone_kafka_incidents_total{kind="commit-failed"}[30m]) > 5
+          )
+        labels: { severity: critical }
+        annotations:
+          summary: "{{ $labels.service }} met {{ $labels.kind }}, so records may be missing or repeated"
+          runbook: docs/operations.md#undertonekafkaincident
+
+      - alert: UndertoneThrottled
+        expr: max by (job, service) (rate(undertone_kafka_throttled_seconds_total[5m])) > 0.25
+        for: 10m
+        labels: { severity: warning }
+        annotations:
+          summary: "A broker's quota pauses {{ $labels.service }} for over a quarter of the time"
+          runbook: docs/operations.md#undertonethrottled
+
       - alert: UndertoneNoModel
         expr: min by (job, instance) (undertone_model_loaded) == 0
         for: 2m
