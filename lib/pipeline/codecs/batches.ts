@@ -2,8 +2,8 @@
 //   batch: tokenizerVersion, [marker], array of entries, kinds; and with features, hashes and surface
 //   entry: post, enteredAt, [row], tokens, tokenCount
 // The last fields are columns of bytes, in which each entry has its share.
-import type { BatchEntry, Marker } from "../../../schemas/records";
-import { SURFACE_SIZE } from "../../features/features";
+import type { BatchEntry as DecodedEntry, Marker } from "../../../schemas/records";
+import { SURFACE_SIZE, type Features } from "../../features/features";
 import { featuresOf } from "../../features/featurize";
 import type { Post } from "../../post";
 import { tokenize, TOKENIZER_VERSION } from "../../text/tokenize";
@@ -11,7 +11,7 @@ import type { Tokens } from "../../text/tokens";
 import type { SchemaRegistry } from "../../stream/transport";
 import { AvroCodec } from "./avro";
 import { BadRecordError } from "../../stream/rejection";
-import type { Cursor } from "./cursor";
+import { Cursor } from "./cursor";
 import { EncodedPost, writePost } from "./encoded-post";
 import type { CleanPost, Contents, Decoder, Encoder, Envelope, FeaturizedPost, Packed } from "./lane";
 import { readMarker, readRow, writeMarker, writeRow } from "./training";
@@ -20,6 +20,9 @@ import type { Writer } from "./writer";
 /** A batch closes at this many bytes of posts, which keeps its record near 100 KB. */
 const BATCH_POST_BYTES = 40_000;
 const BATCH_POSTS = 400;
+
+/** Its tokens stay bytes until they are asked for. */
+type BatchEntry = Omit<DecodedEntry, "post" | "tokens"> & { post: EncodedPost; tokensAt: number };
 
 /** How one kind of item is laid into a batch. */
 interface Layout<Item> {
@@ -133,8 +136,7 @@ function readEntries(cursor: Cursor): BatchEntry[] {
       const post = new EncodedPost(cursor);
       const enteredAt = cursor.safeLong();
       const row = readRow(cursor);
-      cursor.position = cursor.skipString();
-      entries.push({ post, enteredAt, row, tokens: cursor.string(), tokenCount: cursor.long() });
+      entries.push({ post, enteredAt, row, tokensAt: cursor.skipString(), tokenCount: cursor.long() });
     }
   }
   return entries;
@@ -155,11 +157,15 @@ function writeColumn(writer: Writer, shares: (Uint8Array | Int32Array)[]): void 
 function cleanPosts(entries: BatchEntry[], [kinds]: Uint8Array[]): CleanPost[] {
   requireWhole(entries, kinds);
   let end = 0;
-  return entries.map(({ post, tokens, tokenCount }) => {
+  return entries.map((entry) => {
     const start = end;
-    end += tokenCount;
-    return { post, tokens: { tokens, kinds: kinds.subarray(start, end) } };
+    end += entry.tokenCount;
+    return { post: entry.post, tokens: { tokens: tokensIn(entry), kinds: kinds.subarray(start, end) } };
   });
+}
+
+function tokensIn({ post, tokensAt }: BatchEntry): string {
+  return new Cursor(post.bytes, tokensAt).string();
 }
 
 function featurizedPosts(entries: BatchEntry[], [kinds, hashBytes, surface]: Uint8Array[]): FeaturizedPost[] {
@@ -169,19 +175,43 @@ function featurizedPosts(entries: BatchEntry[], [kinds, hashBytes, surface]: Uin
     surface.length === entries.length * SURFACE_SIZE;
   if (!isWhole) throw new BadRecordError("invalid-batch", "its features do not match its tokens");
   // Copied, because a view of 32-bit numbers must be aligned.
-  const hashes = new Int32Array(hashBytes.slice().buffer);
+  const columns = { kinds, hashes: new Int32Array(hashBytes.slice().buffer), surface };
   let end = 0;
-  return entries.map(({ post, tokens, tokenCount }, index) => {
-    const start = end;
-    end += tokenCount;
-    const features = {
-      tokens,
-      kinds: kinds.subarray(start, end),
-      hashes: hashes.subarray(start, end),
-      surface: surface.subarray(index * SURFACE_SIZE, (index + 1) * SURFACE_SIZE),
-    };
-    return { post, features };
+  return entries.map((entry, index) => {
+    end += entry.tokenCount;
+    return { post: entry.post, features: new EncodedFeatures(entry, columns, index, end) };
   });
+}
+
+/** Makes each field when it is asked for: most models read only the hashes, and one with its own tokenizer reads none. */
+class EncodedFeatures implements Features {
+  private ownTokens?: string;
+  private ownKinds?: Uint8Array;
+  private ownHashes?: Int32Array;
+
+  constructor(
+    private readonly entry: BatchEntry,
+    private readonly columns: Pick<Features, "kinds" | "hashes" | "surface">,
+    private readonly index: number,
+    /** Where its tokens end in the columns. */
+    private readonly end: number,
+  ) {}
+
+  get tokens(): string {
+    return (this.ownTokens ??= tokensIn(this.entry));
+  }
+
+  get kinds(): Uint8Array {
+    return (this.ownKinds ??= this.columns.kinds.subarray(this.end - this.entry.tokenCount, this.end));
+  }
+
+  get hashes(): Int32Array {
+    return (this.ownHashes ??= this.columns.hashes.subarray(this.end - this.entry.tokenCount, this.end));
+  }
+
+  get surface(): Uint8Array {
+    return this.columns.surface.subarray(this.index * SURFACE_SIZE, (this.index + 1) * SURFACE_SIZE);
+  }
 }
 
 function requireWhole(entries: BatchEntry[], kinds: Uint8Array): void {

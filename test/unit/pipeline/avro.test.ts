@@ -57,7 +57,13 @@ test("batches give back each post with its tokens, features and row, in order", 
       const withFeatures = envelopes((post) => ({ post, features: featuresOf(post.text) }));
       const back = [
         clean.pack(cleaned).flatMap(({ value }) => clean.unpack(incoming(value), 0).envelopes),
-        featured.pack(withFeatures).flatMap(({ value }) => featured.unpack(incoming(value), 0).envelopes),
+        featured
+          .pack(withFeatures)
+          .flatMap(({ value }) => featured.unpack(incoming(value), 0).envelopes)
+          .map(({ item: { post, features }, ...envelope }) => {
+            const { tokens, kinds, hashes, surface } = features;
+            return { item: { post, features: { tokens, kinds, hashes, surface } }, ...envelope };
+          }),
       ];
       expect(plain(back)).toEqual(plain([cleaned, withFeatures]));
     }),
