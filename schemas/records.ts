@@ -259,6 +259,8 @@ export interface Watch {
   query: string | null;
   /** Kept by an edit. A watch with another id takes over nothing from an earlier one of its name. */
   id: string | null;
+  /** When it was given that id. */
+  addedAt: number | null;
   /** When what it matches was last changed. */
   editedAt: number | null;
   /** Asks for the retained predictions from this time on to be counted too. */
@@ -336,6 +338,39 @@ export interface TrendsState {
   bytes: Buffer;
 }
 
+/** How far the service has followed a watch's changes. */
+export interface WatchProgress {
+  name: string;
+  /** The watch's. */
+  id: string | null;
+  /** Of the edit that posts are matched by. */
+  editedAt: number | null;
+  /** Of the last request to count back that was carried out. */
+  countAskedAt: number | null;
+  /** While it is being counted back: the share that is done. */
+  countingBack: number | null;
+  /** Windows before this time may hold posts that earlier words matched. */
+  earlierWordsUntil: number | null;
+}
+
+/** A run of posts that came too far out of order to raise alerts. */
+export interface OutOfOrder {
+  posts: number;
+  /** The earliest of their dates. */
+  from: number;
+  /** The latest. */
+  until: number;
+  /** When the last of them was read. */
+  seenAt: number;
+}
+
+/** What a reader of the windows should know about them. Each record replaces the last. */
+export interface TrendsStatus {
+  watches: WatchProgress[];
+  /** The latest such run. */
+  outOfOrder: OutOfOrder | null;
+}
+
 /** A person's label for a post. A later record with the same key replaces it, and a tombstone takes it back. */
 export interface Feedback {
   text: string;
@@ -371,5 +406,6 @@ export interface RecordBySchema {
   "trend-window": TrendWindow;
   alert: Alert;
   "trends-state": TrendsState;
+  "trends-status": TrendsStatus;
   feedback: Feedback;
 }

@@ -23,6 +23,7 @@ export const TOPICS = {
   trends: { schema: "trend-window", shape: "compacted" },
   alerts: { schema: "alert", shape: "journal" },
   "trends.state": { schema: "trends-state", shape: "compacted" },
+  "trends.status": { schema: "trends-status", shape: "compacted" },
   feedback: { schema: "feedback", shape: "compacted" },
 } as const satisfies Record<string, { schema: SchemaName; shape: TopicShape }>;
 

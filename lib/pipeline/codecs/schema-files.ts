@@ -15,6 +15,7 @@ export const SCHEMA_NAMES = [
   "trend-window",
   "alert",
   "trends-state",
+  "trends-status",
   "feedback",
 ] as const;
 
