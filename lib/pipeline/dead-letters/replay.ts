@@ -11,6 +11,8 @@ import {
   type Transport,
 } from "../../stream/transport";
 
+const CLOCK_SKEW_MS = 60_000;
+
 /** `returned` is a letter whose bytes were replayed before, and failed again. */
 export type LetterState = "new" | "replayed" | "returned";
 
@@ -45,12 +47,13 @@ export async function* readDeadLetters(transport: Transport, filter: LetterFilte
   for await (const { partition, records } of readTopic(transport, "dead-letters")) {
     const wanted = (await avro.decodeReadable(records)).filter(({ value }) => matches(value, filter));
     yield wanted.map(({ value: letter, record: { offset } }) => {
-      const returned = receipts.fingerprints.has(fingerprintOf(letter)) ? "returned" : "new";
+      const fingerprint = fingerprintOf(letter);
+      const returned = receipts.fingerprints.has(fingerprint) ? "returned" : "new";
       return {
         letter,
         partition,
         offset,
-        state: receipts.places.has(`${partition}-${offset}`) ? "replayed" : returned,
+        state: receipts.places.has(`${partition}-${offset}-${fingerprint}`) ? "replayed" : returned,
       };
     });
   }
@@ -128,13 +131,25 @@ async function originalOf(transport: Transport, stored: StoredLetter): Promise<O
 async function readOriginal(
   transport: Transport,
   topic: Topic,
-  { partition, offset }: DeadLetter,
+  letter: DeadLetter,
 ): Promise<IncomingRecord | undefined> {
+  const { partition, offset } = letter;
   const ranges = (await transport.offsets(topic)).map(({ start, end }, index) =>
     index === partition ? { start: Math.max(start, offset), end: Math.min(end, offset + 1) } : { start, end: start },
   );
-  for await (const { records } of readTopic(transport, topic, ranges)) if (records.length > 0) return records[0];
+  for await (const { records } of readTopic(transport, topic, ranges)) {
+    if (records.length > 0) return isOriginal(records[0], letter) ? records[0] : undefined;
+  }
   return undefined;
+}
+
+/** Another record may stand in its place by now. A letter about one post of a batch does not start as the batch does. */
+function isOriginal(record: IncomingRecord, { key, value, failedAt }: DeadLetter): boolean {
+  const startsWith = (whole: Buffer | null, start: Buffer | null): boolean =>
+    whole === null || start === null ? whole === start : start.equals(whole.subarray(0, start.length));
+  return (
+    startsWith(record.key, key) && (startsWith(record.value, value) || record.timestamp < failedAt + CLOCK_SKEW_MS)
+  );
 }
 
 async function readReceipts(transport: Transport): Promise<{ places: Set<string>; fingerprints: Set<string> }> {
@@ -142,7 +157,8 @@ async function readReceipts(transport: Transport): Promise<{ places: Set<string>
   const receipts = { places: new Set<string>(), fingerprints: new Set<string>() };
   for await (const { records } of readTopic(transport, "dead-letters.replayed")) {
     for (const { value } of await avro.decodeReadable(records)) {
-      receipts.places.add(`${value.partition}-${value.offset}`);
+      // With the fingerprint, because a topic that was made anew uses the same offsets again.
+      receipts.places.add(`${value.partition}-${value.offset}-${value.fingerprint}`);
       receipts.fingerprints.add(value.fingerprint);
     }
   }
