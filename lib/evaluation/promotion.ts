@@ -10,6 +10,8 @@ const BETS = [0.05, 0.1, 0.2, 0.4];
 const FIRST_SHARE = 0.85;
 /** By how many standard deviations a candidate must beat a guesser who gives each label as often as it does. */
 const CHANCE_DEVIATIONS = 4;
+/** And by how many reviews at least, since a few lucky hits on a rare label are many deviations. */
+const CHANCE_MARGIN = 10;
 /** A trial goes on while its evidence is on course to suffice after about this many reviews. */
 const COURSE_REVIEWS = 750;
 /** Early evidence is mostly noise, so up to here a candidate need only be ahead. */
@@ -57,7 +59,8 @@ function beatsChance(reviews: readonly ScoredReview[], right: number): boolean {
     cubic += truth * candidate * (truth + candidate);
   }
   const variance = reviews.length * (byChance + byChance ** 2 - cubic);
-  return variance > 1e-9 && right - reviews.length * byChance > CHANCE_DEVIATIONS * Math.sqrt(variance);
+  const margin = Math.max(CHANCE_MARGIN, CHANCE_DEVIATIONS * Math.sqrt(Math.max(0, variance)));
+  return right - reviews.length * byChance > margin;
 }
 
 /** The bettors' mean wealth, which starts at 1. For a candidate that is no better, it reaches x with a chance of 1 / x at most. */

@@ -1,4 +1,6 @@
 import type { MonitorSettings } from "../../lib/settings/monitor";
+import { resolveSettings } from "../../lib/settings/setting";
+import { WEBHOOK_SETTINGS } from "../../lib/settings/webhooks";
 import { watchStages } from "../../lib/pipeline/activity";
 import { followModels } from "../../lib/pipeline/broadcast/follow-models";
 import { FeedbackView, hasFeedback } from "../../lib/pipeline/feedback/view";
@@ -27,7 +29,8 @@ export async function startMonitor(
   try {
     const models = own(await followModels(context));
     const stages = own(await watchStages(transport));
-    const trends = hasTrends(transport) ? { view: own(await followTrends(transport)), transport } : undefined;
+    const webhooks = resolveSettings({ webhooks: WEBHOOK_SETTINGS.webhooks }).webhooks?.map(({ name }) => name);
+    const trends = hasTrends(transport) ? { view: own(await followTrends(transport)), transport, webhooks } : undefined;
     const { catalogue } = models;
     const view = hasFeedback(transport) ? await FeedbackView.read(transport) : undefined;
     if (view) own(await view.follow());

@@ -45,7 +45,7 @@ export function createMonitorSite(
       });
       addClassifyRoute(app, () => pipeline.model());
       predictionStreams.addRoute(app);
-      addWatchRoutes(app, trends);
+      addWatchRoutes(app, trends, pipeline);
       liveStreams.addRoute(app);
       addReviewRoutes(app, learning, () => pipeline.model());
     },

@@ -29,7 +29,7 @@ async function checkMonitorOfDemo(transport: string, flags: string[], env = {}) 
       return latest;
     });
     expect(snapshot.stages!.map(({ members }) => members)).toEqual(STAGES.map(() => 1));
-    expect(snapshot.confusion!.counts.flat().reduce((sum, count) => sum + count)).toBe(snapshot.total);
+    expect(snapshot.confusion!.counts.flat().reduce((sum, count) => sum + count)).toBe(result.predictions);
 
     const { text, label, model } = predictions.events[0].data;
     expect(snapshot.model!.id).toBe(model);

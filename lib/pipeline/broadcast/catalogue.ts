@@ -33,10 +33,17 @@ export class Catalogue {
   /** Reads what has been written since. */
   async catchUp(transport: Transport): Promise<void> {
     const [{ start, end }] = await transport.offsets("models");
-    if (end < this.position) throw new Error("the topic of models was cut, or deleted and made again");
+    if (end < this.position) this.clear();
     const unread = [{ start: Math.max(start, this.position), end }];
     for await (const { records } of readTopic(transport, "models", unread)) await this.add(records);
     this.position = end;
+  }
+
+  /** For a topic that was cut, or deleted and made again. */
+  clear(): void {
+    this.manifests.clear();
+    this.chunks.clear();
+    [this.activation, this.activationOffset, this.latestStandings, this.position] = [undefined, -1, undefined, 0];
   }
 
   async add(records: IncomingRecord[]): Promise<void> {

@@ -60,8 +60,13 @@ export async function followModels(
   }
 
   await followActivation();
-  const following = await followTopic(transport, "models", { from: [catalogue.position] }, async ({ records }) => {
-    await catalogue.add(records);
+  const following = await followTopic(transport, "models", { from: [catalogue.position] }, async (batch) => {
+    if (batch.rewound) {
+      catalogue.clear();
+      followedOffset = -1;
+      await catalogue.catchUp(transport);
+    }
+    await catalogue.add(batch.records.filter(({ offset }) => offset >= catalogue.position));
     await followActivation();
   });
   return {

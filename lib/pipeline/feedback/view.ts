@@ -58,7 +58,11 @@ export class FeedbackView {
   }
 
   follow(): Promise<Subscription> {
-    return followTopic(this.transport, "feedback", { from: [this.position] }, (batch) => this.add(batch));
+    return followTopic(this.transport, "feedback", { from: [this.position] }, (batch) => {
+      if (!batch.rewound) return this.add(batch);
+      this.startAgain();
+      return this.catchUp();
+    });
   }
 
   find(text: string): Labelled | undefined {

@@ -45,7 +45,7 @@ test("a monitor is not ready while it has no model that runs, and keeps a good o
 });
 
 test("large requests past the bound get 429, and a single post does not wait behind the rest", async () => {
-  const real = loadModel(await dialectModel("partly"));
+  const real = loadModel(await dialectModel("wholly"));
   let release = () => {};
   const held = new Promise<void>((resolve) => (release = resolve));
   const classifyMany: Model["classifyMany"] = async (posts) => {
