@@ -1,6 +1,9 @@
+import { execFile } from "node:child_process";
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
+import { promisify } from "node:util";
 import { gzipSync } from "node:zlib";
+import { packagePath } from "../../lib/package-path";
 import type { Post } from "../../lib/post";
 import { readPosts, type ReadOptions } from "../../lib/sources/files/read-posts";
 import { describeTrouble } from "../../lib/sources/files/report";
@@ -34,6 +37,28 @@ export function fileReader() {
     const [texts, labels] = [posts.map((post) => post.text), posts.map((post) => post.label)];
     return { posts, texts, labels, said: lines.join("\n").replaceAll(path, "input") };
   };
+}
+
+/**
+ * For Parquet, whose library is an ES module that Jest's sandbox cannot load. Gives each file's posts, their texts cut
+ * to 100 characters, or else its error's message.
+ */
+export async function readInProcessOfItsOwn(
+  files: [path: string, options?: ReadOptions][],
+  heapMegabytes = 512,
+): Promise<(Post[] | string)[]> {
+  const script = `
+    async function read([path, options]) {
+      const all = [];
+      for await (const { posts } of require(process.argv[1]).readPosts([path], options))
+        for (const post of posts) all.push({ ...post, text: Buffer.from(post.text.slice(0, 100)).toString() });
+      return all;
+    }
+    Promise.all(JSON.parse(process.argv[2]).map((file) => read(file).catch((error) => error.message)))
+      .then((results) => console.log(JSON.stringify(results)));`;
+  const reader = packagePath("dist/lib/sources/files/read-posts.js");
+  const args = [`--max-old-space-size=${heapMegabytes}`, "-e", script, reader, JSON.stringify(files)];
+  return JSON.parse((await promisify(execFile)(process.execPath, args, { maxBuffer: 2 ** 26 })).stdout);
 }
 
 /** A zip archive of these files. A gzip file holds the same deflate data and checksum as a member does. */

@@ -64,7 +64,9 @@ function parseTime(text: string, zones: string[], order?: DateOrder): number {
 
 /** Takes the first zone that is known. If there are zones but none is known, the time is unknown too. */
 function toUtc(clockTime: number, own: string | undefined, others: string[] = []): number {
-  const zones = own === undefined ? others : SHARED_ABBREVIATION.test(own) ? [...others, own] : [own, ...others];
+  // A stated offset beats a zone's name, which systems spell and mean differently.
+  const stated = others.toSorted((one, other) => +/\d/.test(other) - +/\d/.test(one));
+  const zones = own === undefined ? stated : SHARED_ABBREVIATION.test(own) ? [...stated, own] : [own, ...stated];
   for (const zone of zones) {
     const offset = offsetOf(zone, clockTime);
     if (!Number.isNaN(offset)) return clockTime - offset;

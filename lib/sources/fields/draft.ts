@@ -16,6 +16,10 @@ export interface Draft {
 export const ROLES = ["text", "label", "id", "date", "author", "lang"] as const;
 export type Role = (typeof ROLES)[number];
 
+/** Besides the roles, the columns that complete the text and the date. */
+export const PARTS = ["title", "clock", "zone", ...ROLES] as const;
+export type Part = (typeof PARTS)[number];
+
 /** The columns that the user named, by header or by number from 1. */
 export type ChosenColumns = Partial<Record<Role, string>>;
 
@@ -33,6 +37,18 @@ export function attributesOf(names: readonly string[], valueOf: (position: numbe
   return Object.fromEntries(
     names.map((name, position) => [name, valueOf(position)]).filter(([, text]) => text !== ""),
   ) as Attributes;
+}
+
+/** A title and its body as one text. */
+export function withTitle(title: string, body: string): string {
+  if (title === "" || body.trimStart().startsWith(title)) return body;
+  return /^\s*(\[removed\]|\[deleted\]|nan|NaN|NA|)\s*$/.test(body) ? title : `${title}\n\n${body}`;
+}
+
+/** The parts of a date as one spelling. A typed column of days has midnight where the clock belongs. */
+export function joinDate(date: string, clock: string, zone: string): string {
+  if (date === "") return "";
+  return `${clock ? `${date.replace(/[T ]00:00(:00[.0]*)?Z?$/, "")} ${clock}` : date}${zone && ` [${zone}]`}`;
 }
 
 /** How spreadsheets, R and pandas spell a missing value. */

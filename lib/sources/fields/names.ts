@@ -1,7 +1,7 @@
 import { ROLES, type Role } from "./draft";
 
-// Best first, spelled as `wordsOf(name).join("")` gives them.
-const NAMES: Record<Role, string[]> = {
+/** Names that need no other evidence, as in a single message. Best first, which settles a tie. */
+const USUAL_NAMES: Record<Role, string[]> = {
   text: `fulltext text texto tweettext tweet tuit sentimenttext originaltweet rawcontent content contenido body message
     mensaje comment comentario review resena sentence frase oracion post publicacion opinion tweets tuits texts textos
     comments comentarios reviews posts messages mensajes selftext texte teks testo tekst текст 文本`.split(/\s+/),
@@ -16,22 +16,102 @@ const NAMES: Record<Role, string[]> = {
   lang: ["lang", "language", "idioma", "lengua"],
 };
 
-// A longer name, such as `clean_text` or `fecha de envío`, counts if it holds one of these words...
-const KEYWORDS: Partial<Record<Role, RegExp>> = {
-  text: /^(text|texto|tweet|tuit|comment|comentario|content|contenido|body|message|mensaje|review|post)$/,
-  label: /^(label|etiqueta|sentiment|sentimiento|polarity|polaridad)$/,
-  date: /^(date|fecha|timestamp|datetime)$/,
+/** What the words of any other name say: what its column holds, whose it is, and which of several it is. */
+const WORDS = {
+  text: `text texto texte teks testo tekst txt текст 文本 正文 内容 本文 내용 content contenido conteudo contenu inhalt body
+    message mensaje mensagem msg sentence frase oracion caption selftext opinion feedback`,
+  title: "title titulo titre titel judul headline subject 标题 제목",
+  label: "label etiqueta sentiment sentimiento sentimen polarity polaridad 情感",
+  id: "id identificador pk uuid guid cid uid rpid uniqueid 编号",
+  date: "date fecha datetime timestamp tanggal datum tarih дата 日期 날짜",
+  time: "time hora heure uhrzeit waktu at utc ts 时间 время",
+  name: "name nombre nome nama nom имя 名 名称 名字",
+  handle: "username screen handle nickname nick login acct uniqueid 昵称 닉네임",
+  lang: "lang language idioma locale",
+  link: "url link href uri permalink 链接",
+  /** Facts about a thing, which are not the thing. */
+  fact: "count num length len type source location coord score confidence gold rating image avatar flair color 数",
+  about: "description desc about signature",
+
+  post: "post tweet tuit publicacion submission 微博 博文",
+  comment: `comment comentario commentaire kommentar komentar commento review resena ulasan avis yorum cid rpid отзыв
+    комментарий 评论 评价 댓글 리뷰 コメント`,
+  /** What a post may be, or be about. */
+  item: "status note article video media product app channel page thread conversation business place 视频 笔记 商品",
+  person: `user usuario utilisateur pengguna author autor auteur commenter commentator reviewer poster owner sender from
+    by account profile customer creator writer uid автор пользователь 用户 作者 评论者 评论人 작성자`,
+  reply: "reply replies replied 回复",
+  other: "parent quote quoted retweet retweeted rt mention predicted prediction draft annotation bio biography",
+
+  made: "create created creation creado publish published posted submitted sent start 发布 创建",
+  changed: "update updated edited modified end last",
+  collected: `scrape scraped crawl crawled collected collection fetched indexed retrieved extracted ingested processed
+    analyzed analysis exported joined since 采集 爬取`,
+  filler: "meta metadata data info attributes extra snippet display full iso str raw of de del do da la the on",
 };
-// ...and none of these, which make it a fact about that thing, or a part of something else.
-const FACT = /^(id|url|link|count|length|type|source|location|coord|score|confidence|gold|lang)$/;
-const OTHER = /^(predicted|predictions?|drafts|user|author|bio|biography|profile|retweet(ed)?|quoted?|parent)$/;
+
+export type Kind = keyof typeof WORDS | "unknown";
+
+const KINDS = new Map<string, Kind[]>();
+for (const [kind, words] of Object.entries(WORDS)) {
+  for (const word of words.split(/\s+/).flatMap(wordsOf)) KINDS.set(word, [...(KINDS.get(word) ?? []), kind as Kind]);
+}
 
 function wordsOf(name: string): string[] {
-  const plain = name.slice(0, 80).normalize("NFD").replace(/\p{M}/gu, "");
-  return (plain
-    .replace(/(\p{Ll})(\p{Lu})/gu, "$1 $2")
-    .toLowerCase()
-    .match(/[\p{L}\p{N}]+/gu) ?? []) as string[];
+  const plain = name.slice(-80).normalize("NFD").replace(/\p{M}/gu, "");
+  return (
+    plain
+      .replace(/(\p{Ll})(\p{Lu})/gu, "$1 $2")
+      .toLowerCase()
+      .match(/[\p{L}\p{N}]+/gu) ?? []
+  );
+}
+
+/** The kinds of a word, or of known words that are run together, as in `reviewtext` and `评论时间`. */
+function kindsOf(word: string): Kind[] | undefined {
+  for (let end = word.length; end > 0; end--) {
+    const first = KINDS.get(word.slice(0, end));
+    const rest = first && (/^s?$/.test(word.slice(end)) ? [] : kindsOf(word.slice(end)));
+    if (first && rest) return [...first, ...rest];
+  }
+  return undefined;
+}
+
+/** What the words of a column's name say. */
+export class Name {
+  readonly kinds: Kind[];
+
+  constructor(readonly spelling: string) {
+    const words = plainName(spelling)
+      .replace(/repl(y|ies|ied) ?to/, "parent")
+      .replace("unique id", "uniqueid")
+      .split(" ");
+    // A survey's question is a sentence, whose words say nothing of its column.
+    const isSentence = spelling.endsWith("?") || spelling.split(" ").length > 4;
+    this.kinds = isSentence ? ["unknown"] : words.flatMap((word) => kindsOf(word) ?? "unknown");
+  }
+
+  has(...kinds: Kind[]): boolean {
+    return this.kinds.some((kind) => kinds.includes(kind));
+  }
+
+  hasOnly(...kinds: Kind[]): boolean {
+    return this.kinds.every((kind) => kind === "filler" || kinds.includes(kind));
+  }
+
+  /** Its place among the role's usual names, from 0, or else -1. */
+  usualRank(role: Role): number {
+    return USUAL_NAMES[role].indexOf(wordsOf(this.spelling).join(""));
+  }
+
+  /** Whether its words name a text, a label or a date of the post itself, as `clean_text` and `fecha de envío` do. */
+  suggests(role: Role): boolean {
+    if (this.has("id", "name", "handle", "lang", "link", "fact", "other")) return false;
+    if (role !== "text") return (role === "label" || role === "date") && this.has(role) && !this.has("person");
+    // `user_review` is a review, and `review_user` is not.
+    const isPersons = this.has("person") && (this.kinds[0] !== "person" || this.has("about"));
+    return this.has("text", "post", "comment") && !this.has("title", "label", "date", "time", "made") && !isPersons;
+  }
 }
 
 /** A name in small letters, its words divided by single spaces: `postTitle` and `Post_Title` give "post title". */
@@ -47,14 +127,7 @@ export function sameName(one: string, other: string): boolean {
 /** Whether this is exactly one of the usual names of a column, for `role` or for any. */
 export function isUsualName(name: string, role?: Role): boolean {
   const key = name.length <= 40 ? wordsOf(name).join("") : "";
-  return (role ? [role] : ROLES).some((each) => NAMES[each].includes(key));
-}
-
-/** Whether the name says that its column is not about the post itself, as `user_description` does. */
-export function isAboutOther(name: string): boolean {
-  const words = wordsOf(name);
-  const isUsersText = /^(user|author)$/.test(words[0]) && words.length === 2 && KEYWORDS.text?.test(words[1]);
-  return !isUsersText && words.some((word) => OTHER.test(word));
+  return (role ? [role] : ROLES).some((each) => USUAL_NAMES[each].includes(key));
 }
 
 /** The positions of the names that suit `role`, best first. */
@@ -67,12 +140,10 @@ export function rankNames(names: readonly string[], role: Role): number[] {
 }
 
 /** 0 for the best name, and -1 for one that does not suit the role. */
-export function rankOf(name: string, role: Role): number {
-  const words = wordsOf(name);
-  const exact = NAMES[role].indexOf(words.join(""));
-  if (exact >= 0) return exact;
-  const suits = words.length <= 4 && words.some((word) => KEYWORDS[role]?.test(word));
-  if (!suits || words.some((word) => FACT.test(word) || OTHER.test(word))) return -1;
+export function rankOf(spelling: string, role: Role): number {
+  const name = new Name(spelling);
+  const rank = name.usualRank(role);
+  if (rank >= 0 || !name.suggests(role)) return rank;
   // `airline_sentiment` says more than `category` does.
-  return role === "label" ? NAMES.label.indexOf("truelabel") : NAMES[role].length;
+  return role === "label" ? USUAL_NAMES.label.indexOf("truelabel") : USUAL_NAMES[role].length;
 }

@@ -1,4 +1,5 @@
 import { restoreEmoji } from "./emoji-names";
+import { withoutMarkup } from "./html";
 import { decodeEscapedBytes, repairMojibake } from "./mojibake";
 
 /** Damage that a file has not shown at its start holds one of these. Most texts hold none, and cost only this one test. */
@@ -43,6 +44,7 @@ export class TextRepair {
   private readonly steps: [string, (text: string) => string][] = [
     ["Python's bytes", (text) => undoPythonBytes(text, this.holdsLiterals)],
     ["R's escapes", undoREscapes],
+    ["HTML markup", withoutMarkup],
     ["UTF-8 once read as Latin-1 or Windows-1252", repairMojibake],
     ["emoji written as names", (text) => restoreEmoji(text, this.holdsCodes)],
   ];

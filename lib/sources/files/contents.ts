@@ -14,6 +14,8 @@ export interface Value {
   value?: unknown;
   fault?: string;
   cells?: string[];
+  /** Roughly its bytes, where a batch of values may be large. */
+  size?: number;
 }
 
 export interface Table {
@@ -35,6 +37,8 @@ export interface Records {
   live?: boolean;
   /** The names of their `cells`, where all have the same fields. */
   header?: string[];
+  /** Called once the sample has been taken, with the fields that will be read if not all will. */
+  sampled?(used?: ReadonlySet<string>): void;
 }
 
 /** What a format's reader gives. It does not say which column is what. An encoding may be settled late in a file. */

@@ -1,9 +1,18 @@
-import { ROLES } from "../fields/draft";
+import { isMissing, ROLES } from "../fields/draft";
 import { isUsualName, rankNames, sameName } from "../fields/names";
-import { isBlank, looksLikeData, shareOf, usualWidth, valuesIn } from "../fields/cell-kinds";
+import {
+  isBlank,
+  looksLikeData,
+  looksLikeDate,
+  looksLikeNumber,
+  shareOf,
+  usualWidth,
+  valuesIn,
+} from "../fields/cell-kinds";
 import type { ReadOptions } from "./options";
 
 const MAX_TITLE_ROWS = 30;
+const MAX_HEADER_ROWS = 3;
 /** Enough rows to tell what a column holds. */
 export const SAMPLE_ROWS = 200;
 
@@ -17,7 +26,7 @@ export interface TableStart {
 /** Finds where a table starts, below any title rows. */
 export function findStart(rows: string[][], options: ReadOptions): TableStart {
   const named = options.header === false ? undefined : findNamedHeader(rows, options);
-  if (named !== undefined) return { header: named, data: named + 1 };
+  if (named !== undefined) return startBelow(rows, named);
   const filled = rows.filter((cells) => !isBlank(cells));
   const width = usualWidth(filled);
   const mostAreWide = shareOf(filled, (cells) => isBlank(cells.slice(1))) < 0.5;
@@ -27,9 +36,29 @@ export function findStart(rows: string[][], options: ReadOptions): TableStart {
     (cells.length < width && cells.slice(1).every((cell) => cell.startsWith(" ")));
   const firstWide = rows.slice(0, MAX_TITLE_ROWS).findIndex((cells) => !isTitle(cells));
   const first = Math.max(0, firstWide);
-  if (options.header ?? standsOut(rows[first] ?? [], rows.slice(first + 1))) return { header: first, data: first + 1 };
+  if (options.header ?? standsOut(rows[first] ?? [], rows.slice(first + 1))) return startBelow(rows, first);
   // With no header, a short first row that holds data is a broken row, to be reported like any other.
   return { data: rows.slice(0, first).some((cells) => /^"?\d/.test(cells[0] ?? "")) ? 0 : first };
+}
+
+/** Surveys and pandas write several rows of header, which have words where every post has a number or a date. */
+function startBelow(rows: string[][], header: number): TableStart {
+  const below = rows.slice(header + MAX_HEADER_ROWS).filter((cells) => !isBlank(cells));
+  const isFigure = (cell = ""): boolean => looksLikeNumber(cell.trim()) || looksLikeDate(cell.trim());
+  const figures = [...(rows[header] ?? []).keys()].filter(
+    (column) => below.length > 0 && below.every((cells) => isFigure(cells[column])),
+  );
+  function continues(cells: string[]): boolean {
+    const over = figures.map((column) => cells[column]?.trim() ?? "");
+    if (figures.length === 0 || over.some((cell) => /^\W*\d/.test(cell))) return false;
+    const isQuestion = cells.some((cell) => /^(open-ended )?response$|^\{"ImportId"/i.test(cell));
+    const repeatsName = figures.some((column) => cells[column] && sameName(cells[column], rows[header][column]));
+    return (
+      isQuestion || repeatsName || (over.length > 1 && cells.length === rows[header].length && !over.some(isMissing))
+    );
+  }
+  const more = [...rows.slice(header + 1, header + MAX_HEADER_ROWS), []].findIndex((cells) => !continues(cells));
+  return { header, data: header + 1 + more };
 }
 
 /** Of the first rows that could head those below them, the one with the most names that we know. */
@@ -68,7 +97,7 @@ function hasLooserNames(cells: string[], position: number): boolean {
   const roles = ROLES.filter((role) => rankNames(cells, role).length > 0);
   const texts = rankNames(cells, "text").map((column) => cells[column]);
   if (texts.length === 0) return false;
-  return roles.length >= 2 || (position === 0 && texts.some((name) => /^[\p{L}\d]+([_.][\p{L}\d]+)+$/u.test(name)));
+  return roles.length >= 2 || (position === 0 && texts.some((name) => /^[\p{L}\d]+([_.][\p{L}\d]+)*$/u.test(name)));
 }
 
 /** Whether a row of unknown names is a header: it is short words where the rows below have data or prose. */

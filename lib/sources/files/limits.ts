@@ -7,8 +7,8 @@ export const MAX_COLUMNS = 16_384;
 export const MAX_MEMBERS = 500_000;
 /** Bytes of XML in a workbook's table of shared strings. */
 export const MAX_SHARED_TEXT = 512 * 2 ** 20;
-/** Bytes in a row group of a Parquet file, unpacked. */
-export const MAX_ROW_GROUP = 2 ** 30;
+/** Bytes in a page of a Parquet file, unpacked. */
+export const MAX_PAGE = 2 ** 30;
 /** Text compresses 3 to 20 times, and a test file of one repeated row about 300 times. */
 const MAX_EXPANSION = 500;
 /** Below this many bytes, any expansion is harmless. */

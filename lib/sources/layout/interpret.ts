@@ -6,6 +6,7 @@ import { isOnlyLinks } from "../fields/cell-kinds";
 import { DateReading } from "../fields/date-reading";
 import { LabelReading } from "../fields/label-reading";
 import { TextRepair } from "../fields/repair";
+import { ROUNDED_ID } from "./evidence/id";
 import { stableId } from "../fields/stable-id";
 import type { Entry } from "./entries";
 import type { ReadOptions } from "../files/options";
@@ -21,6 +22,7 @@ export class Interpreter {
   private readonly dates?: DateReading;
   private readonly repairs?: TextRepair;
   private onlyLinks = 0;
+  private roundedId?: string;
   /** Entries with a text so far. Blank and title rows do not count, so that they change no id. */
   private place = 0;
   private readonly makesIds: boolean;
@@ -90,7 +92,7 @@ export class Interpreter {
     if (text.charCodeAt(0) === LETTER_H && isOnlyLinks(text)) this.onlyLinks++;
     const post: Post = {
       // From the text as written, so that a repair changes no id.
-      id: entry.id || (this.makesIds ? stableId(text, this.place) : ""),
+      id: this.idOf(entry) || (this.makesIds ? stableId(text, this.place) : ""),
       text: this.repairs?.repair(text) ?? text,
       label,
       createdAt,
@@ -106,6 +108,10 @@ export class Interpreter {
     const notes = [...(this.repairs?.counts ?? [])].map(
       ([kind, count]) => `repaired ${kind} in ${counted(count, "text")} (--no-repair leaves them)`,
     );
+    if (this.roundedId)
+      notes.push(
+        `ids such as ${this.roundedId} have lost digits, as in a spreadsheet, so those posts were given new ids`,
+      );
     if (this.onlyLinks * 2 <= this.report.posts) return notes;
     const share = `${formatCount(this.onlyLinks)} of ${counted(this.report.posts, "post")}`;
     return [...notes, `${share} are only a link, which has no sentiment. Links are not followed; see --text-column`];
@@ -113,6 +119,15 @@ export class Interpreter {
 
   describe(): string[] {
     return [this.labels?.describe(), this.dates?.describe()].filter((part) => part !== undefined);
+  }
+
+  private idOf({ id }: Entry): string {
+    if (id.length < 3) return id;
+    // pandas writes whole numbers with ".0" once one of them is missing.
+    if (id.endsWith(".0") && /^\d+\.0$/.test(id)) return id.slice(0, -2);
+    if ((id[1] !== "." && id[1] !== ",") || !ROUNDED_ID.test(id)) return id;
+    this.roundedId ??= id;
+    return "";
   }
 
   private timeOf({ date, line }: Entry): number | null {

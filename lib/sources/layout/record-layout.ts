@@ -1,8 +1,8 @@
 import { InputError } from "../../errors";
 import { quoted } from "../../format/printable";
-import { Column } from "../fields/column";
-import { describeLayout, findLayout, PARTS, type Layout } from "../fields/columns";
-import { KEPT, NO_COLUMN, ROLES, type Draft, type Role } from "../fields/draft";
+import { Column } from "./column";
+import { describeLayout, findLayout, type Layout } from "./roles";
+import { KEPT, NO_COLUMN, PARTS, ROLES, type Draft, type Role } from "../fields/draft";
 import { isUsualName, rankOf, sameName } from "../fields/names";
 import { isObject, objectsOf, stringOf, type JsonObject } from "../shapes/json";
 import { fieldOf, FieldsByName, labelOf, readFields, textOf, type Path, type Paths } from "../shapes/record";
@@ -10,12 +10,16 @@ import type { ReadOptions } from "../files/options";
 
 const MAX_DEPTH = 6;
 const MAX_FIELDS = 500;
+/** As in Atom feeds, Avro's unions and DynamoDB. */
+const WRAPPER = /^(label|value|string|long|S|N|simpleText)$/;
 
 /** Which fields of a file's records hold the parts of a post. */
 export class RecordLayout {
   readonly notes: string[] = [];
   readonly description: string[] = [];
   private readonly paths = new Map<string, Path>();
+  /** The names of the paths that lead to a value that is no object or list. */
+  private readonly scalars = new Set<string>();
   /** The fields that the user named, and those of them that no record has had yet. */
   private readonly chosen: Paths = {};
   private readonly unseen = new Map<Path[], string>();
@@ -30,6 +34,7 @@ export class RecordLayout {
     const records = sample.flatMap(({ record, text }) => (text === undefined && !isApiError(record) ? [record] : []));
     const posts = sample.filter(({ text }) => text !== undefined);
     for (const { record } of sample) this.addPaths(record, []);
+    this.unwrapValues();
     for (const role of ROLES) {
       const name = options.columns?.[role];
       if (name !== undefined) this.chosen[role] = name === NO_COLUMN ? [] : this.find(name, `--${role}-column is`);
@@ -37,7 +42,7 @@ export class RecordLayout {
     const kept = new Map(options.keep?.map((name) => [name, this.find(name, KEPT)]));
 
     const columns = this.columnsOf(records);
-    const layout = findLayout(columns, { given: this.given(columns), byContent: false, notes: this.notes });
+    const layout = findLayout(columns, this.given(columns), this.notes);
     if (layout.text) this.description.push(describeLayout(layout, options.ignore));
     // A record that lacks a field may have it under another usual name, or under one that the sample did not have.
     const standsIn = (name: string, role: Role): boolean => {
@@ -45,11 +50,11 @@ export class RecordLayout {
       if (!column?.values.length) return true;
       // A second id or label is another thing, unless no record has both.
       const isAlternative = layout[role]?.cells.every((cell, row) => cell === "" || column.cells[row] === "") ?? false;
-      return isUsualName(name, role) && (isAlternative || (role !== "id" && role !== "label"));
+      return isUsualName(name, role) && (isAlternative || (Boolean(layout[role]) && role !== "id" && role !== "label"));
     };
     this.ofRecords = new FieldsByName(standsIn, this.pathsOf(layout), options.columns ?? {}, kept);
 
-    // Someone may have put a label or an id beside a service's fields. Reddit's own `category` is no label.
+    // What a service's own fields lack, someone may have put beside them. Reddit's own `category` is no label.
     const beside = this.columnsOf(posts.map(({ record }) => record)).filter(
       ({ name, parent }) => parent === "" && name !== "category",
     );
@@ -58,8 +63,7 @@ export class RecordLayout {
       "",
       posts.map((post) => post.text ?? ""),
     );
-    const { label, id } = findLayout(beside, { given: { ...this.given(beside), text }, byContent: false, notes: [] });
-    this.ofServices = this.pathsOf({ label, id });
+    this.ofServices = this.pathsOf(findLayout(beside, { ...this.given(beside), text }, []));
   }
 
   /** The post in a record of no service's shape, or undefined if it has no text. */
@@ -77,11 +81,17 @@ export class RecordLayout {
     for (const [index, record] of records.entries()) {
       this.noteSeen(record);
       const [draft, beside] = [drafts[index], readFields(record, this.ofServices)];
-      draft.label ||= beside.label;
-      draft.id ||= beside.id;
+      for (const role of ROLES) if (role !== "text") draft[role] ||= beside[role];
       this.ofRecords.override(draft, record);
     }
     return drafts;
+  }
+
+  /** The top-level fields that are read from records with these keys. Undefined if none of them is the text. */
+  fieldsUsedIn(record: JsonObject): Set<string> | undefined {
+    const paths = this.ofRecords.pathsIn(record);
+    const used = [...Object.values(paths), ...this.ofRecords.kept.values()].flat().map(([key]) => key);
+    return paths.text?.some(([key]) => key in record) ? new Set(used) : undefined;
   }
 
   /** Called when every record has been seen. */
@@ -96,7 +106,7 @@ export class RecordLayout {
     const paths = [...this.paths.values()].sort((one, other) => one.length - other.length);
     const found =
       this.paths.get(name) ??
-      paths.find((path) => sameName(path.join("."), name)) ??
+      [...this.paths].find(([each]) => sameName(each, name))?.[1] ??
       paths.find((path) => path.some((_, start) => sameName(path.slice(start).join("."), name)));
     // The last is for a page of posts, whose fields are named without the `data` around them.
     const path = found ?? name.split(".");
@@ -110,10 +120,25 @@ export class RecordLayout {
   }
 
   private addPaths(value: unknown, path: Path): void {
-    if (path.length > 0 && this.paths.size < MAX_FIELDS) this.paths.set(path.join("."), path);
+    if (this.paths.size >= MAX_FIELDS) return;
+    if (path.length > 0) this.paths.set(path.join("."), path);
+    if (typeof value !== "object") this.scalars.add(path.join("."));
     if (path.length === MAX_DEPTH) return;
     for (const object of isObject(value) ? [value] : objectsOf(value).slice(0, 5)) {
       for (const [key, field] of Object.entries(object)) this.addPaths(field, [...path, key]);
+    }
+  }
+
+  /** `{"content": {"label": "…"}}` is a field called `content`, where many fields are so wrapped or the key says so. */
+  private unwrapValues(): void {
+    const paths = [...this.paths.values()];
+    const uses = (key: string): number => paths.filter((path) => path.at(-1) === key).length;
+    const wraps = (key: string): boolean => /^([$#]\w+|rendered)$/.test(key) || (WRAPPER.test(key) && uses(key) >= 3);
+    for (const [name, path] of [...this.paths]) {
+      const kept = path.findLastIndex((key) => !wraps(key)) + 1;
+      if (kept === 0 || kept === path.length || !this.scalars.has(name)) continue;
+      this.paths.delete(name);
+      this.paths.set(path.slice(0, kept).join("."), path);
     }
   }
 
@@ -122,14 +147,18 @@ export class RecordLayout {
       const fields = records.map((record) => fieldOf(record, [path]));
       if (fields.every((field) => field === undefined)) return [];
       // A list is one text only under a name for a text, and not when the path has gathered it from many objects.
-      const isText = rankOf(path[path.length - 1], "text") >= 0;
+      const keys = path.slice(
+        0,
+        path.findLastIndex((_, end) => name.length >= path.slice(0, end + 1).join(".").length) + 1,
+      );
+      const isText = rankOf(keys[keys.length - 1], "text") >= 0;
       const cells = fields.map((field, row) => {
         if (isObject(field)) return "{}";
         if (!Array.isArray(field)) return stringOf(field).trim();
         const isGathered = path.some((_, end) => end > 0 && Array.isArray(fieldOf(records[row], [path.slice(0, end)])));
         return isText && !isGathered ? textOf(field).trim() : field.length > 0 ? `["${labelOf(field)}"]` : "";
       });
-      return [new Column(position, name, cells, path.slice(0, -1).join("."))];
+      return [new Column(position, name, cells, keys.slice(0, -1).join("."))];
     });
   }
 

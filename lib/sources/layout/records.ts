@@ -10,13 +10,18 @@ import { peek, totalLength } from "../files/peek";
 import { RecordLayout } from "./record-layout";
 import { recordsIn } from "../files/json/unwrap";
 
+const SAMPLE_BYTES = 2 ** 22;
+
 interface Item extends Value {
   /** Set for what one of the services wrote. */
   known?: Recognised;
 }
 
 /** Reads values as posts. The fields are chosen from the first records, as a table's columns are from its first rows. */
-export async function readRecords({ format, values, live, header }: Records, options: ReadOptions): Promise<Entries> {
+export async function readRecords(
+  { format, values, live, header, sampled }: Records,
+  options: ReadOptions,
+): Promise<Entries> {
   const shapes = new Set<string>();
   const passedOver = new Set<string>();
   const passOver = (key: string): unknown => passedOver.size < 5 && passedOver.add(quoted(key));
@@ -30,7 +35,8 @@ export async function readRecords({ format, values, live, header }: Records, opt
     for await (const batch of values) yield batch.flatMap(itemsOf);
   }
   const hasAny = (batches: Item[][]): boolean => totalLength(batches) > 0;
-  const hasEnough = (batches: Item[][]): boolean => totalLength(batches) >= SAMPLE_ROWS;
+  const hasEnough = (batches: Item[][]): boolean =>
+    totalLength(batches) >= SAMPLE_ROWS || batches.flat().reduce((sum, { size = 0 }) => sum + size, 0) > SAMPLE_BYTES;
   const { head, rest, ended } = await peek(items(), hasEnough, live ? hasAny : undefined);
   const sample = head.flat().filter(({ value }) => isObject(value));
   const layout = new RecordLayout(
@@ -39,6 +45,11 @@ export async function readRecords({ format, values, live, header }: Records, opt
     options,
   );
   if (ended) layout.checkChosen();
+  sampled?.(
+    sample.length === 0 || sample.some(({ known }) => known)
+      ? undefined
+      : layout.fieldsUsedIn(sample[0].value as JsonObject),
+  );
 
   function entriesOf({ value, known, line, fault, cells }: Item): Entry[] {
     if (value === undefined) return [emptyEntry(line, fault)];
@@ -78,7 +89,7 @@ function entryOf(
     id,
     text,
     label: isMissing(label) ? "" : label,
-    date,
+    date: isMissing(date) ? "" : date,
     author,
     lang,
     source,

@@ -1,10 +1,9 @@
 import { counted } from "../../format/numbers";
 import { isBlank, looksLikeData } from "../fields/cell-kinds";
-import type { Column } from "../fields/column";
-import { joinDate, PARTS, ROUNDED_ID, type Layout, type Part } from "../fields/columns";
-import { attributesOf, isMissing } from "../fields/draft";
+import { attributesOf, isMissing, joinDate, PARTS, withTitle, type Part } from "../fields/draft";
 import { unwrapLabel } from "../fields/labels";
-import { withTitle } from "../fields/text-column";
+import type { Column } from "./column";
+import type { Layout } from "./roles";
 import { emptyEntry, type Entry } from "./entries";
 import type { Row } from "../files/contents";
 import { unguardFormula } from "../files/spreadsheet-row";
@@ -33,14 +32,15 @@ export class RowReader {
   private readonly dataColumns: number[];
   /** Whether a row that is too wide can only have been split in its text. */
   private readonly rejoins: boolean;
+  private readonly zone: string;
   private guarded: boolean;
   private rejoined = 0;
-  private roundedId?: string;
 
   constructor(private readonly table: LaidOutTable) {
     const { columns, layout, sample } = table;
     this.at = Object.fromEntries(PARTS.map((part) => [part, layout[part]?.position ?? -1])) as Record<Part, number>;
     this.width = columns.length;
+    this.zone = layout.date?.zone ?? "";
     this.dataColumns = columns
       .filter((column) => column !== layout.text && column.mostly(looksLikeData))
       .map(({ position }) => position);
@@ -61,7 +61,7 @@ export class RowReader {
     const entry: Entry = !isPost
       ? emptyEntry(row.line, fault)
       : {
-          id: this.idOf(valueAt(cells, at.id)),
+          id: valueAt(cells, at.id),
           text: cells[at.text] ?? "",
           label: unwrapLabel(valueAt(cells, at.label)),
           date: valueAt(cells, at.date),
@@ -72,8 +72,8 @@ export class RowReader {
           fault: undefined,
         };
     if (at.title >= 0 && isPost) entry.text = withTitle(valueAt(cells, at.title), entry.text);
-    if (at.clock >= 0 || at.zone >= 0)
-      entry.date = joinDate(entry.date, valueAt(cells, at.clock), valueAt(cells, at.zone));
+    if (at.clock >= 0 || at.zone >= 0 || this.zone !== "")
+      entry.date = joinDate(entry.date, valueAt(cells, at.clock), valueAt(cells, at.zone) || this.zone);
     if (cells.length <= at.label) entry.labelFault = this.miscount(cells);
     const { keep, kept } = this.table;
     if (keep?.length) entry.attributes = attributesOf(keep, (index) => cells[kept[index]]?.trim() ?? "");
@@ -82,11 +82,9 @@ export class RowReader {
   }
 
   notes(): string[] {
-    const { roundedId, rejoined } = this;
-    return [
-      roundedId && `ids such as ${roundedId} have lost digits, as in a spreadsheet, so those posts were given new ids`,
-      rejoined > 0 && `put together ${counted(rejoined, "text")} that unquoted separators had split`,
-    ].filter((note) => typeof note === "string");
+    return this.rejoined > 0
+      ? [`put together ${counted(this.rejoined, "text")} that unquoted separators had split`]
+      : [];
   }
 
   /** Gives the extra cells to the text, if that leaves the others in their places. */
@@ -126,15 +124,6 @@ export class RowReader {
   private repeatsHeader(cells: string[]): boolean {
     const { header } = this.table;
     return header !== undefined && header.length > 1 && header.every((name, column) => cells[column]?.trim() === name);
-  }
-
-  private idOf(id: string): string {
-    if (id.length < 3) return id;
-    // pandas writes whole numbers with ".0" once one of them is missing.
-    if (id.endsWith(".0") && /^\d+\.0$/.test(id)) return id.slice(0, -2);
-    if ((id[1] !== "." && id[1] !== ",") || !ROUNDED_ID.test(id)) return id;
-    this.roundedId ??= id;
-    return "";
   }
 }
 

@@ -12,8 +12,6 @@ import {
   usualWidth,
   valuesIn,
 } from "../fields/cell-kinds";
-import { Column } from "../fields/column";
-import { describeLayout, findLayout, type Layout } from "../fields/columns";
 import { KEPT, NO_COLUMN, ROLES, type Role } from "../fields/draft";
 import { sameName } from "../fields/names";
 import type { Entries, Entry } from "./entries";
@@ -21,6 +19,8 @@ import { findStart, SAMPLE_ROWS } from "../files/header";
 import { MAX_COLUMNS } from "../files/limits";
 import type { ReadOptions } from "../files/options";
 import type { Table } from "../files/contents";
+import { Column } from "./column";
+import { describeLayout, findLayout, type Layout } from "./roles";
 import { RowReader } from "./row-reader";
 
 const SENTIMENT140_HEADER = ["polarity", "id", "date", "query", "user", "text"];
@@ -53,6 +53,9 @@ export function readTable({ format, sample, rows, bareSeparator, settled }: Tabl
       judged.map((cells) => cells[position]?.trim() ?? ""),
     );
   });
+  // Qualtrics states each date's zone in a row of the header.
+  for (const { cells } of sound.slice(start.header ?? start.data, start.data))
+    for (const column of columns) column.zone ??= /"timeZone": ?"([^"]+)"/.exec(cells[column.position] ?? "")?.[1];
   const inSentiment140Layout = header === undefined && isSentiment140(body);
   const notes: string[] = [];
   const layout = layoutOf(columns, inSentiment140Layout, options, notes);
@@ -82,7 +85,11 @@ export function readTable({ format, sample, rows, bareSeparator, settled }: Tabl
   }
   const description = [
     inSentiment140Layout ? `${format} in Sentiment140's layout` : format,
-    ...(lastSkipped > 0 ? [`${header ? "header on" : "title rows up to"} line ${lastSkipped}`] : []),
+    ...(lastSkipped > 0
+      ? [
+          `${header ? `header ${start.data - 1 === start.header ? "on" : "up to"}` : "title rows up to"} line ${lastSkipped}`,
+        ]
+      : []),
     ...(width > 1 || header ? [describeLayout(layout, options.ignore)] : []),
   ];
   return {
@@ -108,7 +115,7 @@ function layoutOf(columns: Column[], inSentiment140Layout: boolean, options: Rea
   // Plain lines are posts as they stand, unless they are a list of ids.
   const isId = (value: string): boolean => looksLikeNumber(value) && value.length > 5;
   if (columns.length === 1 && !columns[0].mostly(isId)) given.text ??= columns[0];
-  const layout = findLayout(columns, { given, byContent: true, notes });
+  const layout = findLayout(columns, given, notes, true);
   if (layout.text) return layout;
   throw new InputError(`no text was found in any column. Choose one with --text-column: ${listColumns(columns)}.`);
 }
@@ -130,7 +137,7 @@ function listColumns(columns: Column[]): string {
 function isSentiment140(rows: string[][]): boolean {
   if (usualWidth(rows) < 6) return false;
   const whole = rows.filter((cells) => cells.length >= 6 && isBlank(cells.slice(6)));
-  if (shareOf(whole, (cells) => cells[3].trim() === "NO_QUERY") >= 0.5) return true;
+  if (shareOf(whole, (cells) => /^(NO_QUERY|NOT_RANDOM)$/.test(cells[3].trim())) >= 0.5) return true;
   const fits = ([label, id, date]: string[]): boolean =>
     looksLikeLabel(label) && /^\d*$/.test(id) && (date === "" || looksLikeDate(date));
   const lengthOf = (column: number): number => valuesIn(whole, column).join("").length;

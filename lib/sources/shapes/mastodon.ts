@@ -1,4 +1,4 @@
-import { decodeHTML } from "entities/decode";
+import { htmlToText } from "../fields/html";
 import { isObject, objectOf, stringOf } from "./json";
 import type { Shape } from "./shape";
 
@@ -6,6 +6,7 @@ export const MASTODON: Shape = {
   name: "Mastodon",
   read(status) {
     if (typeof status.content !== "string" || !isObject(status.account)) return undefined;
+    if (!("acct" in status.account || "spoiler_text" in status || /^<p>/.test(status.content))) return undefined;
     const boosted = objectOf(status.reblog);
     const warning = stringOf(boosted.spoiler_text, status.spoiler_text).trim();
     const content = htmlToText(withoutQuoteLink(stringOf(boosted.content, status.content)));
@@ -34,13 +35,4 @@ function withoutQuoteLink(html: string): string {
     else if (/^<\/(p|span)>/i.test(piece)) depth--;
     return "";
   });
-}
-
-/** Servers reduce a status to a few plain tags and escape every other `<`, so no HTML parser is needed. */
-function htmlToText(html: string): string {
-  const text = html
-    .replace(/<\/(?:p|blockquote|pre|h\d|ul|ol)>/gi, "\n\n")
-    .replace(/<br\s*\/?>|<\/li>/gi, "\n")
-    .replace(/<[^<>]*>/g, "");
-  return decodeHTML(text).trim();
 }

@@ -1,8 +1,15 @@
-import { joinDate, type Part } from "../fields/columns";
-import { attributesOf, ROLES, type ChosenColumns, type Draft, type Role } from "../fields/draft";
+import {
+  attributesOf,
+  joinDate,
+  ROLES,
+  withTitle,
+  type ChosenColumns,
+  type Draft,
+  type Part,
+  type Role,
+} from "../fields/draft";
 import { oneLabel, unwrapLabel } from "../fields/labels";
 import { rankNames, sameName } from "../fields/names";
-import { withTitle } from "../fields/text-column";
 import { cellOf, isObject, objectOf, stringOf, type JsonObject } from "./json";
 
 /** The keys that lead to a field. */
@@ -66,7 +73,7 @@ export class FieldsByName {
     /** The roles whose field the user named. No other name stands in for it. */
     private readonly chosen: ChosenColumns,
     /** The fields to keep, by the names that the user gave. */
-    private readonly kept: ReadonlyMap<string, Path[]>,
+    readonly kept: ReadonlyMap<string, Path[]>,
   ) {}
 
   /** Applies the user's choice of fields to a post that a service's shape has read. */

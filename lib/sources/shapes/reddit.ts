@@ -1,5 +1,5 @@
+import { withTitle } from "../fields/draft";
 import { rankOf } from "../fields/names";
-import { withTitle } from "../fields/text-column";
 import { isObject, stringOf, type JsonObject } from "./json";
 import type { Shape } from "./shape";
 

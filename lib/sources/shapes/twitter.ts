@@ -4,6 +4,7 @@ import { isObject, objectOf, objectsOf, stringOf, type JsonObject } from "./json
 import type { Shape } from "./shape";
 
 const V1_NOTICES = ["delete", "limit", "scrub_geo", "status_withheld", "user_withheld", "disconnect", "warning"];
+const PAGING = ["result_count", "newest_id", "next_token"];
 /** X is renaming tweets to posts, so each of these fields has two names. */
 const V2_FIELDS = [
   ...["edit_history_tweet_ids", "referenced_tweets", "note_tweet"],
@@ -28,20 +29,26 @@ export const X_V2: Shape = {
   name: "X v2",
   read(value) {
     if (typeof value.text === "string") {
-      return V2_FIELDS.some((field) => field in value) ? [fromV2(value, new Map(), new Map())] : undefined;
+      return isV2(value) ? [fromV2(value, new Map(), new Map())] : undefined;
     }
     const tweets = isObject(value.data) ? [value.data] : objectsOf(value.data);
     if (tweets.length === 0)
       return Array.isArray(value.errors) || "result_count" in objectOf(value.meta) ? [] : undefined;
     if (!tweets.every((tweet) => typeof tweet.text === "string" && "id" in tweet)) return undefined;
-    const marked = ["includes", "meta", "matching_rules"].some((field) => field in value);
-    // Anyone may call a list of records `data`, and theirs can have labels.
-    if (!marked && !V2_FIELDS.some((field) => field in tweets[0])) return undefined;
+    const isPage =
+      "includes" in value || "matching_rules" in value || PAGING.some((key) => key in objectOf(value.meta));
+    // Anyone may call a list of records `data`, with `meta` beside it, and theirs can have labels.
+    if (!isPage && !isV2(tweets[0])) return undefined;
     const includes = objectOf(value.includes);
     const [users, referenced] = [byId(includes.users), byId(includes.posts ?? includes.tweets)];
     return tweets.map((tweet) => fromV2(tweet, users, referenced));
   },
 };
+
+/** Forums and help desks have an `author_id` too, so the id must be a number, as X's are. */
+function isV2(tweet: JsonObject): boolean {
+  return V2_FIELDS.some((field) => field in tweet) && /^\d+$/.test(stringOf(tweet.id));
+}
 
 function fullText(tweet: JsonObject): string {
   return stringOf(objectOf(tweet.extended_tweet).full_text, tweet.full_text, tweet.text);

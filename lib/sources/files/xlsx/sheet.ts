@@ -97,8 +97,9 @@ class SheetHandler implements XmlHandler {
     if (type === "b") return raw === "1" ? "TRUE" : "FALSE";
     if (type !== "n") return raw;
     const number = Number(raw);
-    if (this.codes.dateStyles[Number(style)] && number >= 1 && number < 2_900_000) {
-      return new Date(fromSerialDay(number + (this.codes.from1904 ? DAYS_FROM_1900_TO_1904 : 0))).toISOString();
+    if (this.codes.dateStyles[Number(style)] && number >= 0 && number < 2_900_000) {
+      const date = new Date(fromSerialDay(number + (this.codes.from1904 ? DAYS_FROM_1900_TO_1904 : 0))).toISOString();
+      return number < 1 ? date.slice(11, 19) : date;
     }
     return Math.abs(number) < 1e15 ? String(number) : raw;
   }

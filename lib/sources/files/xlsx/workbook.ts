@@ -16,8 +16,8 @@ interface Sheet {
   member: Member;
 }
 
-/** The number formats that ECMA-376 builds in for dates. Those for a time alone are left out. */
-const DATE_FORMATS = [14, 15, 16, 17, 22];
+/** The number formats that ECMA-376 builds in for dates and times. */
+const DATE_FORMATS = [14, 15, 16, 17, 18, 19, 20, 21, 22];
 
 /** The sheets of an xlsx file that should be read. ExcelJS, which also streams, is 21 MB before its dependencies. */
 export async function* workbookParts(name: string, members: Member[], options: ReadOptions): AsyncGenerator<Part> {
@@ -109,14 +109,14 @@ async function readSharedStrings(member: Member | undefined): Promise<string[]> 
   return strings;
 }
 
-/** For each cell style, whether it shows a number as a date. */
+/** For each cell style, whether it shows a number as a date or a time. */
 async function readDateStyles(member: Member | undefined): Promise<boolean[]> {
   const dateFormats = new Set(DATE_FORMATS);
   const styles: boolean[] = [];
   let inCellStyles = false;
   await readXml(member, {
     open(tag, { numFmtId, formatCode = "" }) {
-      if (tag === "numFmt" && /[dy]/i.test(formatCode.replace(/"[^"]*"|\[[^\]]*\]|\\./g, "")))
+      if (tag === "numFmt" && /[dyh]/i.test(formatCode.replace(/"[^"]*"|\[[^\]]*\]|\\./g, "")))
         dateFormats.add(Number(numFmtId));
       if (tag === "cellXfs") inCellStyles = true;
       if (tag === "xf" && inCellStyles) styles.push(dateFormats.has(Number(numFmtId)));

@@ -21,8 +21,8 @@ describeWith({ "the public data": findData("wire") }, "public data sets", () => 
     expect([posts.length, [...new Set(posts.map((post) => post.label))].sort().join(" ")]).toEqual([count, labels]);
   });
 
-  // Two of the Reddit comments have real damage. The 1.6 million tweets of Sentiment140 would take too long here.
-  test("no text of any corpus is altered by repair", async () => {
+  // Two Reddit comments have real damage, and four tweets have tags. The 1.6 million tweets of Sentiment140 would take too long here.
+  test("repair alters only the few damaged texts of the corpora", async () => {
     const folder = findData("")!;
     const paths = readdirSync(folder, { recursive: true, encoding: "utf8" }).filter((path) =>
       /\/.*\.(csv|tsv|txt|jsonl?)$/.test(path),
@@ -34,6 +34,11 @@ describeWith({ "the public data": findData("wire") }, "public data sets", () => 
       await postsOf(readPosts([join(folder, path)], { onFinished, ignore: ["id", "date", "label"] }));
     }
     expect(paths.length).toBeGreaterThan(20);
-    expect(repairs).toEqual([expect.stringMatching(/reddit-comments.jsonl: repaired UTF-8 .* in 2 texts/)]);
+    expect(repairs.sort()).toEqual([
+      expect.stringMatching(/semeval.test.tsv: repaired HTML markup in 1 text/),
+      expect.stringMatching(/semeval.train.tsv: repaired HTML markup in 2 texts/),
+      expect.stringMatching(/arabic.train.jsonl: repaired HTML markup in 1 text/),
+      expect.stringMatching(/reddit-comments.jsonl: repaired UTF-8 .* in 2 texts/),
+    ]);
   });
 });
