@@ -10,13 +10,18 @@ const DAY = 86_400_000;
 /** Spreadsheets count days from 30 December 1899. */
 const SERIAL_OF_1970 = 25_569;
 
+/** In English, Spanish, Portuguese, French, German, Italian and Indonesian; in full, or by three letters. */
 const MONTHS = new Map(
-  `january enero|february febrero|march marzo|april abril|may mayo|june junio|july julio|august agosto|september
-  septiembre setiembre sept|october octubre|november noviembre|december diciembre`
+  `january enero janeiro janvier janv januar gennaio januari|february febrero fevereiro février févr februar febbraio
+  februari|march marzo março mars märz maret|april abril avril aprile|may mayo maio mai maggio mei|june junio junho juin
+  juni giugno|july julio julho juillet juil juli luglio|august agosto août agustus|september septiembre setiembre sept
+  setembro septembre settembre|october octubre outubro octobre oktober ottobre|november noviembre novembro
+  novembre|december diciembre dezembro décembre dezember dicembre desember`
     .split("|")
     .flatMap((names, index) =>
       names.split(/\s+/).flatMap((name) => [name, name.slice(0, 3)].map((key) => [key, index + 1] as const)),
-    ),
+    )
+    .filter(([key]) => key !== "jui"),
 );
 
 const TWITTER_DATE = /^[a-z]{3} ([a-z]{3}) (\d\d) (\d\d):(\d\d):(\d\d) (\S+) (\d{4})$/;
@@ -125,7 +130,7 @@ function parseNamedMonth(text: string): number {
   const numbers = text.match(/\d+/g) ?? [];
   // The last, because "mar" is also a Spanish Tuesday.
   const month = words.map((word) => MONTHS.get(word)).findLast((number) => number !== undefined);
-  if (month === undefined || numbers.length !== 2 || words.length > 6) return NaN;
+  if (month === undefined || numbers.length !== 2 || words.length > 6 || text.includes("out of")) return NaN;
   const [day, year] = numbers[0].length === 4 ? [numbers[1], numbers[0]] : numbers;
   return midnight(fullYear(year), month, +day);
 }

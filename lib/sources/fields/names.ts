@@ -47,6 +47,7 @@ const WORDS = {
   changed: "update updated edited modified end last",
   collected: `scrape scraped crawl crawled collected collection fetched indexed retrieved extracted ingested processed
     analyzed analysis exported joined since 采集 爬取`,
+  derived: "clean cleaned cleaning processed preprocessed normalized translated stemmed lemmatized tokenized tokens",
   filler: "meta metadata data info attributes extra snippet display full iso str raw of de del do da la the on",
 };
 
@@ -88,7 +89,7 @@ export class Name {
       .split(" ");
     // A survey's question is a sentence, whose words say nothing of its column.
     const isSentence = spelling.endsWith("?") || spelling.split(" ").length > 4;
-    this.kinds = isSentence ? ["unknown"] : words.flatMap((word) => kindsOf(word) ?? "unknown");
+    this.kinds = isSentence ? ["unknown"] : words.flatMap((word) => kindsOf(word) ?? (/.{5}id$/.test(word) ? ["unknown", "id"] : "unknown"));
   }
 
   has(...kinds: Kind[]): boolean {

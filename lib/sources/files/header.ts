@@ -106,6 +106,8 @@ function standsOut(first: string[], below: string[][]): boolean {
   const numbered = cells.filter((cell) => cell !== "").every((cell, index) => cell === String(index));
   if (numbered && cells.length > 1 && !isBlank(cells.slice(1))) return true;
   if (cells.length < 2 || cells.some(looksLikeData)) return false;
+  // pandas and R leave the column of row numbers unnamed.
+  if (cells[0] === "" && below.length > 1 && /^(0,1|1,2)$/.test(`${below[0][0]},${below[1][0]}`)) return true;
   if (cells.some((cell) => isUsualName(cell, "label") || isUsualName(cell, "id"))) return true;
   const differs = (cell: string, column: number): boolean =>
     cell !== "" && shareOf(valuesIn(below, column), looksLikeData) >= 0.9;

@@ -25,23 +25,28 @@ export async function readRecords(
   const shapes = new Set<string>();
   const passedOver = new Set<string>();
   const passOver = (key: string): unknown => passedOver.size < 5 && passedOver.add(quoted(key));
-  function itemsOf(item: Value): Item[] {
+  function itemsOf(item: Value, isWholeFile = false): Item[] {
     const known = isObject(item.value) ? recognise(item.value) : undefined;
     if (known) return [{ ...item, known }];
-    const records = item.cells ? undefined : recordsIn(item.value, passOver);
+    const records = item.cells ? undefined : recordsIn(item.value, passOver, isWholeFile);
     return records?.flatMap((value) => itemsOf({ line: item.line, value })) ?? [item];
   }
   async function* items(): AsyncGenerator<Item[]> {
-    for await (const batch of values) yield batch.flatMap(itemsOf);
+    for await (const batch of values) yield batch.flatMap((item) => itemsOf(item));
   }
   const hasAny = (batches: Item[][]): boolean => totalLength(batches) > 0;
   const hasEnough = (batches: Item[][]): boolean =>
     totalLength(batches) >= SAMPLE_ROWS || batches.flat().reduce((sum, { size = 0 }) => sum + size, 0) > SAMPLE_BYTES;
   const { head, rest, ended } = await peek(items(), hasEnough, live ? hasAny : undefined);
+  if (ended && totalLength(head) === 1) {
+    if (recordsIn(head.flat()[0].value, () => undefined, true)) passedOver.clear();
+    head.push(itemsOf(head.splice(0).flat()[0], true));
+  }
   const sample = head.flat().filter(({ value }) => isObject(value));
   const layout = new RecordLayout(
-    // Spread over a long list, since one that is already in memory may be sorted.
-    sample.filter((_, index) => index % Math.ceil(sample.length / (2 * SAMPLE_ROWS)) === 0).map(sampleOf),
+    // Spread over a long list, since one that is already in memory may be sorted. An even step could see only
+    // one of two kinds of record that alternate.
+    sample.filter((_, index) => ((index * Math.SQRT2) % 1) * sample.length < 2 * SAMPLE_ROWS).map(sampleOf),
     options,
   );
   if (ended) layout.checkChosen();

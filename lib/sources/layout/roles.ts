@@ -98,7 +98,8 @@ function findText(columns: Column[]): Layout {
 /** The column with the most text. A cleaned copy of it is no rival, and of named copies the first is taken. */
 function longest(columns: Column[]): Column {
   const sizeOf = ({ values }: Column): number => [...new Set(values)].join(" ").length;
-  const [best, ...rest] = columns.toSorted((one, other) => sizeOf(other) - sizeOf(one));
+  const originals = columns.filter(({ words }) => !words.has("derived") || columns[0].words.has("derived"));
+  const [best, ...rest] = originals.toSorted((one, other) => sizeOf(other) - sizeOf(one));
   const copies = [best, ...rest.filter((column) => isCopy(column, best))];
   const rival = rest.find((column) => !copies.includes(column) && sizeOf(column) * CLEAR_LEAD > sizeOf(best));
   if (rival) throw undecided("text", best, rival);

@@ -4,7 +4,7 @@ import { isObject, objectOf, stringOf, type JsonObject } from "../../shapes/json
 import { recognise } from "../../shapes/recognise";
 
 /** The records in a JSON value that holds several, or undefined if it is one record. `passOver` is told what is left. */
-export function recordsIn(value: unknown, passOver: (key: string) => void): unknown[] | undefined {
+export function recordsIn(value: unknown, passOver: (key: string) => void, isWholeFile = false): unknown[] | undefined {
   if (Array.isArray(value))
     return isRow(value) ? [Object.fromEntries(value.map((cell, at) => [at + 1, cell]))] : (value as unknown[]);
   if (!isObject(value)) return undefined;
@@ -14,9 +14,12 @@ export function recordsIn(value: unknown, passOver: (key: string) => void): unkn
   if (lists.length === 0 && !isObject(value.data)) return isEmptyPage(value) ? [] : undefined;
   const hasOwnText = Object.entries(value).some(([key, field]) => isTextField(key, field));
   // An API's reply has a `message` of its own beside its list.
+  // And a file with one video's caption is there for the comments beside it.
   const isWrapper =
-    lists.length > 0 && (!hasOwnText || ("message" in value && /^(data|results?)\b/.test(lists[0].key)));
+    lists.length > 0 && (!hasOwnText || (isWholeFile && !Object.keys(value).some((key) => isUsualName(key, "text") && isTextField(key, value[key]))) || ("message" in value && /^(data|results?)\b/.test(lists[0].key)));
   for (const { key } of lists.slice(isWrapper ? 1 : 0)) passOver(key);
+  const isPost = (key: string): boolean => isTextName(key) && (isObject(value[key]) ? holdsText(value[key], 0) : key !== "message" && isTextField(key, value[key]));
+  if (isWrapper) Object.keys(value).filter((key) => isPost(key) && !lists[0].key.startsWith(`${key}.`)).forEach((key) => passOver(key));
   if (isWrapper) return lists[0].items;
   return !hasOwnText && isObject(value.data) && recognise(value.data) ? [value.data] : undefined;
 }
