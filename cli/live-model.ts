@@ -1,20 +1,21 @@
 import { messageOf } from "../lib/errors";
-import { MULTILINGUAL, readCheckedModel } from "../lib/model-store/model-files";
+import { COMPACT_PATH, defaultModelName, MULTILINGUAL, readCheckedModel } from "../lib/model-store/model-files";
 
-/** The model that was named. With none, the multilingual one, or the starter if that cannot be had. */
-export async function liveModel(name: string | undefined, signal: AbortSignal): Promise<Uint8Array> {
+/** The model that was named. With none, the multilingual one, or the compact one if that cannot be had. */
+export async function liveModel(given: string | undefined, signal: AbortSignal): Promise<Uint8Array> {
+  const name = given ?? defaultModelName();
   try {
     return (await readCheckedModel(name ?? MULTILINGUAL, { signal })).bytes;
   } catch (error) {
     if (name !== undefined || signal.aborted) throw error;
-    console.error(`${messageOf(error)}\nUsing the starter model instead, which knows only English.`);
-    return (await readCheckedModel()).bytes;
+    console.error(`${messageOf(error)}\nUsing the compact model instead, which is a little less accurate.`);
+    return (await readCheckedModel(COMPACT_PATH)).bytes;
   }
 }
 
 export function sayOutrun(seconds: number): void {
   console.error(
     `The feed outruns the model: predictions are ${seconds} s behind. ` +
-      "Narrow the feed with --lang or --match, or use --model starter, which is far faster.",
+      "Narrow the feed with --lang or --match, or use --model compact, which is far faster.",
   );
 }

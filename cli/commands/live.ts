@@ -34,7 +34,7 @@ export function define(command: Command): void {
   command
     .description("Classify a live feed from now on, on a pipeline of its own, until Ctrl-C.")
     .addArgument(new Argument("[feed]", "the feed to follow").choices(STREAM_NAMES).default("bluesky"))
-    .option("--model <model>", `${MODEL_NAMES}; by default multilingual, or the starter if that cannot be had`)
+    .option("--model <model>", `${MODEL_NAMES}; by default multilingual, or compact if that cannot be had`)
     .option("--in-process", "run without Kafka")
     .option("--json", "print JSON Lines")
     .option("--limit <count>", "stop after this many predictions", parsedBy(wholeNumber(1)))

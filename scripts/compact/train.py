@@ -26,8 +26,8 @@ WEIGHT_DECAY = 0.05
 ROW_RATE = 0.04
 ROW_DROPOUT = 0.4
 # Rows of each source in an epoch. A source with fewer is repeated, up to its `REPEATS` times.
-ROWS = {"semeval": 60_000, "sentiment140": 40_000, "multilingual": 150_000, "starter": 50_000, "lessons": 16_000}
-ROWS_OF_OTHER_SOURCES = 12_000
+ROWS = {"semeval": 60_000, "sentiment140": 30_000, "multilingual": 150_000, "starter": 45_000, "lessons": 16_000}
+ROWS_OF_OTHER_SOURCES = 9000
 UMSAB = ["arabic", "french", "german", "portuguese", "spanish"]
 REPEATS = {name: 2 for name in UMSAB}
 # These sources' shares of the labels are meant, and are no accident of how posts were collected.
@@ -113,17 +113,19 @@ class Rows:
 
 @torch.no_grad()
 def report(net, data):
-    """Macro recall and log loss on the held-out rows."""
+    """Recall and log loss on the held-out rows, with each source and label counting the same."""
     batches = data.batches(data.held_out)
     rows = np.concatenate([group for batch in batches for group in batch])
     logits = torch.cat([net.eval()(data.ids_of(batch)) for batch in batches])
     truths, names = data.targets[rows].argmax(1), np.array(data.names)[data.sources[rows]]
-    losses = F.cross_entropy(logits + torch.from_numpy(data.offsets[data.sources[rows]]), torch.from_numpy(truths), reduction="none").numpy()
+    losses = F.cross_entropy(logits, torch.from_numpy(truths), reduction="none").numpy()
     is_right = logits.argmax(1).numpy() == truths
-    is_other = ~np.isin(names, ["semeval", *UMSAB]) & np.isin(names, names[truths == 1])
-    for title, chosen in [("SemEval", names == "semeval"), ("UMSAB", np.isin(names, UMSAB)), ("others", is_other)]:
-        recall = np.mean([is_right[chosen & (truths == label)].mean() for label in range(3)])
-        print(f"  {title} {100 * recall:.1f}% {losses[chosen].mean():.4f}", end="")
+    others = sorted(set(names[truths == 1]) - {"semeval", *UMSAB})
+    for title, sources in [("SemEval", ["semeval"]), ("UMSAB", UMSAB), ("others", others)]:
+        cells = [[(names == source) & (truths == label) for source in sources] for label in range(3)]
+        recalls = [np.mean([is_right[cell].mean() for cell in own]) for own in cells]
+        loss = np.mean([losses[cell].mean() for own in cells for cell in own])
+        print(f"  {title} {np.mean(recalls):.3f} {np.round(recalls, 2)} {loss:.4f}", end="")
     print(f"  {time.process_time():.0f} s", flush=True)
     net.train()
 
