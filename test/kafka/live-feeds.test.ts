@@ -87,7 +87,7 @@ describeWith({ Kafka: testCluster() }, "live feeds from local servers", () => {
     );
     const answers = jsonLines(stdout).map(({ text, label }) => `${text}: ${label}`);
     expect([status, ...answers.sort()]).toEqual([0, "I hate this: negative", "I love this: positive"]);
-    expect(stderr).toMatch(/HF_HUB_OFFLINE.*\nUsing the starter model/);
+    expect(stderr).toMatch(/HF_HUB_OFFLINE.*\nUsing the compact model/);
     expect(cursorsOf(server.urls)).toEqual([null, `${FIRST_TIME_US + 1}`]);
   });
 });
