@@ -85,3 +85,17 @@ export function plantedShift(pool: PoolPost[]): (seed: number) => number[] {
       .filter(({ kind }) => kind === "shift")
       .map(({ until }) => (until - START) / MINUTE - change);
 }
+
+/**
+ * At 500 posts a day, by day and night, the negative share is 57% for a week. It then climbs by `size` over some days, and
+ * stays there for a week. Gives the days from the start of the climb to each `shift`.
+ */
+export function plantedTurn(pool: PoolPost[], size: number, days: number): (seed: number) => number[] {
+  const climbed = (minute: number): number => Math.min(Math.max((minute / MINUTES_A_DAY - 7) / days, 0), 1);
+  const pick = withNegativeShare(pool, (minute) => 0.57 + size * climbed(minute));
+  const scenario = { minutes: (14 + days) * MINUTES_A_DAY, rate: dayAndNight(500 / MINUTES_A_DAY), pick };
+  return (seed) =>
+    alertsOf(postsOf(scenario, seed))
+      .filter(({ kind }) => kind === "shift")
+      .map(({ until }) => (until - START) / DAY - 7);
+}

@@ -1,6 +1,6 @@
 import { createAlert, type Alert } from "./alert";
 import { CopyGroups } from "./copies";
-import { EventClock } from "./event-clock";
+import { EventClock, type ClockState } from "./event-clock";
 import { explain } from "./explain";
 import { toSighting, type Observation, type Sighting } from "./observation";
 import { RisingTerms, type RisingState } from "./rising";
@@ -16,10 +16,12 @@ const RISING_SCALE = 1;
 /** Up to this many posts of a watch in a minute are all judged. `all` needs more, because terms rise in it. */
 const FULL_SAMPLE = 500;
 const FULL_SAMPLE_OF_ALL = 4000;
+/** No alert is raised while more than this share of the latest posts are out of order. */
+const MAX_STRAY_SHARE = 1 / 3;
 
 /** All that a detector has learnt, as plain data. It holds no posts. */
-export interface DetectorState {
-  minute: number | null;
+export interface DetectorState extends ClockState {
+  hasStarted: boolean;
   model: string | null;
   labels: string[];
   timelines: Timeline[];
@@ -29,11 +31,9 @@ export interface DetectorState {
 
 export interface DetectorOptions {
   onAlert(alert: Alert): void;
-  /** For a post that came too far out of order to be judged. */
-  onStray?(): void;
+  /** For a post that came too far out of order to be judged, with the share of the latest posts that did. */
+  onStray?(post: Observation, share: number): void;
   state?: DetectorState;
-  /** Judges the labels and terms of a busy minute from a sample, which bounds the work at any rate. */
-  samples?: boolean;
 }
 
 /** Takes classified posts in roughly the order of their times, and raises alerts. It reads no clock but theirs. */
@@ -47,6 +47,8 @@ export class Detector {
   private context: TrackerContext;
   private model: string | null;
   private hasStarted: boolean;
+  /** The start of the minute that posts are being counted in. */
+  private minute: number;
 
   /** `watches` includes `all`. */
   constructor(
@@ -63,15 +65,14 @@ export class Detector {
         onMinute: (minute) => this.advance(minute),
         onRestart: () => this.restart(),
         onPost: (post) => this.count(post),
-        onStray: () => options.onStray?.(),
+        onStray: (post) => options.onStray?.(post, this.clock.strayShare),
       },
-      state?.minute,
+      state && { minute: state.minute, spans: state.spans, isRepeating: state.isRepeating },
     );
-    this.hasStarted = this.clock.minute !== null;
+    this.hasStarted = state?.hasStarted ?? false;
+    this.minute = this.currentMinute();
     for (const saved of state?.trackers ?? []) {
-      // A watch that an earlier release saved has fewer fields.
-      const watch = { ...ALL, ...saved.watch };
-      this.trackers.set(watch.name, new WatchTracker({ ...saved, watch }, this.context));
+      this.trackers.set(saved.watch.name, new WatchTracker(saved, this.context));
     }
     this.setWatches(watches);
   }
@@ -95,9 +96,14 @@ export class Detector {
 
   /** Judges all that has come, without waiting for its minute, hour or day to end. More posts may follow. */
   flush(): void {
-    this.clock.flush();
+    this.takeWaiting();
     this.trackers.forEach((tracker) => tracker.settle());
     if (this.hasStarted) SCALES.forEach((_, scale) => this.check(scale));
+  }
+
+  /** Counts the last few posts, which the clock holds back, so that `save` has them. */
+  takeWaiting(): void {
+    this.clock.flush();
   }
 
   /** Shares memory with the detector, so serialise it before adding more. */
@@ -105,7 +111,15 @@ export class Detector {
     this.trackers.forEach((tracker) => tracker.settle());
     const { timelines, labels } = this.context;
     const trackers = [...this.trackers.values()].map(({ state }) => state);
-    return { minute: this.clock.minute, model: this.model, labels, timelines, trackers, rising: this.rising.save() };
+    return {
+      ...this.clock.state,
+      hasStarted: this.hasStarted,
+      model: this.model,
+      labels,
+      timelines,
+      trackers,
+      rising: this.rising.save(),
+    };
   }
 
   private count(post: Observation): void {
@@ -114,7 +128,7 @@ export class Detector {
     let label = labels.indexOf(post.label);
     if (label < 0) label = labels.push(post.label) - 1;
     // Posts that were held up somewhere and arrive together are no surge.
-    const isLate = post.time < (this.clock.minute as number) - MINUTE;
+    const isLate = post.time < this.minute - MINUTE;
     let sighting: Sighting | undefined;
     let novelScales = 0;
     for (const name of post.watches) {
@@ -122,7 +136,7 @@ export class Detector {
       if (tracker === undefined) continue;
       const ordinal = tracker.countVolume(isLate);
       const isAll = name === ALL.name;
-      if (this.options.samples && !isSampled(ordinal, isAll ? FULL_SAMPLE_OF_ALL : FULL_SAMPLE)) continue;
+      if (post.isLive && !isSampled(ordinal, isAll ? FULL_SAMPLE_OF_ALL : FULL_SAMPLE)) continue;
       if (sighting === undefined) [sighting, novelScales] = [toSighting(post), this.novelScalesOf(post)];
       tracker.countLabel(sighting, label, novelScales);
       if (isAll && novelScales > RISING_SCALE) this.rising.add(sighting, post.features);
@@ -131,7 +145,7 @@ export class Detector {
 
   /** At how many scales, from the finest, no near-copy of this post has been counted yet. */
   private novelScalesOf({ features }: Observation): number {
-    const now = this.clock.minute as number;
+    const now = this.minute;
     const group = this.copies.groupOf(features);
     const before = this.copiedAt[group];
     this.copiedAt[group] = now;
@@ -150,6 +164,7 @@ export class Detector {
 
   private advance(minute: number): void {
     const { timelines, sketch } = this.context;
+    this.minute = minute;
     if (!this.hasStarted) {
       this.hasStarted = true;
       return enterMinute(timelines, minute);
@@ -159,17 +174,23 @@ export class Detector {
     const [{ posts }] = (this.trackers.get(ALL.name) as WatchTracker).state.volumes;
     advanceTimelines(timelines, posts, minute, (scale) => this.check(scale));
     sketch.fade(elapsed);
+    // The posts that were judged are then only some of those that came, and no measure of the usual volume.
+    if (this.isDisordered()) for (const timeline of timelines) timeline.resumed = timeline.current;
+  }
+
+  private isDisordered(): boolean {
+    return this.clock.strayShare > MAX_STRAY_SHARE;
   }
 
   private check(scale: number): void {
+    if (this.isDisordered()) return;
     for (const tracker of this.trackers.values()) tracker.check(scale, this.options.onAlert);
     if (scale === 0) this.checkRising();
   }
 
   private checkRising(): void {
     const start = this.currentMinute();
-    const isWatched = (term: string): boolean => [...this.trackers.values()].some(({ terms }) => terms.has(term));
-    for (const { term, since, usual, now, count, posts } of this.rising.find(start, isWatched)) {
+    for (const { term, since, usual, now, count, posts } of this.rising.find(start)) {
       const period = { start, since: Math.min(startOfWindow(since, MINUTE), start), until: start + MINUTE };
       const finding = { kind: "rising", ...period, label: null, usual, now, posts: count } as const;
       const explanation = explain(posts, {
@@ -177,8 +198,18 @@ export class Detector {
         isExpected: () => false,
         leadingTerms: term.split(" "),
       });
-      this.options.onAlert(createAlert(ALL, finding, explanation, term));
+      this.options.onAlert(createAlert(this.watchFor(term, posts), finding, explanation, term));
     }
+  }
+
+  /** The first watch that looks for a term and has most of its posts, or else `all`. */
+  private watchFor(term: string, posts: Sighting[]): Watch {
+    for (const { terms, state } of this.trackers.values()) {
+      if (!term.split(" ").some((word) => terms.has(word))) continue;
+      const own = posts.filter(({ watches }) => watches.includes(state.watch.name));
+      if (2 * own.length > posts.length) return state.watch;
+    }
+    return ALL;
   }
 
   private currentMinute(): number {
@@ -187,6 +218,7 @@ export class Detector {
   }
 
   private restart(): void {
+    if (!this.hasStarted) return;
     const watches = [...this.trackers.values()].map(({ state }) => state.watch);
     this.rising = new RisingTerms();
     this.context = { timelines: SCALES.map(createTimeline), labels: [], sketch: this.rising.sketch };

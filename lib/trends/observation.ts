@@ -7,6 +7,8 @@ export interface Sighting {
   author: string | null;
   label: string;
   time: number;
+  /** The names of the watches that it matches, `all` among them. */
+  watches: readonly string[];
 }
 
 /** A classified post, as the detector takes it. */
@@ -14,20 +16,21 @@ export interface Observation extends Sighting {
   /** The id of the model that gave the label. */
   model: string;
   features: HashedTokens;
-  /** The names of the watches that it matches, `all` among them. */
-  watches: readonly string[];
+  /** A busy minute of live posts is judged from a sample, which bounds the work at any rate. */
+  isLive?: boolean;
 }
 
 const MAX_TEXT_LENGTH = 500;
 const MAX_NAME_LENGTH = 200;
 
-export function toSighting({ id, text, author, label, time }: Sighting): Sighting {
+export function toSighting({ id, text, author, label, time, watches }: Sighting): Sighting {
   return {
     id: clip(id, MAX_NAME_LENGTH),
     text: clip(text, MAX_TEXT_LENGTH),
     author: author && clip(author, MAX_NAME_LENGTH),
     label,
     time,
+    watches,
   };
 }
 

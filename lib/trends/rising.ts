@@ -70,12 +70,12 @@ export class RisingTerms {
     }
   }
 
-  /** The terms that have taken off since the last call, one for each event. `isWatched` terms are left out. */
-  find(time: number, isWatched: (term: string) => boolean): RisingTerm[] {
+  /** The terms that have taken off since the last call, one for each event. */
+  find(time: number): RisingTerm[] {
     if (this.touched.size === 0) return [];
     const risen = [...this.touched]
       .map((candidate) => ({ ...candidate, ...this.sketch.riseOf(candidate.hash) }))
-      .filter(({ evidence, term }) => evidence >= MIN_EVIDENCE && !term.split(" ").some(isWatched))
+      .filter(({ evidence }) => evidence >= MIN_EVIDENCE)
       .sort((one, other) => other.evidence - one.evidence);
     this.touched.clear();
     const found: RisingTerm[] = [];

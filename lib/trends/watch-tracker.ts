@@ -4,7 +4,15 @@ import { explain } from "./explain";
 import { RecentPosts, type Sighting } from "./observation";
 import { wantedTerms } from "./query";
 import { createSeries, increment, SCALES, startOfStep, sum, type Period, type Timeline } from "./series";
-import { continuesEpisode, findShift, type LabelCounts, type ShiftEpisode } from "./shift";
+import {
+  continuesEpisode,
+  findOvershoot,
+  findShift,
+  wayBackMs,
+  type LabelCounts,
+  type Shift,
+  type ShiftEpisode,
+} from "./shift";
 import { spellingsOf } from "./spellings";
 import { beginsSurge, findSurge, type Volume } from "./surge";
 import type { TermSketch } from "./term-sketch";
@@ -13,6 +21,7 @@ import { conditionOf, type Watch } from "./watch";
 import { MINUTE } from "./windows";
 
 const RECENT_POSTS = 500;
+const HOURS = 1;
 
 /** What is saved of one watch. The lists go by scale. */
 export interface TrackerState {
@@ -105,20 +114,40 @@ export class WatchTracker {
   private checkShift(scale: number, raise: (alert: Alert) => void): void {
     const { state } = this;
     const { timelines, labels } = this.context;
-    const shift = findShift(state.labelCounts[scale], timelines[scale], scale);
+    const overshoot = scale === HOURS ? this.overshoot() : undefined;
+    const shift = overshoot ?? findShift(state.labelCounts[scale], timelines[scale], scale);
     if (shift === undefined) return;
     // The new level becomes the baseline at every scale, which is why one event is found once.
     state.labelCounts.forEach((counts, each) => (counts.first = timelines[each].current + 1));
     const period = this.describe(shift);
-    if (state.shiftEpisode !== null && continuesEpisode(shift, state.shiftEpisode, period.until)) {
+    if (
+      overshoot === undefined &&
+      state.shiftEpisode !== null &&
+      continuesEpisode(shift, state.shiftEpisode, period.until)
+    ) {
       state.shiftEpisode.time = period.until;
       return;
     }
     const { usual, now, usualShares, usualPosts } = shift;
     const label = labels[shift.label];
-    state.shiftEpisode = { usualShares, usualPosts, scale, time: period.until };
+    state.shiftEpisode = {
+      usualShares,
+      usualPosts,
+      scale,
+      time: period.until,
+      label: shift.label,
+      direction: Math.sign(now - usual),
+    };
     const hasRisen = now > usual;
     raise(this.alert({ kind: "shift", ...period, label, usual, now }, (post) => (post.label === label) === hasRisen));
+  }
+
+  private overshoot(): Shift | undefined {
+    const { shiftEpisode: episode, labelCounts } = this.state;
+    const hours = this.context.timelines[HOURS];
+    if (episode === null || startOfStep(hours, hours.current) - episode.time > wayBackMs(episode.scale))
+      return undefined;
+    return findOvershoot(labelCounts[HOURS], hours, HOURS, episode);
   }
 
   private checkSurge(scale: number, raise: (alert: Alert) => void): void {

@@ -23,6 +23,7 @@ export const ALL: Watch = {
   source: null,
   query: null,
   id: null,
+  addedAt: null,
   editedAt: null,
   countFrom: null,
   countAskedAt: null,
@@ -94,9 +95,9 @@ export function checkWatch(watch: Watch): Watch {
 export function revise(request: WatchRequest, before: Watch | undefined, now: number): Watch {
   const watch = toWatch(request);
   const countAskedAt = watch.countFrom === null ? null : Math.max(now, (before?.countAskedAt ?? 0) + 1);
-  if (before === undefined) return { ...watch, countAskedAt, id: randomBytes(8).toString("hex") };
+  if (before === undefined) return { ...watch, countAskedAt, id: randomBytes(8).toString("hex"), addedAt: now };
   const webhook = request.webhook === undefined ? before.webhook : watch.webhook;
-  const revised = { ...watch, countAskedAt, webhook, id: before.id };
+  const revised = { ...watch, countAskedAt, webhook, id: before.id, addedAt: before.addedAt };
   if (!matchesAlike(watch, before)) return { ...revised, editedAt: now };
   const asked = countAskedAt === null ? before : revised;
   return { ...revised, editedAt: before.editedAt, countFrom: asked.countFrom, countAskedAt: asked.countAskedAt };
@@ -128,9 +129,12 @@ export function matchesAlike(one: Watch, other: Watch): boolean {
   return isDeepStrictEqual(meaning(one), meaning(other));
 }
 
-/** Whether a window or an alert with this `watchId` is the watch's own. A watch with no id owns all of its name. */
-export function owns(watch: Watch, watchId: string | null): boolean {
-  return watch.id === null || watch.id === watchId;
+/**
+ * Whether a record with this `watchId` is the watch's own, and not that of an earlier watch of its name. A service that
+ * started before ids existed writes none, so its records go by when they were written.
+ */
+export function owns(watch: Watch, watchId: string | null, writtenAt = 0): boolean {
+  return watch.id === null || (watchId === null ? writtenAt >= (watch.addedAt ?? Infinity) : watchId === watch.id);
 }
 
 /** Throws when adding a watch of this name would pass the limit. Replacing one never does. */

@@ -19,37 +19,79 @@ export function startOfWindow(time: number, length: number): number {
   return Math.floor(time / length) * length;
 }
 
+export type LabelCount = [label: string, count: number];
+
+const NO_COLUMNS: ReadonlyMap<string, number> = new Map();
+
+/** Numbers the pairs of a watch and a label. */
+export class Columns {
+  private readonly byWatch = new Map<string, Map<string, number>>();
+  private readonly free: number[] = [];
+  /** By column. */
+  readonly watches: string[] = [];
+  readonly labels: string[] = [];
+
+  of(watch: string, label: string): number {
+    let columns = this.byWatch.get(watch);
+    if (columns === undefined) this.byWatch.set(watch, (columns = new Map<string, number>()));
+    let column = columns.get(label);
+    if (column === undefined) {
+      columns.set(label, (column = this.free.pop() ?? this.watches.length));
+      this.watches[column] = watch;
+      this.labels[column] = label;
+    }
+    return column;
+  }
+
+  /** By label. */
+  ofWatch(watch: string): ReadonlyMap<string, number> {
+    return this.byWatch.get(watch) ?? NO_COLUMNS;
+  }
+
+  names(): string[] {
+    return [...this.byWatch.keys()];
+  }
+
+  /** No table may still have counts in the watch's columns. */
+  release(watch: string): void {
+    this.free.push(...this.ofWatch(watch).values());
+    this.byWatch.delete(watch);
+  }
+}
+
 /**
  * The windows of one length, for all watches. Each pair of a watch and a label has a column, and each start a row of
  * counts, which takes a tenth of the memory of an object for each window.
  */
 export class WindowTable {
-  private readonly columns = new Map<string, Map<string, number>>();
-  private readonly freeColumns: number[] = [];
-  private columnCount = 0;
   private readonly rows = new Map<number, number[]>();
 
+  constructor(readonly columns = new Columns()) {}
+
   add(watch: string, start: number, label: string, count: number): void {
-    const row = this.rowAt(start);
-    const column = this.columnOf(watch, label);
-    while (row.length <= column) row.push(0);
-    row[column] += count;
+    addTo(this.rowAt(start), this.columns.of(watch, label), count);
   }
 
   /** Replaces a window. One with no counts is removed. */
   set({ watch, start, counts }: Window): void {
     const row = this.rows.get(start) ?? [];
-    for (const column of this.columns.get(watch)?.values() ?? []) if (column < row.length) row[column] = 0;
+    for (const column of this.columns.ofWatch(watch).values()) if (column < row.length) row[column] = 0;
     for (const [label, count] of Object.entries(counts)) this.add(watch, start, label, count);
     if (row.every((count) => count === 0) && this.rows.get(start) === row) this.rows.delete(start);
   }
 
   /** Its counts are empty when it has no posts. */
   get(watch: string, start: number): Window {
-    const row = this.rows.get(start) ?? [];
-    const counts: [string, number][] = [];
-    for (const [label, column] of this.columns.get(watch) ?? []) if (row[column] > 0) counts.push([label, row[column]]);
-    return { watch, start, counts: Object.fromEntries(counts) };
+    return { watch, start, counts: Object.fromEntries(this.countsIn(this.rows.get(start) ?? [], watch)) };
+  }
+
+  /** The labels with posts, of one watch in one row. */
+  countsIn(row: number[], watch: string): LabelCount[] {
+    const counts: LabelCount[] = [];
+    this.columns.ofWatch(watch).forEach((column, label) => {
+      if (column < row.length && row[column] > 0) counts.push([label, row[column]]);
+    });
+    return counts;
   }
 
   has(start: number): boolean {
@@ -63,21 +105,15 @@ export class WindowTable {
 
   /** Oldest first. */
   starts(): number[] {
-    return [...this.rows.keys()].sort((one, other) => one - other);
+    return [...Float64Array.from(this.rows.keys()).sort()];
   }
 
   /** The watches that have posts in the window at `start`. */
-  watchesAt(start: number): string[] {
+  watchesAt(start: number): Set<string> {
     const row = this.rows.get(start) ?? [];
-    const watches: string[] = [];
-    for (const [watch, columns] of this.columns) {
-      if ([...columns.values()].some((column) => row[column] > 0)) watches.push(watch);
-    }
+    const watches = new Set<string>();
+    for (let column = 0; column < row.length; column++) if (row[column] > 0) watches.add(this.columns.watches[column]);
     return watches;
-  }
-
-  watches(): string[] {
-    return [...this.columns.keys()];
   }
 
   /** A watch's windows that have posts, oldest first. */
@@ -91,31 +127,37 @@ export class WindowTable {
     this.rows.delete(start);
   }
 
-  deleteWatch(watch: string): void {
-    for (const start of this.starts()) this.set({ watch, start, counts: {} });
-    this.freeColumns.push(...(this.columns.get(watch)?.values() ?? []));
-    this.columns.delete(watch);
-  }
-
-  private rowAt(start: number): number[] {
+  /** The counts by column, which it makes if there are none. */
+  rowAt(start: number): number[] {
     let row = this.rows.get(start);
-    if (row === undefined) this.rows.set(start, (row = new Array<number>(this.columnCount).fill(0)));
+    if (row === undefined) this.rows.set(start, (row = new Array<number>(this.columns.watches.length).fill(0)));
     return row;
   }
+}
 
-  private columnOf(watch: string, label: string): number {
-    let columns = this.columns.get(watch);
-    if (columns === undefined) this.columns.set(watch, (columns = new Map<string, number>()));
-    let column = columns.get(label);
-    if (column === undefined) columns.set(label, (column = this.freeColumns.pop() ?? this.columnCount++));
-    return column;
-  }
+export function addTo(row: number[], column: number, count: number): void {
+  while (row.length <= column) row.push(0);
+  row[column] += count;
 }
 
 export function isEmpty({ counts }: Window): boolean {
   return Object.keys(counts).length === 0;
 }
 
-export function tablesBySize(): Record<WindowSize, WindowTable> {
-  return { minute: new WindowTable(), hour: new WindowTable(), day: new WindowTable() };
+export function postsIn({ counts }: Window): number {
+  return Object.values(counts).reduce((total, count) => total + count, 0);
+}
+
+/** Tables that share their columns. */
+export type WindowTables = Record<WindowSize, WindowTable>;
+
+export function tablesBySize(): WindowTables {
+  const columns = new Columns();
+  return { minute: new WindowTable(columns), hour: new WindowTable(columns), day: new WindowTable(columns) };
+}
+
+export function deleteWatch(tables: WindowTables, watch: string): void {
+  for (const table of Object.values(tables))
+    for (const start of table.starts()) table.set({ watch, start, counts: {} });
+  tables.day.columns.release(watch);
 }

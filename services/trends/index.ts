@@ -18,7 +18,7 @@ export async function startTrends(context: ServiceContext, settings: WebhookSett
   const { transport } = context;
   requireTrends(transport);
   setHeapGrowth(HEAP_GROWTH_PERCENT);
-  const stage = new TrendsStage(context, await openTrendsCodecs(transport.registry));
+  const stage = new TrendsStage(context, await openTrendsCodecs(transport));
   const decoder = await openPredictionsDecoder(transport.registry);
   const watches = await followWatches(transport, (latest) => stage.setWatches(latest));
   const counting = await runStatefulStage(context, { hop: HOP.trends, decoder, stage, intervalMs: CHECKPOINT_MS });

@@ -4,23 +4,9 @@ import type { TrendsState } from "../../schemas/records";
 import type { AvroCodec } from "../../lib/pipeline/codecs/avro";
 import type { OutgoingRecord, Transport } from "../../lib/stream/transport";
 import { readTable } from "../../lib/pipeline/trends/table";
-import type { Alert } from "../../lib/trends/alert";
-import type { DetectorState } from "../../lib/trends/detector";
-import type { SizedWindow } from "../../lib/trends/windows";
+import { FORMAT_VERSION, fromFormat1, type SnapshotName, type Snapshots } from "./snapshots";
 
-const FORMAT_VERSION = 1;
 const PART_BYTES = 512 * 1024;
-
-/** Pairs of a partition of `predictions` and the offset of its first record that is not accounted for. */
-type SavedOffsets = [partition: number, offset: number][];
-
-/** Each is written before the windows or alerts that it holds, so that a successor can finish writing those. */
-export interface Snapshots {
-  counts: { offsets: SavedOffsets; windows: SizedWindow[] };
-  detector: { offsets: SavedOffsets; alerts: Alert[]; state: DetectorState };
-}
-
-type SnapshotName = keyof Snapshots;
 
 export type Loaded = Partial<Snapshots> & {
   /** Whether no other member has written since this one did. */
@@ -47,7 +33,7 @@ export class SavedState {
       this.sequences[name] = newest?.[0].sequence ?? 0;
       if (newest === undefined) continue;
       loaded.isOwn &&= newest[0].writer === this.writer;
-      Object.assign(loaded, { [name]: parse(newest) });
+      Object.assign(loaded, { [name]: parse(name, newest) });
     }
     return loaded;
   }
@@ -76,10 +62,11 @@ function wholeSnapshot(byKey: Map<string, TrendsState | null>, slot: string): Tr
   return parts;
 }
 
-function parse(parts: TrendsState[]): unknown {
+function parse(name: SnapshotName, parts: TrendsState[]): Snapshots[SnapshotName] {
   const [{ version }] = parts;
   if (version > FORMAT_VERSION) {
     throw new Error(`the topic trends.state is in format ${version}, which a newer Undertone wrote: upgrade this one`);
   }
-  return JSON.parse(gunzipSync(Buffer.concat(parts.map(({ bytes }) => bytes))).toString());
+  const snapshot: unknown = JSON.parse(gunzipSync(Buffer.concat(parts.map(({ bytes }) => bytes))).toString());
+  return version === FORMAT_VERSION ? (snapshot as Snapshots[SnapshotName]) : fromFormat1(name, snapshot);
 }

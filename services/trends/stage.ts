@@ -1,79 +1,77 @@
-import type { TrendWindow } from "../../schemas/records";
+import type { TrendsStatus, TrendWindow } from "../../schemas/records";
+import { messageOf } from "../../lib/errors";
 import { AvroCodec } from "../../lib/pipeline/codecs/avro";
 import type { Contents } from "../../lib/pipeline/codecs/lane";
+import type { Labelled } from "../../lib/pipeline/codecs/predictions";
 import { boundedLabel } from "../../lib/pipeline/metrics";
-import type { Meter } from "../../lib/stream/meter";
-import type { ServiceContext } from "../../lib/pipeline/service";
-import type { Checkpoint, Offsets } from "../../lib/stream/stateful-runner";
 import type { StatefulStage } from "../../lib/pipeline/run-stage";
-import { HOP } from "../../lib/pipeline/topology";
-import type { IncomingRecord, OutgoingRecord, SchemaRegistry } from "../../lib/stream/transport";
+import type { ServiceContext } from "../../lib/pipeline/service";
 import { readTable } from "../../lib/pipeline/trends/table";
-import { StoredWindows, windowKey } from "../../lib/pipeline/trends/window-records";
+import { StoredWindows, windowRecords } from "../../lib/pipeline/trends/window-records";
+import type { Checkpoint, Offsets } from "../../lib/stream/stateful-runner";
+import { hasTopics, type IncomingRecord, type OutgoingRecord, type Transport } from "../../lib/stream/transport";
 import { tokenizeAndHash } from "../../lib/text/tokenize";
 import type { Alert } from "../../lib/trends/alert";
-import { Detector } from "../../lib/trends/detector";
-import { History } from "../../lib/trends/history";
+import { DisorderTally } from "../../lib/trends/disorder";
 import { Matcher } from "../../lib/trends/matcher";
-import { dateFault, type DateFault } from "../../lib/trends/post-time";
-import { TimeOrder, type Held } from "../../lib/trends/time-order";
+import { TimeOrder } from "../../lib/trends/time-order";
 import { ALL, type Watch } from "../../lib/trends/watch";
-import { isEmpty, type SizedWindow } from "../../lib/trends/windows";
-import type { Labelled } from "../../lib/pipeline/codecs/predictions";
-import { createTrendsMetrics, type Irregularity, type TrendsMetrics } from "./metrics";
-import { SavedState, type Loaded } from "./saved-state";
+import { Baselines } from "./baselines";
+import { Counts } from "./counts";
+import { createTrendsMetrics, type TrendsMetrics } from "./metrics";
+import { SavedState } from "./saved-state";
+import { validOffsets } from "./snapshots";
+import { timedPost, type TimedPost } from "./timed-post";
+import { exhaustedPartitions } from "./upstream";
 
 /** Further labels are counted together as `other`. */
 const MAX_LABELS = 16;
-/** Baselines take about a megabyte, so they are saved only this often, and with each alert. */
-const DETECTOR_SAVE_MS = 60_000;
 /** After this long with no post, those that have come are judged without waiting for their minute to end. */
 const IDLE_MS = 5000;
+/** After waiting this long for a partition, it asks whether more is on its way. */
+const ASK_AFTER_MS = 500;
+/** How long a sender may take between writing to one partition and to the next. */
+const SENDING_MS = 1000;
 const MAX_PENDING_WINDOWS = 20_000;
 
 interface TrendsCodecs {
   windows: AvroCodec<TrendWindow>;
   alerts: AvroCodec<Alert>;
   state: SavedState;
+  /** Absent on a pipeline that was set up without its topic. */
+  status?: AvroCodec<TrendsStatus>;
 }
 
-export async function openTrendsCodecs(registry: SchemaRegistry): Promise<TrendsCodecs> {
+export async function openTrendsCodecs(transport: Transport): Promise<TrendsCodecs> {
+  const { registry } = transport;
   return {
     windows: await AvroCodec.open(registry, "trends"),
     alerts: await AvroCodec.open(registry, "alerts"),
     state: new SavedState(await AvroCodec.open(registry, "trends.state")),
+    status: hasTopics(transport, ["trends.status"]) ? await AvroCodec.open(registry, "trends.status") : undefined,
   };
-}
-
-interface TimedPost extends Held, Omit<Labelled, "createdAt" | "classifiedAt"> {
-  arrival: number;
-  fault: DateFault | undefined;
 }
 
 /** What the working member holds. A standby holds nothing. */
 interface Working {
+  topicId: string | undefined;
   order: TimeOrder<TimedPost>;
-  history: History;
-  detector: Detector;
-  /** By partition: posts before these offsets are already in the windows, or in the baselines. */
-  counted: Map<number, number>;
-  judged: Map<number, number>;
+  counts: Counts;
+  baselines: Baselines;
+  /** As JSON, when it was last written. */
+  status?: string;
 }
 
 /** Counts each prediction exactly once, and raises alerts. docs/trends.md says how both survive a crash. */
 export class TrendsStage implements StatefulStage<Labelled> {
   private readonly metrics: TrendsMetrics;
-  private readonly meter: Meter;
   private readonly labelName = boundedLabel(MAX_LABELS);
   private watches = [ALL];
   private matcher = new Matcher([]);
   private working: Working | undefined;
-  /** Raised, and not known to be on their topic. */
-  private alerts: Alert[] = [];
-  private readonly irregular = new Map<Irregularity, number>();
+  private disorder = new DisorderTally();
   private lastPostAt: number | undefined;
-  /** Since when the detector has differed from its snapshot. */
-  private unsavedSince: number | undefined;
+  private isAsking = false;
   private isStopping = false;
 
   constructor(
@@ -81,154 +79,156 @@ export class TrendsStage implements StatefulStage<Labelled> {
     private readonly codecs: TrendsCodecs,
   ) {
     this.metrics = createTrendsMetrics(context.metrics);
-    this.meter = context.metrics.meter(HOP.trends.stage, HOP.trends.lane);
   }
 
   setWatches(watches: Watch[]): void {
     this.watches = watches;
     this.matcher = new Matcher(watches);
     this.metrics.onWatches(watches);
-    this.working?.detector.setWatches(watches);
-    this.working?.history.keepOnly(watches.map(({ name }) => name));
+    this.working?.baselines.detector.setWatches(watches);
+    this.working?.counts.setWatches(watches);
   }
 
-  /** Makes the next checkpoint hold nothing back. */
+  /** Makes the next checkpoint save all that it can. */
   prepareToStop(): void {
     this.isStopping = true;
+    this.working?.counts.stopCountingBack();
   }
 
-  async restore(committed: Offsets): Promise<void> {
+  async restore(committed: Offsets, { topicId }: { topicId?: string } = {}): Promise<void> {
     const before = this.working;
     this.working = undefined;
-    if (committed.size === 0) return void (this.alerts = []);
-    const { transport } = this.context;
+    before?.counts.stopCountingBack();
+    if (committed.size === 0) return;
+    const { context, labelName } = this;
+    const { transport } = context;
     const saved = await this.codecs.state.load(transport);
     const stored = new StoredWindows();
     await readTable(transport, "trends", (changes) => stored.apply(changes));
-    const history = new History(stored.tables);
-    for (const window of saved.counts?.windows ?? []) history.set(window);
+    const ranges = await transport.offsets("predictions");
     // After a rebalance that changed nothing, the baselines in memory are newer than the saved ones.
     const kept = saved.isOwn ? before : undefined;
-    this.alerts = await this.unpublished(kept ? this.alerts : (saved.detector?.alerts ?? []));
-    const ranges = await transport.offsets("predictions");
-    // An offset past a partition's end is from before the topic was deleted and made again.
-    const valid = (offsets: [number, number][] = []): Map<number, number> =>
-      new Map(offsets.filter(([partition, offset]) => offset <= (ranges[partition]?.end ?? 0)));
+    const judged = kept ? { topicId: kept.topicId, offsets: [...kept.baselines.offsets] } : saved.detector;
+    const onStray = (time: number, share: number): void => this.noteStray(time, share);
+    const baselines = kept?.baselines ?? new Baselines(this.watches, saved.detector, onStray);
+    await baselines.resume(transport, validOffsets(judged, topicId, ranges));
+    const counted = validOffsets(saved.counts, topicId, ranges);
+    const backlogEnds = new Map<number, number>();
+    for (const [partition, offset] of committed) {
+      const { start = 0, end = 0 } = ranges.at(partition) ?? {};
+      backlogEnds.set(partition, end > Math.max(offset, start) ? end : 0);
+    }
+    this.disorder = new DisorderTally(saved.counts?.outOfOrder);
     this.working = {
-      order: new TimeOrder(committed.keys(), (post, partition) => this.process(post, partition)),
-      history,
-      detector: kept?.detector ?? this.createDetector(saved),
-      counted: valid(saved.counts?.offsets),
-      judged: kept?.judged ?? valid(saved.detector?.offsets),
+      topicId,
+      order: new TimeOrder(backlogEnds, (post, partition) => this.process(post, partition)),
+      counts: new Counts(context, labelName, counted, { stored, saved: saved.counts, watches: this.watches }),
+      baselines,
     };
     this.setWatches(this.watches);
   }
 
+  rewind(partition: number, offset: number): void {
+    const working = this.working as Working;
+    const { order, counts, baselines } = working;
+    order.flush();
+    counts.stopCountingBack();
+    counts.offsets.set(partition, Math.min(counts.offsets.get(partition) ?? 0, offset));
+    baselines.rewind(partition, offset);
+    working.status = undefined;
+  }
+
   add({ envelopes }: Contents<Labelled>, partition: number, { offset }: IncomingRecord): void {
-    const { id, text, author, lang, source, label, model, createdAt, classifiedAt } = envelopes[0].item;
-    const readAt = (this.lastPostAt = Date.now());
-    const arrival = dateFault(classifiedAt, readAt) === undefined ? classifiedAt : readAt;
-    const fault = dateFault(createdAt, arrival);
-    const time = fault === undefined ? (createdAt as number) : arrival;
-    const post = { id, text, author, lang, source, label, model, time, arrival, fault, offset, readAt };
-    this.working?.order.add(post, partition);
+    this.lastPostAt = Date.now();
+    this.working?.order.add(timedPost(envelopes[0].item, offset, this.lastPostAt), partition);
+  }
+
+  isPaused(partition: number): boolean {
+    return this.working?.order.isPaused(partition) ?? false;
   }
 
   isFull(): boolean {
-    return this.working !== undefined && this.working.history.pendingWindows >= MAX_PENDING_WINDOWS;
+    return this.working !== undefined && this.working.counts.history.pendingWindows >= MAX_PENDING_WINDOWS;
   }
 
   checkpoint(read: Offsets): Checkpoint {
-    const { order, history, detector, counted } = this.working as Working;
+    const working = this.working as Working;
+    const { topicId, order, counts, baselines } = working;
+    const { codecs } = this;
     const now = Date.now();
-    order.release(this.isStopping ? Infinity : now);
-    if (this.lastPostAt !== undefined && (this.isStopping || now - this.lastPostAt >= IDLE_MS)) {
-      this.lastPostAt = undefined;
-      detector.flush();
+    this.settle(working, read, now);
+    const { rows, expired, gains } = counts.history.takeChanges();
+    const alerts = [...baselines.alerts];
+    const detector = baselines.snapshotIfDue(now, this.isStopping);
+    const state = detector ? codecs.state.recordsOf("detector", { topicId, ...detector }) : [];
+    const status = { watches: counts.describe(), outOfOrder: this.disorder.latest };
+    const statusBefore = working.status;
+    working.status = JSON.stringify(status);
+    const isNewStatus = working.status !== statusBefore;
+    if (rows.length > 0 || gains.length > 0 || isNewStatus) {
+      state.push(...codecs.state.recordsOf("counts", { topicId, offsets: [...counts.offsets], rows, ...status }));
     }
-    const offsets = order.offsets(read);
-    const gains: [watch: string, label: string, count: number][] = [];
-    const windows = history.takeChanges((...gain) => gains.push(gain));
-    const alerts = [...this.alerts];
-    const state = this.detectorRecords(alerts, now);
-    if (windows.length > 0) state.push(...this.codecs.state.recordsOf("counts", { offsets: [...counted], windows }));
+    const record = (key: string, value: Buffer): OutgoingRecord => ({ partition: 0, key, value });
     return {
-      offsets,
+      offsets: order.offsets(read),
       outputs: [
         { topic: "trends.state", records: state },
-        { topic: "trends", records: windows.map((window) => this.windowRecord(window)) },
-        { topic: "alerts", records: alerts.map((alert) => this.alertRecord(alert)) },
+        { topic: "trends", records: windowRecords([...expired, ...rows], codecs.windows, (name) => counts.idOf(name)) },
+        { topic: "alerts", records: alerts.map((alert) => record(alert.id, codecs.alerts.encode(alert))) },
+        {
+          topic: "trends.status",
+          records: isNewStatus && codecs.status ? [record("status", codecs.status.encode(status))] : [],
+        },
       ],
-      onCommitted: () => this.report(gains, this.alerts.splice(0, alerts.length)),
+      onCommitted: () => {
+        this.metrics.onCommitted(gains, baselines.alerts.splice(0, alerts.length));
+        for (const { id, kind, watch, summary } of alerts) this.context.log.info({ id, kind, watch }, summary);
+      },
     };
   }
 
+  /** Passes on the posts that have waited long enough, and judges the last ones when no more come. */
+  private settle(working: Working, read: Offsets, now: number): void {
+    const { order, counts, baselines } = working;
+    order.tick(now, read);
+    if (this.isStopping) {
+      // In the middle of a backlog, what is held is left for the successor to merge with the rest.
+      if (order.holdsFew()) order.flush();
+      baselines.detector.takeWaiting();
+    } else {
+      counts.tick();
+      if (order.isWaitingSince(now - ASK_AFTER_MS)) void this.askUpstream(working, read, now);
+    }
+    const isIdle = this.lastPostAt !== undefined && (this.isStopping || now - this.lastPostAt >= IDLE_MS);
+    if (!isIdle || order.held > 0) return;
+    this.lastPostAt = undefined;
+    baselines.detector.flush();
+  }
+
+  private async askUpstream(working: Working, read: Offsets, now: number): Promise<void> {
+    if (this.isAsking) return;
+    this.isAsking = true;
+    const partitions = await exhaustedPartitions(this.context.transport, read).catch((error: unknown) => {
+      this.context.log.debug({ cause: messageOf(error) }, "cannot tell whether more posts are on their way");
+      return [];
+    });
+    this.isAsking = false;
+    if (this.working === working && !this.isStopping) working.order.complete(partitions, now - SENDING_MS);
+  }
+
   private process(post: TimedPost, partition: number): void {
-    const { history, detector, counted, judged } = this.working as Working;
-    const { id, text, author, model, offset, fault } = post;
-    const features = tokenizeAndHash(text);
-    const watches = this.matcher.match(post, features);
-    const label = this.labelName(post.label);
-    if (offset >= (counted.get(partition) ?? 0)) {
-      counted.set(partition, offset + 1);
-      history.add(watches, label, post.time);
-      if (fault !== undefined) this.noteIrregular(fault);
-    }
-    if (offset >= (judged.get(partition) ?? 0)) {
-      judged.set(partition, offset + 1);
-      this.unsavedSince ??= post.readAt;
-      // A sender whose clock is fast must not move the detector's on.
-      detector.add({ id, text, author, label, model, time: Math.min(post.time, post.arrival), features, watches });
-    }
+    const { counts, baselines } = this.working as Working;
+    const { prediction, fault } = post;
+    const features = tokenizeAndHash(prediction.text);
+    const watches = this.matcher.match(prediction, features);
+    const label = this.labelName(prediction.label);
+    const isNew = counts.add(watches, label, post.time, partition, post.offset);
+    if (isNew && fault !== undefined) this.metrics.onIrregular(fault);
+    baselines.add(post, partition, features, watches, label);
   }
 
-  /** The detector's snapshot, when one is due. */
-  private detectorRecords(alerts: Alert[], now: number): OutgoingRecord[] {
-    const { detector, judged } = this.working as Working;
-    const isDue = this.unsavedSince !== undefined && (this.isStopping || now - this.unsavedSince >= DETECTOR_SAVE_MS);
-    if (!isDue && alerts.length === 0) return [];
-    // A snapshot with alerts is soon replaced, or they would be written again once their topic has forgotten them.
-    this.unsavedSince = alerts.length > 0 ? now : undefined;
-    return this.codecs.state.recordsOf("detector", { offsets: [...judged], alerts, state: detector.save() });
-  }
-
-  private createDetector(saved: Loaded): Detector {
-    const onAlert = (alert: Alert): void => void this.alerts.push(alert);
-    const onStray = (): void => this.noteIrregular("out-of-order");
-    return new Detector(this.watches, { onAlert, onStray, state: saved.detector?.state, samples: true });
-  }
-
-  private async unpublished(alerts: Alert[]): Promise<Alert[]> {
-    if (alerts.length === 0) return [];
-    const byId = new Map(alerts.map((alert) => [alert.id, alert]));
-    await readTable(this.context.transport, "alerts", (changes) => changes.forEach(({ key }) => byId.delete(key)));
-    return [...byId.values()];
-  }
-
-  private windowRecord(window: SizedWindow): OutgoingRecord {
-    const watchId = this.watches.find(({ name }) => name === window.watch)?.id ?? null;
-    const value = isEmpty(window) ? null : this.codecs.windows.encode({ ...window, watchId });
-    return { partition: 0, key: windowKey(window), value };
-  }
-
-  private alertRecord(alert: Alert): OutgoingRecord {
-    return { partition: 0, key: alert.id, value: this.codecs.alerts.encode(alert) };
-  }
-
-  private noteIrregular(reason: Irregularity): void {
-    this.irregular.set(reason, (this.irregular.get(reason) ?? 0) + 1);
-  }
-
-  private report(gains: [watch: string, label: string, count: number][], alerts: Alert[]): void {
-    for (const [watch, label, count] of gains) {
-      this.metrics.onCounted(watch, label, count);
-      if (watch === ALL.name) this.meter.ok(count);
-    }
-    for (const [reason, count] of this.irregular) this.metrics.onIrregular(reason, count);
-    this.irregular.clear();
-    for (const alert of alerts) {
-      this.metrics.onAlert(alert);
-      this.context.log.info({ id: alert.id, kind: alert.kind, watch: alert.watch }, alert.summary);
-    }
+  private noteStray(time: number, share: number): void {
+    this.metrics.onIrregular("out-of-order");
+    this.disorder.add(time, share, this.lastPostAt ?? Date.now());
   }
 }

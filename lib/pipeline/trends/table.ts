@@ -7,6 +7,7 @@ import type { IncomingRecord, Subscription, Transport } from "../../stream/trans
 export interface Change<Value> {
   key: string;
   value: Value | null;
+  writtenAt: number;
 }
 
 type OnChanges<T extends Topic> = (changes: Change<RecordOf<T>>[]) => void;
@@ -44,5 +45,5 @@ async function changesIn<Value>(records: IncomingRecord[], avro: AvroCodec<Value
   const values = new Map(readable.map(({ record, value }) => [record, value]));
   return records
     .filter((record) => record.value === null || values.has(record))
-    .map((record) => ({ key: String(record.key), value: values.get(record) ?? null }));
+    .map((record) => ({ key: String(record.key), value: values.get(record) ?? null, writtenAt: record.timestamp }));
 }

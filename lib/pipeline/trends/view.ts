@@ -1,28 +1,21 @@
-import type { Alert } from "../../../schemas/records";
-import { owns, type Watch } from "../../trends/watch";
+import type { Alert, OutOfOrder, TrendsStatus } from "../../../schemas/records";
+import { ALL, owns, type Watch } from "../../trends/watch";
 import { type Window, type WindowSize } from "../../trends/windows";
 import { createFailure } from "../../process/failure";
-import type { Subscription, Transport } from "../../stream/transport";
+import { hasTopics, type Subscription, type Transport } from "../../stream/transport";
 import { followTable, type Change } from "./table";
 import { followWatches } from "./watches";
 import { StoredWindows } from "./window-records";
 
 const MAX_ALERTS = 2000;
 
+export type { OutOfOrder };
+
 export interface WatchStatus {
   /** While it is being counted back: the share that is done, from 0 to 1. */
   countingBack: number | null;
   /** Counts before this time were made with other words. */
   earlierWordsUntil: number | null;
-}
-
-export interface OutOfOrder {
-  posts: number;
-  /** The earliest and the latest of their dates. */
-  from: number;
-  until: number;
-  /** When the last of them was read. */
-  seenAt: number;
 }
 
 /** The watches, windows and alerts of a pipeline, kept up to date in memory. */
@@ -42,31 +35,50 @@ export interface TrendsView extends Subscription {
 export async function followTrends(transport: Transport): Promise<TrendsView> {
   let watches: Watch[] = [];
   const stored = new StoredWindows();
-  const alerts = new Map<string, Alert>();
-
+  const alerts = new Map<string, { alert: Alert; writtenAt: number }>();
+  let status: TrendsStatus | null = null;
   const watchNamed = (name: string): Watch | undefined => watches.find((watch) => watch.name === name);
 
-  function isCurrent(name: string, watchId: string | null): boolean {
-    const watch = watchNamed(name);
-    return watch !== undefined && owns(watch, watchId);
-  }
-
   function addAlerts(changes: Change<Alert>[]): void {
-    for (const { value } of changes) if (value !== null) alerts.set(value.id, value);
+    for (const { value: alert, writtenAt } of changes) if (alert !== null) alerts.set(alert.id, { alert, writtenAt });
     for (const id of alerts.keys()) if (alerts.size > MAX_ALERTS) alerts.delete(id);
   }
 
+  /** Until the service has seen an edit or a request to count back, the watch's own record stands in. */
+  function statusOf(name: string): WatchStatus {
+    const watch = watchNamed(name) ?? ALL;
+    const own = status?.watches.find((one) => one.name === name && owns(watch, one.id));
+    const isAwaited = hasStatus && watch.countAskedAt !== null && own?.countAskedAt !== watch.countAskedAt;
+    return {
+      countingBack: isAwaited ? (own?.countingBack ?? 0) : null,
+      earlierWordsUntil: own?.editedAt === watch.editedAt ? own.earlierWordsUntil : watch.editedAt,
+    };
+  }
+
+  const hasStatus = hasTopics(transport, ["trends.status"]);
   const parts = [
     await followWatches(transport, (latest) => (watches = latest)),
     await followTable(transport, "trends", (changes) => stored.apply(changes)),
     await followTable(transport, "alerts", addAlerts),
   ];
+  if (hasStatus) {
+    parts.push(await followTable(transport, "trends.status", (changes) => (status = changes.at(-1)?.value ?? status)));
+  }
   return {
     watches: () => watches,
-    windows: (name, size) => (isCurrent(name, stored.idOf(name)) ? stored.tables[size].windowsOf(name) : []),
-    alerts: () => [...alerts.values()].filter(({ watch, watchId }) => isCurrent(watch, watchId)),
-    status: (name) => ({ countingBack: null, earlierWordsUntil: watchNamed(name)?.editedAt ?? null }),
-    outOfOrder: () => null,
+    windows(name, size) {
+      const watch = watchNamed(name);
+      return watch !== undefined && stored.isOwnedBy(watch) ? stored.tables[size].windowsOf(name) : [];
+    },
+    alerts() {
+      const byName = new Map(watches.map((watch) => [watch.name, watch]));
+      return [...alerts.values()].flatMap(({ alert, writtenAt }) => {
+        const watch = byName.get(alert.watch);
+        return (watch === undefined ? alert.watchId === null : owns(watch, alert.watchId, writtenAt)) ? [alert] : [];
+      });
+    },
+    status: statusOf,
+    outOfOrder: () => status?.outOfOrder ?? null,
     failed: createFailure(...parts.map((part) => part.failed)).failed,
     stop: async () => void (await Promise.all(parts.map((part) => part.stop()))),
   };

@@ -1,9 +1,8 @@
 import fc from "fast-check";
 import { watchesFrom } from "../../../cli/watch-flag";
 import { featuresOf } from "../../../lib/features/featurize";
-import { History } from "../../../lib/trends/history";
+import { History, windowsIn } from "../../../lib/trends/history";
 import { Matcher } from "../../../lib/trends/matcher";
-import { TimeOrder } from "../../../lib/trends/time-order";
 import { toWatch, type WatchRequest } from "../../../lib/trends/watch";
 import { WindowChoice } from "../../../lib/trends/window-choice";
 import { DAY, HOUR, MINUTE, WINDOW_MS, WINDOWS_KEPT } from "../../../lib/trends/windows";
@@ -68,13 +67,18 @@ describe("watches", () => {
 });
 
 describe("history", () => {
+  function changedWindows(history: History) {
+    const { expired, rows } = history.takeChanges();
+    return windowsIn([...expired, ...rows]);
+  }
+
   test("the latest record of each window counts its posts, whatever their order and the checkpoints", () => {
     const post = fc.record({ time: fc.nat(3 * DAY), label: fc.constantFrom("up", "down"), checkpoint: fc.boolean() });
     const property = fc.property(fc.array(post, { maxLength: 40 }), (posts) => {
       const history = new History();
       const published = new Map<string, object>();
       const publish = () =>
-        history.takeChanges().forEach(({ size, start, counts }) => published.set(size + start, counts));
+        changedWindows(history).forEach(({ size, start, counts }) => published.set(size + start, counts));
       const expected = new Map<string, Record<string, number>>();
       for (const { time, label, checkpoint } of posts) {
         history.add(["all"], label, time);
@@ -95,9 +99,9 @@ describe("history", () => {
     for (let minute = 0; minute < WINDOWS_KEPT.minute; minute++) history.add(["all"], "up", minute * MINUTE);
     history.takeChanges();
     history.add(["all"], "up", 9 * DAY);
-    expect(history.takeChanges()).toContainEqual({ watch: "all", size: "minute", start: 0, counts: {} });
+    expect(changedWindows(history)).toContainEqual({ watch: "all", size: "minute", start: 0, counts: {} });
     history.add(["all"], "up", 0);
-    expect(history.takeChanges()).toEqual([
+    expect(changedWindows(history)).toEqual([
       { watch: "all", size: "hour", start: 0, counts: { up: 61 } },
       { watch: "all", size: "day", start: 0, counts: { up: 1441 } },
     ]);
@@ -108,41 +112,12 @@ describe("history", () => {
     const history = new History();
     history.add(["all", "old"], "up", 0);
     history.takeChanges();
-    history.keepOnly(["all", "new"]);
+    history.remove("old");
     history.add(["new"], "up", 0);
-    expect(history.takeChanges().filter(({ size }) => size === "day")).toMatchObject([
+    expect(changedWindows(history).filter(({ size }) => size === "day")).toMatchObject([
       { watch: "old", counts: {} },
       { watch: "new", counts: { up: 1 } },
     ]);
-  });
-});
-
-describe("merging partitions", () => {
-  const NOW = 1000 * DAY;
-  function merge() {
-    const times: number[] = [];
-    const order = new TimeOrder([0, 1], ({ time }) => times.push(time));
-    const add = (partition: number, own: number[]) =>
-      own.forEach((time, offset) => order.add({ time, offset, readAt: NOW }, partition));
-    return { times, order, add };
-  }
-
-  test("a replay comes out by time, and what is held is not committed", () => {
-    const { times, order, add } = merge();
-    add(0, [1, 3, 5, 7]);
-    add(1, [2, 4]);
-    expect(times).toEqual([1, 2, 3, 4]);
-    const read = new Map([4, 2].entries());
-    expect(order.offsets(read)).toEqual(new Map([2, 2].entries()));
-    order.release(NOW + 2000);
-    expect(times).toEqual([1, 2, 3, 4, 5, 7]);
-    expect(order.offsets(read)).toEqual(read);
-  });
-
-  test("live posts do not wait for a silent partition", () => {
-    const { times, add } = merge();
-    add(0, [NOW - 500]);
-    expect(times).toHaveLength(1);
   });
 });
 

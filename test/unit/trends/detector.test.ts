@@ -3,6 +3,7 @@ import {
   anyOf,
   dayAndNight,
   plantedShift,
+  plantedTurn,
   poolOf,
   postsOf,
   START,
@@ -88,6 +89,22 @@ describe("shift", () => {
     expect([20, 21, 22]).toContain(Math.floor((alerts[0].start - START) / DAY));
   });
 
+  test.each([3, 14])("a turn of 15 points over %d days, at 500 posts a day, is found", (days) => {
+    const delays = [1, 2, 3].map(plantedTurn(POOL, 0.15, days));
+    expect(delays.map((found) => found.filter((delay) => delay > 0).length)).toEqual([1, 1, 1]);
+  });
+
+  test("a lasting turn is found though it began as the way back from another", () => {
+    const share = (minute: number) => (minute < 600 ? 0.3 : minute < 700 ? 0.08 : minute < 900 ? 0.35 : 0.45);
+    const rate = (minute: number) => (minute < 900 ? 10 : 1);
+    const pick = withNegativeShare(POOL, share);
+    const alerts = run({ minutes: 3000, rate, pick }, []);
+    expect(alerts.map(({ label, now, usual }) => [label, now > usual])).toEqual([
+      expect.anything(),
+      ["negative", true],
+    ]);
+  });
+
   test("a few wrong dates do not hide it", () => {
     const pick = withNegativeShare(POOL, (minute) => (minute < 120 ? 0.3 : 0.6));
     const posts = [...postsOf(scenario({ pick }), 1)].map((post, at) =>
@@ -141,8 +158,15 @@ describe("rising", () => {
     expect(minuteOf(alerts[0].start)).toBeLessThan(130);
   });
 
-  test("a watched word is not reported", () => {
-    expect(run(news("volcano"), [toWatch({ name: "volcano", words: ["volcano"] })])).toEqual([]);
+  test("a watched word is still reported, to its watch and that watch's webhook", () => {
+    const watch = { ...toWatch({ name: "v", query: "volcano", webhook: "ops" }), id: "1" };
+    const posts = [...postsOf(scenario(news("volcano")), 1)].map((post) =>
+      post.text.includes("volcano") ? { ...post, watches: ["all", "v"] } : post,
+    );
+    const rising = alertsOf(posts, [watch]).filter(({ kind }) => kind === "rising");
+    expect(rising).toMatchObject([
+      { watch: "v", watchId: "1", webhook: "ops", terms: expect.arrayContaining(["volcano"]) },
+    ]);
   });
 
   test("one author cannot make a term rise", () => {
@@ -174,8 +198,8 @@ test("a sample of busy minutes shows a shift, and the alert counts every post", 
   const rate = (minute: number) => (minute < 11 ? 100 : 12_000);
   const posts = [...postsOf({ minutes: 12, rate, pick }, 1)];
   const alerts: Alert[] = [];
-  const detector = new Detector([ALL], { onAlert: (alert) => alerts.push(alert), samples: true });
-  posts.forEach((post) => detector.add(post));
+  const detector = new Detector([ALL], { onAlert: (alert) => alerts.push(alert) });
+  posts.forEach((post) => detector.add({ ...post, isLive: true }));
   detector.flush();
   const busy = posts.filter(({ time }) => minuteOf(time) >= 11).length;
   expect(alerts).toMatchObject([{ kind: "shift", posts: busy, now: expect.closeTo(0.6, 1) }]);

@@ -5,7 +5,7 @@ import { AvroCodec } from "../../../../lib/pipeline/codecs/avro";
 import { BadRecordError } from "../../../../lib/stream/rejection";
 import type { Checkpoint } from "../../../../lib/stream/stateful-runner";
 import { followTrends } from "../../../../lib/pipeline/trends/view";
-import { addWatch } from "../../../../lib/pipeline/trends/watches";
+import { addWatch, NameTakenError } from "../../../../lib/pipeline/trends/watches";
 import type { Alert } from "../../../../lib/trends/alert";
 import { WINDOW_SIZES } from "../../../../lib/trends/windows";
 import { openPredictionsDecoder } from "../../../../lib/pipeline/codecs/predictions";
@@ -26,9 +26,9 @@ beforeEach(async () => {
 afterEach(() => pipeline.close());
 
 /** A member that starts at one offset, reads up to another, and makes its last checkpoint. */
-async function member(from: number, to: number) {
-  const stage = new TrendsStage(pipeline.context(), await openTrendsCodecs(pipeline.transport.registry));
-  await stage.restore(new Map([[0, from]]));
+async function member(from: number, to: number, topicId?: string) {
+  const stage = new TrendsStage(pipeline.context(), await openTrendsCodecs(pipeline.transport));
+  await stage.restore(new Map([[0, from]]), { topicId });
   for (let offset = from; offset < to; offset++) {
     const envelopes = [{ item: POSTS[offset], enteredAt: 0, row: null }];
     stage.add({ envelopes, marker: null }, 0, { offset, timestamp: 0, key: null, value: null });
@@ -71,6 +71,25 @@ test("a snapshot that lacks a part is passed over for the one before it", async 
   await expectAllCountedAndOneAlert();
 });
 
+test("offsets that were saved for a topic say nothing of one that took its name", async () => {
+  await write(await member(0, 100, "first"));
+  await write(await member(0, 300, "first"));
+  await write(await member(0, 500, "second"));
+  const view = pipeline.own(await followTrends(pipeline.transport));
+  expect(totalOf(view.windows("all", "day"))).toBe(800);
+});
+
+test("after the log is cut back, the posts that take the lost offsets are counted", async () => {
+  const stage = new TrendsStage(pipeline.context(), await openTrendsCodecs(pipeline.transport));
+  await write(await member(0, 100, "topic"));
+  await stage.restore(new Map([[0, 100]]), { topicId: "topic" });
+  stage.rewind(0, 60);
+  await write(stage.checkpoint(new Map([[0, 60]])));
+  await write(await member(60, 100, "topic"));
+  const view = pipeline.own(await followTrends(pipeline.transport));
+  expect(totalOf(view.windows("all", "day"))).toBe(140);
+});
+
 test("snapshots in format 1, made before the shift, still open", async () => {
   const avro = await AvroCodec.open(pipeline.transport.registry, "trends.state");
   for (const name of ["counts", "detector"]) {
@@ -88,6 +107,8 @@ test("the 101st watch is refused, and replacing one is not", async () => {
   for (let at = 0; at < 100; at++) await add(`w${at}`);
   await expect(add("more")).rejects.toThrow(/already 100 watches/);
   await expect(add("w7")).resolves.toMatchObject({ name: "w7" });
+  const unasked = addWatch(pipeline.transport, { name: "w7", words: ["milk"] }, { replace: false });
+  await expect(unasked).rejects.toThrow(NameTakenError);
 });
 
 test("in Slack's format a post can mention no one, and start no line of its own", () => {
