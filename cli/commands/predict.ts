@@ -23,8 +23,8 @@ const FORMATS = ["jsonl", "csv", "parquet"] as const;
 type AnswerLine = Answer & Pick<Post, "attributes">;
 
 const ANSWER_COLUMNS: Column<AnswerLine>[] = [
-  { name: "id", type: "text" },
-  { name: "text", type: "text" },
+  { name: "id", type: "text", isVaried: true },
+  { name: "text", type: "text", isVaried: true },
   { name: "label", type: "text" },
   { name: "confidence", type: "number" },
   { name: "scores", type: "numbers" },

@@ -8,12 +8,14 @@ export interface Column<Row> {
   name: keyof Row & string;
   type: ColumnType;
   optional?: boolean;
+  /** For a text that differs in most rows, so that a dictionary is not worth trying. */
+  isVaried?: boolean;
 }
 
 /** The fields of `tail --json`, in its order. */
 export const PREDICTION_COLUMNS: Column<Prediction>[] = [
-  { name: "id", type: "text" },
-  { name: "text", type: "text" },
+  { name: "id", type: "text", isVaried: true },
+  { name: "text", type: "text", isVaried: true },
   { name: "createdAt", type: "time", optional: true },
   { name: "source", type: "text" },
   { name: "label", type: "text" },
@@ -23,6 +25,6 @@ export const PREDICTION_COLUMNS: Column<Prediction>[] = [
   { name: "trueLabel", type: "text", optional: true },
   { name: "classifiedAt", type: "time" },
   { name: "lang", type: "text", optional: true },
-  { name: "author", type: "text", optional: true },
+  { name: "author", type: "text", optional: true, isVaried: true },
   { name: "attributes", type: "texts", optional: true },
 ];

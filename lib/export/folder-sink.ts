@@ -18,6 +18,8 @@ import { MANIFEST, newManifest, parseManifest, type Manifest } from "./manifest"
 
 const WRITER = ".undertone-writer-";
 const STAGED = ".undertone-staged-";
+/** So that the next file is encoded while the disk syncs the last. */
+const FILES_AT_ONCE = 4;
 const DAY_MS = 86_400_000;
 const LAST_DAY = Date.UTC(9999, 11, 31) / DAY_MS;
 const FIRST_DAY = Date.UTC(1000, 0) / DAY_MS;
@@ -29,6 +31,7 @@ export interface FolderOptions extends CsvOptions {
 
 /** Writes each prediction once, to a file in `day=YYYY-MM-DD/`. */
 export class FolderSink implements Sink<Prediction> {
+  readonly takesEveryItem = true;
   private writer = "";
   private manifest = newManifest("parquet");
 
@@ -58,11 +61,11 @@ export class FolderSink implements Sink<Prediction> {
       const batch = this.manifest.batch + 1;
       const name = `part-${String(batch).padStart(8, "0")}-${this.writer}`;
       const files: Manifest["files"] = {};
-      for (const [day, rows] of byDay(predictions)) {
+      await severalAtOnce(byDay(predictions), async ([day, rows]) => {
         const staged = `${STAGED}${name}-${day}`;
         await replaceFile(this.path(staged), fileOf(rows, format, this.options));
         files[staged] = `day=${day}/${name}.${format}`;
-      }
+      });
       await this.commit({ ...this.manifest, batch, topics: { ...topics, [topicId]: offsets }, files });
       await this.publish();
     });
@@ -102,11 +105,12 @@ export class FolderSink implements Sink<Prediction> {
   /** Gives the manifest's files their final names. One that is missing has had its own already. */
   private async publish(): Promise<void> {
     const waiting = new Set(await readdir(this.folder));
-    for (const [staged, final] of Object.entries(this.manifest.files).filter(([name]) => waiting.has(name))) {
+    const files = Object.entries(this.manifest.files).filter(([staged]) => waiting.has(staged));
+    await severalAtOnce(files, async ([staged, final]) => {
       await mkdir(dirname(this.path(final)), { recursive: true });
       await rename(this.path(staged), this.path(final));
       await syncFolder(dirname(this.path(final)));
-    }
+    });
   }
 
   private async remove(names: string[]): Promise<void> {
@@ -144,6 +148,16 @@ function byDay(predictions: Prediction[]): [day: string, rows: Prediction[]][] {
 function dayOf(time: number | null): number | undefined {
   const day = Math.floor((time ?? NaN) / DAY_MS);
   return day >= FIRST_DAY && day <= LAST_DAY ? day : undefined;
+}
+
+/** A failure is thrown only once no work is left running. */
+async function severalAtOnce<Item>(items: Item[], work: (item: Item) => Promise<void>): Promise<void> {
+  const queue = items.values();
+  const workers = Array.from({ length: FILES_AT_ONCE }, async () => {
+    for (const item of queue) await work(item);
+  });
+  await Promise.allSettled(workers);
+  await Promise.all(workers);
 }
 
 /** Makes the names in a folder outlast a power cut, where the system can. Windows cannot. */

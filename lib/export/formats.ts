@@ -3,14 +3,10 @@ import type { FileContents } from "../process/replace-file";
 import type { ExportFormat } from "../settings/export";
 import { spreadsheetRow, type CsvOptions } from "../sources/files/spreadsheet-row";
 import { PREDICTION_COLUMNS } from "./columns";
+import { isoTime } from "./iso-time";
 import { parquetFile } from "./parquet";
 
 const LINES_PER_WRITE = 1000;
-
-export function isoTime(milliseconds: number | null): string | null {
-  // Gives null for a time that a Date cannot hold, where toISOString would throw.
-  return milliseconds === null ? null : new Date(milliseconds).toJSON();
-}
 
 /** A line of `tail --json`. */
 export function jsonPrediction(prediction: Prediction): string {

@@ -1,5 +1,6 @@
 import type * as Hyparquet from "hyparquet-writer" with { "resolution-mode": "import" };
 import { importModule } from "../import-module";
+import { maxUtf8Length, writeUtf8 } from "../text/utf8";
 import type { Column, ColumnType } from "./columns";
 
 type SchemaElement = Hyparquet.SchemaElement;
@@ -51,17 +52,37 @@ export async function* parquetFile<Row extends { text: string }>(
   }
 
   for await (const rows of inGroups(batches)) {
-    const columnData = columns.map(({ name, type }) => ({
-      name,
-      data: rows.map((row) => row[name] ?? null),
-      // Readers skip row groups by times and numbers. For texts, the bounds cost more than they save.
-      statistics: type === "time" || type === "number",
-    }));
+    const columnData = columns.map((column) => sourceOf(column, rows));
     await file.write({ columnData, rowGroupSize: rows.length });
     yield takeBytes();
   }
   await file.finish();
   yield takeBytes();
+}
+
+function sourceOf<Row>({ name, type, isVaried }: Column<Row>, rows: Row[]): Hyparquet.ColumnSource {
+  const values = rows.map((row) => row[name] ?? null);
+  // Readers skip row groups by times and numbers. For texts, the bounds cost more than they save.
+  const source = { name, data: values, statistics: type === "time" || type === "number" };
+  if (isVaried) return { ...source, data: encoded(values as (string | null)[]), encoding: "PLAIN" };
+  if (type !== "numbers" && type !== "texts") return source;
+  // The library would otherwise list a map's entries twice, for its keys and for its values.
+  const entries = (map: Record<string, unknown> | null): object[] | null =>
+    map && Object.keys(map).map((key) => ({ key, value: map[key] }));
+  return { ...source, data: (values as (Record<string, unknown> | null)[]).map(entries) };
+}
+
+/** As views on one buffer, because the library would allocate one for each text. */
+function encoded(texts: (string | null)[]): (Uint8Array | null)[] {
+  const bytes = Buffer.allocUnsafeSlow(texts.reduce((sum, text) => sum + maxUtf8Length(text ?? ""), 0));
+  const { buffer } = bytes;
+  let end = 0;
+  return texts.map((text) => {
+    if (text === null) return null;
+    const length = writeUtf8(text, bytes, end);
+    end += length;
+    return new Uint8Array(buffer, end - length, length);
+  });
 }
 
 function schemaOf<Row>(columns: Column<Row>[]): SchemaElement[] {

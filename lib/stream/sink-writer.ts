@@ -21,10 +21,16 @@ interface Setup<Item> extends SinkWiring<Item> {
   rejoin(): void;
 }
 
-interface Entry<Item> {
-  item: Item;
+/** Where an item came from, for its dead letter. */
+interface Origin {
   partition: number;
   record: IncomingRecord;
+}
+
+interface Batch<Item> {
+  items: Item[];
+  /** One for each item, or none if the sink takes every item. */
+  origins: Origin[];
 }
 
 /** The sink is not where this member left it, as after a restore from a backup. */
@@ -32,7 +38,7 @@ class SinkMovedError extends Error {}
 
 /** The work on one assignment. It gathers the next batch while the last is being written. */
 export class SinkWriter<Item> {
-  private entries: Entry<Item>[] = [];
+  private batch: Batch<Item> = { items: [], origins: [] };
   private bytes = 0;
   private rejections = new Map<number, Rejection[]>();
   private read: Offsets = {};
@@ -116,7 +122,8 @@ export class SinkWriter<Item> {
   private add(record: IncomingRecord, partition: number): void {
     try {
       for (const { item } of this.setup.decoder.unpack(record, partition).envelopes) {
-        this.entries.push({ item, partition, record });
+        this.batch.items.push(item);
+        if (!this.setup.sink.takesEveryItem) this.batch.origins.push({ partition, record });
       }
     } catch (error) {
       const rejections = this.rejections.get(partition) ?? [];
@@ -128,7 +135,7 @@ export class SinkWriter<Item> {
   }
 
   private isFull(): boolean {
-    return this.entries.length >= this.setup.batch.items || this.bytes >= this.setup.batch.bytes;
+    return this.batch.items.length >= this.setup.batch.items || this.bytes >= this.setup.batch.bytes;
   }
 
   private async flushUntilRevoked(): Promise<void> {
@@ -143,56 +150,57 @@ export class SinkWriter<Item> {
   private async flush(isDue = (): boolean => true): Promise<void> {
     while (this.writing !== undefined) await this.writing;
     if (this.hasEnded || !isDue()) return;
-    const { entries, rejections } = this;
-    [this.entries, this.rejections, this.bytes] = [[], new Map(), 0];
+    const { batch, rejections } = this;
+    [this.batch, this.rejections, this.bytes] = [{ items: [], origins: [] }, new Map(), 0];
     const isLast = this.ends?.size === 0;
     if (isLast) this.ends = undefined;
-    this.writing = this.settle(entries, rejections, { ...this.read })
+    this.writing = this.settle(batch, rejections, { ...this.read })
       .then(() => (isLast ? this.setup.onCaughtUp?.() : undefined))
       .catch((error: unknown) => this.end(error))
       .finally(() => (this.writing = undefined));
   }
 
-  private async settle(entries: Entry<Item>[], rejections: Map<number, Rejection[]>, offsets: Offsets): Promise<void> {
-    if (isDeepStrictEqual(offsets, this.written) && entries.length === 0) return;
+  private async settle(batch: Batch<Item>, rejections: Map<number, Rejection[]>, offsets: Offsets): Promise<void> {
+    if (isDeepStrictEqual(offsets, this.written) && batch.items.length === 0) return;
     const startedAt = performance.now();
     // Dead letters come first, because a sink that has stored its offsets never reads their records again.
     for (const [partition, own] of rejections) await this.reject(partition, own);
-    await this.deliver(entries, offsets);
+    await this.deliver(batch, offsets);
     await this.commit(offsets);
     this.setup.meter?.batchTook((performance.now() - startedAt) / 1000);
   }
 
   /** Halves a batch that the sink refuses, until the items at fault stand alone. */
-  private async deliver(entries: Entry<Item>[], offsets: Offsets): Promise<void> {
+  private async deliver({ items, origins }: Batch<Item>, offsets: Offsets): Promise<void> {
     try {
-      await this.retrying(() => this.write(entries, offsets));
+      await this.retrying(() => this.write(items, offsets));
       this.written = offsets;
-      this.setup.meter?.ok(entries.length);
-      this.setup.onWritten?.(entries.length);
+      this.setup.meter?.ok(items.length);
+      this.setup.onWritten?.(items.length);
     } catch (error) {
-      if (!(error instanceof BadRecordError) || entries.length === 0) throw error;
-      const half = Math.floor(entries.length / 2);
+      if (!(error instanceof BadRecordError) || origins.length === 0) throw error;
+      const half = Math.floor(items.length / 2);
       if (half === 0) {
-        const [{ item, partition, record }] = entries;
-        await this.reject(partition, [{ ...unreadable(record, error), id: this.setup.decoder.idOf(item) }]);
-        return this.deliver([], offsets);
+        const [{ partition, record }] = origins;
+        await this.reject(partition, [{ ...unreadable(record, error), id: this.setup.decoder.idOf(items[0]) }]);
+        return this.deliver({ items: [], origins: [] }, offsets);
       }
-      const first = entries.slice(0, half);
-      const afterFirst = Object.fromEntries(first.map(({ partition, record }) => [partition, record.offset + 1]));
+      const first = { items: items.slice(0, half), origins: origins.slice(0, half) };
+      const afterFirst = Object.fromEntries(
+        first.origins.map(({ partition, record }) => [partition, record.offset + 1]),
+      );
       await this.deliver(first, { ...this.written, ...afterFirst });
-      await this.deliver(entries.slice(half), offsets);
+      await this.deliver({ items: items.slice(half), origins: origins.slice(half) }, offsets);
     }
   }
 
-  private async write(entries: Entry<Item>[], offsets: Offsets): Promise<void> {
+  private async write(items: Item[], offsets: Offsets): Promise<void> {
     if (!this.isConnected) {
       const saved = (await this.connect()) ?? this.written;
       // The last attempt took effect, and only its answer was lost.
       if (isDeepStrictEqual(saved, offsets)) return;
       if (!isDeepStrictEqual(saved, this.written)) throw new SinkMovedError();
     }
-    const items = entries.map(({ item }) => item);
     await this.setup.sink.write(items, { topicId: this.topicId, offsets }, this.assignment.signal);
   }
 

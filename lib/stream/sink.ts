@@ -19,6 +19,8 @@ export interface Progress {
  * can never be written, and `SinkRefusedError` that nothing can be.
  */
 export interface Sink<Item> {
+  /** Says that `write` never throws `BadRecordError`, so that the runner need not hold the items' records. */
+  readonly takesEveryItem?: boolean;
   /**
    * A sink that stores each write's progress together with its items gives the latest offsets in this topic, and so
    * repeats nothing. Any other gives undefined: its group's offsets then count, and a crash can repeat a batch.

@@ -1,6 +1,10 @@
+import { execFileSync } from "node:child_process";
+import { writeFileSync } from "node:fs";
 import { join } from "node:path";
+import { packagePath } from "../../lib/package-path";
 import { parseRows } from "../../lib/sources/files/csv/row-parser";
 import { jsonLines, runCli, scratchFolder } from "../support/cli";
+import { readParquet } from "../support/export";
 
 const model = join(scratchFolder(), "a.model");
 
@@ -64,4 +68,14 @@ test("refuses a file together with --text", async () => {
     status: 2,
     stderr: expect.stringContaining("in quotes"),
   });
+});
+
+test("as Parquet has the fields of its JSON lines, the kept columns among them", async () => {
+  const input = "text,region\nlovely 😀,Köln\nawful,\n";
+  const args = ["predict", "--model", model, "--keep", "region", "--explain"];
+  const lines = jsonLines((await runCli(args, { input })).stdout);
+  expect(lines.map(({ attributes }) => attributes)).toEqual([{ region: "Köln" }, {}]);
+  const command = [packagePath("bin/undertone.js"), ...args, "--format", "parquet"];
+  writeFileSync(`${model}.parquet`, execFileSync(process.execPath, command, { input, stdio: "pipe" }));
+  expect(readParquet([`${model}.parquet`])).toEqual(lines);
 });

@@ -1,5 +1,7 @@
+import { execFileSync } from "node:child_process";
 import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
+import { packagePath } from "../../lib/package-path";
 import { EXPORT_SETTINGS } from "../../lib/settings/export";
 import { startExport, type ExportOptions } from "../../services/export";
 import { jsonLines } from "./cli";
@@ -7,7 +9,11 @@ import type { TestPipeline } from "./pipeline";
 import { predictionOf } from "./trends";
 
 /** Runs an export to the topic's end in this process, and gives how many predictions it wrote. */
-export async function exportOnce(pipeline: TestPipeline, to: string, options: Partial<ExportOptions> = {}) {
+export async function exportOnce(
+  pipeline: Pick<TestPipeline, "context">,
+  to: string,
+  options: Partial<ExportOptions> = {},
+) {
   const destination = EXPORT_SETTINGS.to.parse(to);
   const running = await startExport(pipeline.context(), {
     to: destination,
@@ -41,4 +47,16 @@ export function exportedLines(folder: string) {
 
 export function sortedIds(rows: { id: string }[]) {
   return rows.map(({ id }) => id).sort();
+}
+
+/** The files' rows as JSON gives them. In a process of its own, because Jest cannot load an ES module. */
+export function readParquet(paths: string[]) {
+  const script = `import { asyncBufferFromFile, parquetReadObjects } from "hyparquet";
+    for (const path of process.argv.slice(1)) {
+      for (const row of await parquetReadObjects({ file: await asyncBufferFromFile(path) })) {
+        console.log(JSON.stringify(row, (_key, value) => value ?? null));
+      }
+    }`;
+  const args = ["--input-type=module", "--eval", script, ...paths];
+  return jsonLines(execFileSync(process.execPath, args, { cwd: packagePath(), encoding: "utf8" }));
 }
