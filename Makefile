@@ -49,7 +49,7 @@ study-docs: build
 	node dist/scripts/write-study-docs.js "$(RESULTS)"
 
 COMPOSE ?= docker compose --file infra/compose.yaml
-.PHONY: dashboards token up down replay check-image
+.PHONY: dashboards token up down replay check-image check-kubernetes
 
 # Rewrites grafana/dashboards from the TypeScript beside it.
 dashboards: build
@@ -85,6 +85,10 @@ replay:
 # The deployment test, on what the Dockerfile's steps produce instead of on this checkout. Needs no Docker.
 check-image: build
 	UNDERTONE_TEST_IMAGE=1 npx jest test/kafka/deployment
+
+# Needs kustomize, kubectl, kube-apiserver and etcd, which conda-forge has. It runs no container.
+check-kubernetes: build
+	UNDERTONE_TEST_KUBERNETES=1 npx jest test/kubernetes
 
 # Rebuilds the bundled starter model from SemEval's training file, and scores it on the test file.
 .PHONY: starter

@@ -1,4 +1,4 @@
-const NEED_A_CLUSTER = "**/test/{kafka,contract,install}/**/*.test.ts";
+const NEED_A_CLUSTER = "**/test/{kafka,contract,install,kubernetes}/**/*.test.ts";
 
 const shared = {
   roots: ["<rootDir>/test"],
@@ -8,6 +8,7 @@ const shared = {
   testPathIgnorePatterns: [
     ...(process.env.UNDERTONE_TEST_INSTALL ? [] : ["<rootDir>/test/install/"]),
     ...(process.env.UNDERTONE_TEST_MODELS ? [] : ["<rootDir>/test/models/"]),
+    ...(process.env.UNDERTONE_TEST_KUBERNETES ? [] : ["<rootDir>/test/kubernetes/"]),
   ],
   // Reading a global is very slow in Jest's sandbox, and the hot loops read these all the time.
   sandboxInjectedGlobals: [

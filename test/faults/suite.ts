@@ -9,6 +9,7 @@ import { sum } from "./rig/observer";
 import { MODES, Rig, type Mode, type Scale } from "./rig/rig";
 import { report, runProgram, saveLogs, startStack } from "./rig/workshop";
 import { BUILD_FAULTS } from "./scenarios/builds";
+import { EXPORT_FAULTS } from "./scenarios/export";
 import { MODEL_FAULTS } from "./scenarios/models";
 import { POISON_FAULTS } from "./scenarios/poison";
 import { PROCESS_FAULTS } from "./scenarios/processes";
@@ -26,6 +27,7 @@ const SCENARIOS = [
   ...TRANSFORMER_FAULTS,
   ...POISON_FAULTS,
   ...STATE_FAULTS,
+  ...EXPORT_FAULTS,
   ...SERVER_FAULTS,
 ];
 const FULL = { posts: 200_000, repeats: 3 };
