@@ -1,7 +1,9 @@
 import type { Model } from "../../lib/models/model";
 import type { Envelope } from "../../lib/pipeline/codecs/lane";
 import { boundedLabel, type Metrics } from "../../lib/pipeline/metrics";
-import { tokenize } from "../../lib/text/tokenize";
+import { tokenizeAndHash } from "../../lib/text/tokenize";
+import { Matcher } from "../../lib/trends/matcher";
+import { ALL } from "../../lib/trends/watch";
 import type { Classified } from "./stage";
 
 const MAX_SOURCES = 20;
@@ -26,14 +28,18 @@ export function createClassifyMetrics(metrics: Metrics, keywords: string[]): Cla
   const size = metrics.gauge("model_bytes", "Size of the model in use");
   const rejections = metrics.counter("model_rejections_total", "Broadcast models that could not be used");
   const [labelName, sourceName] = [boundedLabel(MAX_LABELS), boundedLabel(MAX_SOURCES)];
-  const matchers = keywords.map((keyword) => ({ keyword, isIn: keywordMatcher(keyword) }));
+  const matcher = new Matcher(keywords.map((keyword, at) => ({ ...ALL, name: String(at), words: [keyword] })));
 
   // A labelled counter is slow to find, so each is raised once a batch.
   function count(own: Classified[], label: string): void {
     for (const [source, from] of groupBy(own, ({ post }) => post.source)) {
       predictions.inc({ label, source: sourceName(source) }, from.length);
     }
-    for (const { keyword, isIn } of matchers) mentions.inc({ keyword, label }, own.filter(isIn).length);
+    const found = keywords.map(() => 0);
+    for (const { post } of keywords.length > 0 ? own : []) {
+      for (const at of matcher.match(post, tokenizeAndHash(post.text)).slice(1)) found[Number(at)]++;
+    }
+    keywords.forEach((keyword, at) => mentions.inc({ keyword, label }, found[at]));
     let [right, wrong, unknown] = [0, 0, 0];
     for (const { post, verdict } of own) {
       const truth = post.label;
@@ -66,13 +72,6 @@ export function createClassifyMetrics(metrics: Metrics, keywords: string[]): Cla
       for (const [label, own] of groupBy(items, ({ verdict }) => verdict.label)) count(own, labelName(label));
     },
   };
-}
-
-/** Whole tokens only. A plain word also matches its hashtag. */
-function keywordMatcher(keyword: string): (item: Classified) => boolean {
-  const escaped = tokenize(keyword).tokens.replace(/[\\^$.*+?()[\]{}|]/g, "\\$&");
-  const pattern = new RegExp(`(?:^| )#?${escaped}(?: |$)`);
-  return (item) => pattern.test(item.tokens);
 }
 
 function groupBy<Item>(items: Item[], keyOf: (item: Item) => string): Map<string, Item[]> {
