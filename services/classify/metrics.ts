@@ -1,10 +1,10 @@
 import type { Model } from "../../lib/models/model";
 import type { Envelope } from "../../lib/pipeline/codecs/lane";
+import type { ClassifiedPost } from "../../lib/pipeline/codecs/predictions";
 import { boundedLabel, type Metrics } from "../../lib/pipeline/metrics";
 import { tokenizeAndHash } from "../../lib/text/tokenize";
 import { Matcher } from "../../lib/trends/matcher";
 import { ALL } from "../../lib/trends/watch";
-import type { Classified } from "./stage";
 
 const MAX_SOURCES = 20;
 const MAX_LABELS = 50;
@@ -13,7 +13,7 @@ const CONFIDENCE_BUCKETS = [0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 0.95, 1];
 export interface ClassifyMetrics {
   onModel(model: Model): void;
   onRejected(): void;
-  onDelivered(envelopes: Envelope<Classified>[]): void;
+  onDelivered(envelopes: Envelope<ClassifiedPost>[]): void;
 }
 
 export function createClassifyMetrics(metrics: Metrics, keywords: string[]): ClassifyMetrics {
@@ -31,7 +31,7 @@ export function createClassifyMetrics(metrics: Metrics, keywords: string[]): Cla
   const matcher = new Matcher(keywords.map((keyword, at) => ({ ...ALL, name: String(at), words: [keyword] })));
 
   // A labelled counter is slow to find, so each is raised once a batch.
-  function count(own: Classified[], label: string): void {
+  function count(own: ClassifiedPost[], label: string): void {
     for (const [source, from] of groupBy(own, ({ post }) => post.source)) {
       predictions.inc({ label, source: sourceName(source) }, from.length);
     }

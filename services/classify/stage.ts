@@ -9,16 +9,11 @@ import { FatalStageError, ok, type BatchStage, type Outcome, type Stage } from "
 /** Enough for a transformer to find posts of equal length, and few enough to commit every few seconds on a slow core. */
 const BATCH_SIZE = 96;
 
-/** A prediction, with what only the metrics need. */
-export interface Classified extends ClassifiedPost {
-  tokens: string;
-}
-
 /** A plain stage for a synchronous model, which then costs no promise per post, and a batched one for a transformer. */
 export function createClassifyStage(
   currentModel: () => Model,
   options: ClassifyOptions,
-): Stage<FeaturizedPost, Classified> | BatchStage<FeaturizedPost, Classified> {
+): Stage<FeaturizedPost, ClassifiedPost> | BatchStage<FeaturizedPost, ClassifiedPost> {
   const first = currentModel();
   if (first.isSynchronous) {
     return (input) => predictionOf(first, input, first.classify(inputWith(input.post, input.features), options));
@@ -37,6 +32,6 @@ export function createClassifyStage(
   };
 }
 
-function predictionOf(model: Model, { post, features }: FeaturizedPost, verdict: Verdict): Outcome<Classified> {
-  return ok({ post, verdict, model, classifiedAt: Date.now(), tokens: features.tokens });
+function predictionOf(model: Model, { post }: FeaturizedPost, verdict: Verdict): Outcome<ClassifiedPost> {
+  return ok({ post, verdict, model, classifiedAt: Date.now() });
 }
