@@ -36,7 +36,10 @@ export function define(command: Command): void {
     .argument("<file>", "The posts, or - for standard input")
     .option("--classes <names>", "The labels to choose from (default negative,neutral,positive)", parsedBy(classNames))
     .option("--in-order", "Take the posts in the file's order; such labels cannot correct a share")
-    .option("--least-confident", "Begin with the posts that the model is least sure of; nor can these")
+    .option(
+      "--least-confident",
+      "Begin with the posts that the model is least sure of; such labels cannot correct a share",
+    )
     .option("--model <name>", `For --least-confident, which it implies: ${MODEL_NAMES} (default starter)`)
     .option("--save-to <file>", "Where the labels are kept (default the file's name + .labels.jsonl)")
     .option("--export", "Print the labelled posts in Sentiment140's layout, and serve no page")

@@ -6,6 +6,8 @@ import { bestOf } from "./shares";
 const WORDS_SHOWN = 10;
 /** Later words are explained together, as part of `rest`. */
 const WORDS_READ = 60;
+/** Each word costs a pass over the post, so a very long one has fewer of its words read. */
+const CHARACTERS_READ = 600_000;
 /** A link, a word with its # or @, a face such as :-( or <3, or an emoji. */
 const WORD =
   /(https?:\/\/\S+|<\/?3+(?!\d)|[:;=]'?-?(?:[()]+|[DPp](?![\p{L}\p{N}]))|[#@]?[\p{L}\p{N}][\p{L}\p{M}\p{N}_'’]*|\p{Extended_Pictographic}(?:[\u{1f3fb}-\u{1f3ff}]|\ufe0f|\u200d\p{Extended_Pictographic})*|[^\s\p{L}\p{N}#@:;=<\p{Extended_Pictographic}]+)/u;
@@ -25,10 +27,10 @@ export interface ExplanationPlan {
 export function planExplanation(text: string, budget: number): ExplanationPlan {
   const pieces = normalise(text).split(WORD).flatMap(splitUnspaced);
   const words = [...new Set(pieces.filter((piece) => WORD.test(piece)).map((piece) => piece.toLowerCase()))];
-  const named = words.slice(0, WORDS_READ);
-  const places = new Map(words.map((word, at) => [word, Math.min(at, WORDS_READ)]));
+  const named = words.slice(0, Math.min(WORDS_READ, CHARACTERS_READ / text.length + 1));
+  const places = new Map(words.map((word, at) => [word, Math.min(at, named.length)]));
   const placeOf = pieces.map((piece) => places.get(piece.toLowerCase()));
-  const count = Math.min(words.length, WORDS_READ + 1);
+  const count = Math.min(words.length, named.length + 1);
   const orders = ordersOf(count, budget / ((count * text.length) / 2 + 1));
 
   const texts = new Map([[text, 0]]);

@@ -61,6 +61,8 @@ export interface ModelMethods {
   /** The next call may overwrite its arrays. */
   read(post: ModelInput): Reading;
   explain(post: ModelInput): Explanation;
+  /** From a neighbour model that kept its texts. */
+  neighbours?(post: ModelInput): Explanation["neighbours"];
   /** From an adapted model, for a post that it learned: the label that a fit without that post gave. */
   heldOutLabel?(text: string): string | undefined;
 }

@@ -3,19 +3,17 @@ import { openClassifier, verdictOf } from "./classifier";
 import type { Header } from "./file/header";
 import type { TextKind } from "./kind";
 import type { ModelMethods } from "./model";
-import { modelOf, type Neighbours } from "./model-methods";
+import { modelOf } from "./model-methods";
 import { scaleShares } from "./shares";
 
 /** A model that reads the word tokenizer's features. */
 export function wordModel(header: Header, sections: SectionReader): ModelMethods {
   const { classify, scorer } = openClassifier(header, sections);
-  return synchronousModel(
-    {
-      classify: (post, options) => classify(post.features, options),
-      read: ({ features }) => ({ verdict: classify(features), tokenIds: features.hashes }),
-    },
-    ({ features }) => scorer.neighbours?.(features),
-  );
+  return synchronousModel({
+    classify: (post, options) => classify(post.features, options),
+    read: ({ features }) => ({ verdict: classify(features), tokenIds: features.hashes }),
+    neighbours: ({ features }) => scorer.neighbours?.(features),
+  });
 }
 
 /** A model with a tokenizer of its own. */
@@ -32,20 +30,17 @@ export function textModel(kind: TextKind, header: Header, sections: SectionReade
   });
 }
 
-function synchronousModel(core: Pick<ModelMethods, "classify" | "read">, neighboursOf?: Neighbours): ModelMethods {
-  return modelOf(
-    {
-      ...core,
-      isSynchronous: true,
-      classifyMany: async (posts, options) => posts.map((post) => core.classify(post, options)),
-      readMany: async (posts) =>
-        posts.map((post) => {
-          const { verdict, vector, tokenIds } = core.read(post);
-          return { verdict, vector: vector?.slice(), tokenIds: tokenIds?.slice() };
-        }),
-      open: () => Promise.resolve(),
-      close: () => Promise.resolve(),
-    },
-    neighboursOf,
-  );
+function synchronousModel(core: Pick<ModelMethods, "classify" | "read" | "neighbours">): ModelMethods {
+  return modelOf({
+    ...core,
+    isSynchronous: true,
+    classifyMany: async (posts, options) => posts.map((post) => core.classify(post, options)),
+    readMany: async (posts) =>
+      posts.map((post) => {
+        const { verdict, vector, tokenIds } = core.read(post);
+        return { verdict, vector: vector?.slice(), tokenIds: tokenIds?.slice() };
+      }),
+    open: () => Promise.resolve(),
+    close: () => Promise.resolve(),
+  });
 }

@@ -13,7 +13,7 @@ import { fitHead, openHead, type Example, type HeadLabels } from "./head";
 const POSTS_PER_BATCH = 256;
 /** With this many, a fit on half is nearly as good as one on all, and two folds do. */
 const MANY_POSTS = 5000;
-/** The head keeps a weight for each label and term in memory, many times over. */
+/** Every post's reading is kept in memory. */
 export const MAX_POSTS = 50_000;
 
 export interface LabelledText {

@@ -10,20 +10,19 @@ export function adaptedModel(base: Model, labels: readonly string[], sections: S
   const head = openHead(sections, { labels, baseLabels: base.labels });
   const heldOut = readHeldOut(sections, labels.length);
   const adapt = (reading: Reading): Reading => ({ ...reading, verdict: head(reading) });
-  return {
-    ...modelOf({
-      isSynchronous: base.isSynchronous,
-      classify: (post, options) => head(base.read(post), options),
-      read: (post) => adapt(base.read(post)),
-      classifyMany: async (posts, options, signal) =>
-        (await base.readMany(posts, signal)).map((reading) => head(reading, options)),
-      readMany: async (posts, signal) => (await base.readMany(posts, signal)).map(adapt),
-      open: () => base.open(),
-      close: () => base.close(),
-    }),
+  return modelOf({
+    isSynchronous: base.isSynchronous,
+    classify: (post, options) => head(base.read(post), options),
+    read: (post) => adapt(base.read(post)),
+    classifyMany: async (posts, options, signal) =>
+      (await base.readMany(posts, signal)).map((reading) => head(reading, options)),
+    readMany: async (posts, signal) => (await base.readMany(posts, signal)).map(adapt),
+    neighbours: (post) => base.neighbours?.(post),
     heldOutLabel(text) {
       const place = heldOut.get(textKeyOf(text));
       return place === undefined ? base.heldOutLabel?.(text) : (labels.at(place) ?? NEUTRAL);
     },
-  };
+    open: () => base.open(),
+    close: () => base.close(),
+  });
 }

@@ -14,6 +14,8 @@ const WEIGHTS = "adapted.weights";
 const PENALTIES = { weights: 0.25, scale: 2 };
 /** Fewer labels than this mislead a good model more often than they help it, so the penalties rise. */
 const FEW_LABELS = 70;
+/** The solver takes about 100 bytes for each. */
+const MAX_WEIGHTS = 600_000;
 const STOPPING = { iterations: 150, tolerance: 1e-4 };
 
 export interface HeadLabels {
@@ -34,7 +36,10 @@ export type Head = (reading: Reading, options?: ClassifyOptions) => Verdict;
  * does, and that is where the penalties pull it.
  */
 export function fitHead(examples: readonly Example[], { labels, baseLabels }: HeadLabels): Sections {
-  const sections = fitInputs(examples.map(({ reading }) => reading));
+  const sections = fitInputs(
+    examples.map(({ reading }) => reading),
+    Math.floor(MAX_WEIGHTS / labels.length),
+  );
   const inputs = new HeadInputs(new SectionReader(sections), labels, baseLabels);
   const rows = examples.map(({ reading, label }) => {
     const { size, columns, values } = inputs.rowOf(reading);

@@ -14,8 +14,8 @@ const MIN_CHANCE = 1e-3;
 /** How long each part of a row is. A longer part is held back less by the penalty, and so learns sooner. */
 const PART_LENGTHS = { terms: 2.5, vector: 0.7, bias: 0.8 };
 
-/** What `HeadInputs` needs to know of the labelled posts: their terms, and the spread of their vectors. */
-export function fitInputs(readings: readonly Reading[]): Sections {
+/** What `HeadInputs` needs to know of the labelled posts: their commonest terms, and the spread of their vectors. */
+export function fitInputs(readings: readonly Reading[], maxTerms: number): Sections {
   const postCounts = new Map<number, number>();
   for (const { tokenIds = NO_TOKENS } of readings) {
     const terms = new Int32Array(2 * tokenIds.length);
@@ -23,11 +23,10 @@ export function fitInputs(readings: readonly Reading[]): Sections {
       postCounts.set(term, (postCounts.get(term) ?? 0) + 1);
     }
   }
-  const idf = Float32Array.from(
-    [...postCounts.values(), 0],
-    (count) => 1 + Math.log((readings.length + 1) / (count + 1)),
-  );
-  const vocabulary = Vocabulary.of(Int32Array.from(postCounts.keys()));
+  const kept = [...postCounts].sort(([, one], [, other]) => other - one).slice(0, maxTerms);
+  const idfOf = (count: number): number => 1 + Math.log((readings.length + 1) / (count + 1));
+  const idf = Float32Array.from([...kept.map(([, count]) => count), 0], idfOf);
+  const vocabulary = Vocabulary.of(Int32Array.from(kept, ([term]) => term));
   return { ...vocabulary.sections(), [SECTIONS.idf]: idf, ...standardisation(readings) };
 }
 

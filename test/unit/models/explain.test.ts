@@ -1,4 +1,4 @@
-import { load, readPosts, train, type Classifier } from "../../../index";
+import { adapt, load, readPosts, train, type Classifier } from "../../../index";
 import { planExplanation } from "../../../lib/models/explain";
 import { TEXT_KINDS } from "../../../lib/models/kinds";
 import { packagePath } from "../../../lib/package-path";
@@ -56,5 +56,7 @@ describe.each(MODELS)("%s", (_name, open) => {
 test("nearest posts are shown as they were written, not as an export escaped them", async () => {
   const posts = [...madeUpPosts({ negative: 10, positive: 10 }), { text: "love AT&amp;T &lt;3", label: "positive" }];
   const model = await train(posts, { keepTexts: true, tune: false });
-  expect(model.classify("love AT&T <3", { explain: true }).explanation!.neighbours![0].text).toBe("love AT&T <3");
+  for (const each of [model, await adapt(model, posts)]) {
+    expect(each.classify("love AT&T <3", { explain: true }).explanation!.neighbours![0].text).toBe("love AT&T <3");
+  }
 });
