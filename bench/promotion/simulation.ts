@@ -61,7 +61,8 @@ export function simulate({ review, reviews, pace }: Setting, seed: number): numb
     if (count >= nextAt) {
       const [former] = state.trials;
       if (former !== undefined) Object.assign(former, tallyOf(scored));
-      const predecessors = state.trials.map(({ model }) => model);
+      const predecessors = state.trials.map(({ model }) => ({ model, learned: Number(model) }));
+      // A candidate is named by the number of reviews that it learned from.
       state = succeed(state, predecessors, String(count));
       if (state.trials[0] !== former) scored = [];
       nextAt = count + pace(count);

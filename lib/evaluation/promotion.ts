@@ -7,7 +7,7 @@ const ERROR_RATE = 0.05;
 /** The fractions of its wealth that each of four bettors puts on the candidate at every disagreement. */
 const BETS = [0.05, 0.1, 0.2, 0.4];
 /** The first trial's share of the error rate. The later ones divide the rest. */
-const FIRST_SHARE = 0.85;
+const FIRST_SHARE = 0.9;
 /** By how many standard deviations a candidate must beat a guesser who gives each label as often as it does. */
 const CHANCE_DEVIATIONS = 4;
 /** And by how many reviews at least, since a few lucky hits on a rare label are many deviations. */
@@ -16,12 +16,20 @@ const CHANCE_MARGIN = 10;
 const COURSE_REVIEWS = 750;
 /** Early evidence is mostly noise, so up to here a candidate need only be ahead. */
 const GRACE_REVIEWS = 150;
+/** A successor that has three times the labels is likely much better. To keep it waiting, a trial must be this far along. */
+const OUTGROWN_PROGRESS = 0.2;
 
 /** One review, with both models' answers. */
 export interface ScoredReview {
   truth: string;
   serving: string;
   candidate: string;
+}
+
+/** One of the builder's candidates, and how many labels it learned from. */
+export interface Predecessor {
+  model: string;
+  learned: number;
 }
 
 export type Tally = Omit<Trial, "model" | "share">;
@@ -84,9 +92,10 @@ export function choose(trials: readonly Trial[]): Trial | undefined {
 }
 
 /** Whether a trial should go on although a newer candidate is ready. A new trial would start without its evidence. */
-export function isPromising(trial: Trial): boolean {
-  const progress = Math.max(0, trial.reviews - GRACE_REVIEWS) / (COURSE_REVIEWS - GRACE_REVIEWS);
-  if (trial.share === 0 || (progress > 0 && !trial.beatsChance)) return false;
+export function isPromising(trial: Trial, learned: number): boolean {
+  const onCourse = (trial.reviews - GRACE_REVIEWS) / (COURSE_REVIEWS - GRACE_REVIEWS);
+  if (trial.share === 0 || (trial.reviews > COURSE_REVIEWS / 2 && !trial.beatsChance)) return false;
+  const progress = Math.max(onCourse, trial.reviews >= 2 * learned ? OUTGROWN_PROGRESS : 0);
   return evidenceOf(trial) > evidenceNeeded(trial) ** Math.min(1, progress);
 }
 
@@ -102,7 +111,7 @@ export function reviewsLacking(trial: Trial): number | undefined {
 
 /**
  * Starts a trial with what ended trials left of the error rate, and with a new share unless they lost nothing. The new
- * shares are 0.85, and then 0.15 / (k × (k − 1)) for k = 2, 3, …, which sum to 1.
+ * shares are 0.9, and then 0.1 / (k × (k − 1)) for k = 2, 3, …, which sum to 1.
  */
 export function openTrial({ grants, unspent, trials }: Trials, model: string): Trials {
   const isGranted = unspent < FIRST_SHARE;
@@ -112,7 +121,7 @@ export function openTrial({ grants, unspent, trials }: Trials, model: string): T
 }
 
 /** Lists a candidate whose results are shown, but which spends nothing of the error rate and so cannot be promoted. */
-export function addWaiting(state: Trials, model: string): Trials {
+function addWaiting(state: Trials, model: string): Trials {
   return { ...state, trials: [...state.trials, { model, share: 0, ...tallyOf([]) }] };
 }
 
@@ -124,8 +133,10 @@ export function closeTrial({ grants, unspent, trials }: Trials, model: string): 
 }
 
 /** A new candidate ends its predecessors' trials, unless one is promising. It then waits beside that one. */
-export function succeed(state: Trials, predecessors: readonly string[], model: string): Trials {
-  const kept = state.trials.find((trial) => predecessors.includes(trial.model) && isPromising(trial));
-  const rest = predecessors.filter((other) => other !== kept?.model).reduce(closeTrial, state);
+export function succeed(state: Trials, predecessors: readonly Predecessor[], model: string): Trials {
+  const kept = predecessors.find(({ model: former, learned }) =>
+    state.trials.some((trial) => trial.model === former && isPromising(trial, learned)),
+  );
+  const rest = predecessors.reduce((left, former) => (former === kept ? left : closeTrial(left, former.model)), state);
   return kept === undefined ? openTrial(rest, model) : addWaiting(rest, model);
 }

@@ -18,6 +18,8 @@ export interface Standing {
   /** From 0 to 1, where it suffices. */
   evidence: number;
   proved: boolean;
+  /** One of the builder's own that is no longer tried. */
+  replaced: boolean;
   /** What a promotion still lacks, as a sentence. */
   lacks: string;
 }
@@ -42,6 +44,7 @@ export function candidateStandings(catalogue: Catalogue): Standing[] {
       losses,
       evidence: Math.max(0, Math.min(1, progress)),
       proved: trial !== undefined && isProved(trial),
+      replaced: candidate.base !== null && trial === undefined,
       lacks: lacksOf(candidate, catalogue.active(), standings, trial),
     };
   });
@@ -67,7 +70,7 @@ function lacksOf(candidate: Manifest, active?: Manifest, standings?: Standings, 
 function evidenceLacking(trial: Trial): string {
   if (trial.reviews < LEAST_REVIEWS) return "It needs reviews of posts that it has not learned from.";
   if (trial.wins <= trial.losses) return "It is no better than the active model so far.";
-  if (!trial.beatsChance) return "It is ahead, but has yet to show that it does better than guessing.";
+  if (evidenceOf(trial) >= evidenceNeeded(trial)) return "It is ahead, but has yet to do better than guessing.";
   const more = reviewsLacking(trial);
   if (more === undefined) return "Its lead is too small to be proved.";
   return `It needs about ${counted(more, "more review")}, if it keeps its lead.`;

@@ -127,8 +127,8 @@ export class Learner {
     const own = this.learnedCandidates(standings);
     const trial = standings.trials.find(({ model, share }) => share > 0 && own.some((one) => one.model === model));
     if (trial === undefined) return this.reviewsFor(active, ...own);
-    const onTrial = own.filter(({ model }) => model === trial.model);
-    return isPromising(trial) ? [] : this.reviewsFor(active, ...onTrial).slice(trial.reviews);
+    const onTrial = this.catalogue.manifestOf(trial.model) as Manifest;
+    return isPromising(trial, onTrial.seen.length) ? [] : this.reviewsFor(active, onTrial).slice(trial.reviews);
   }
 
   private async scored(trial: Trial, active: Manifest): Promise<Trial> {
@@ -187,7 +187,7 @@ export class Learner {
       this.fruitless = run;
       return false;
     }
-    const predecessors = this.learnedCandidates(standings).map((candidate) => candidate.model);
+    const predecessors = this.learnedCandidates(standings).map((one) => ({ model: one.model, learned: one.seen.length }));
     await publishModel(transport, bytes, {
       keepModels: this.settings.keepModels,
       origin: { corpus: "feedback", run, base: active.base ?? active.model },

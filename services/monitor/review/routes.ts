@@ -115,7 +115,7 @@ function stateOf({ view, catalogue }: Learning, model: Model | undefined): Revie
     reviews: reviewCount,
     corrections: view.labels().length - reviewCount,
     accuracy: reviews === 0 ? null : { reviews, estimate: right / reviews, low, high },
-    candidates: candidateStandings(catalogue).map((standing) => ({
+    candidates: candidateStandings(catalogue).filter(({ replaced }) => !replaced).map((standing) => ({
       ...standing,
       trainedOn: catalogue.manifestOf(standing.model)?.trainedOn ?? 0,
     })),
