@@ -1,6 +1,6 @@
 // One rule gives roles to the columns of every format: names and values give evidence, and the best pairs are taken.
 import { InputError } from "../../errors";
-import { looksLikeLabel, looksLikeNumber, shareOf } from "../fields/cell-kinds";
+import { looksLikeDate, looksLikeLabel, looksLikeNumber, shareOf } from "../fields/cell-kinds";
 import { ROLES, type Part, type Role } from "../fields/draft";
 import { sentimentNamed } from "../fields/labels";
 import { isUsualName, Name, plainName } from "../fields/names";
@@ -60,6 +60,8 @@ export function findLayout(columns: Column[], given: Layout, notes: string[], is
   ) {
     notes.push("columns of small numbers were taken as counts; see --label-column");
   }
+  const othersDate = layout.date === undefined && left.find((each) => each.mostly(looksLikeDate));
+  if (othersDate) notes.push(`the dates in ${othersDate.description} do not seem to be the posts' own; see --date-column`);
   return { ...layout, ...(layout.date && findClockAndZone(layout.date, left, notes)) };
 }
 
@@ -91,7 +93,7 @@ function findText(columns: Column[]): Layout {
     title.determines(text) > 0.6 &&
     (/comment|reply/i.test(text.key)
       ? /comment/i.test(title.key)
-      : !text.words.has("comment") || !title.words.has("item"));
+      : !text.words.suggests("text") || !title.words.has("item"));
   return { text, title: columns.find((column) => !isTitle(text) && isTitle(column) && heads(column)) };
 }
 
@@ -129,8 +131,9 @@ function candidatesAround(text: Column, columns: Column[]): Candidate[] {
       const path = column.parent.split(".").filter(Boolean);
       const common = [...home, undefined].findIndex((key, depth) => key === undefined || key !== path[depth]);
       const name = common === path.length ? column.words : new Name([...path.slice(common), column.key].join("."));
-      const isShared = (): boolean =>
-        repeats(column) && things.some((thing) => thing !== column && thing.determines(column) > 0.95);
+      const isInStep = (thing: Column): boolean =>
+      thing !== column && thing.determines(column) > 0.95 && (name.has("post", "item") || column.determines(thing) > 0.8);
+      const isShared = (): boolean => repeats(column) && things.some(isInStep);
       return { column, name, distance: home.length - common, isShared };
     });
   const things: Column[] = all
