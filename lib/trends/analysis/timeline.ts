@@ -1,3 +1,4 @@
+import { median } from "../statistics";
 import { formatWindow, parseWindow } from "../window-choice";
 import { DAY, HOUR, MINUTE } from "../windows";
 import { EVERY_POST, totalOf, type Bin, type Dataset } from "./dataset";
@@ -23,7 +24,8 @@ const MAX_POINTS = 3000;
 /** With no window asked for, points are pooled until they are few enough, and up to a day until they have enough posts. */
 const MAX_CHOSEN_POINTS = 200;
 const MIN_CHOSEN_POINTS = 20;
-const POSTS_PER_POINT = 40;
+const POSTS_PER_POINT = 80;
+const REVIEWS_PER_POINT = 8;
 const MIN_SILENT_POINTS = 50;
 
 /** Each watch's figures over time. */
@@ -70,10 +72,15 @@ export function keptLengths({ history, span, dataset }: Scope, shortest: number)
 }
 
 function lengthFor(scope: Scope, asked: string | undefined): number {
-  const { history, span, watches, dataset } = scope;
+  const { history, span, watches, dataset, reader } = scope;
   const lengths = keptLengths(scope, asked === undefined ? dataset.lengths[0] : parseWindow(asked, "window"));
-  const posts = watches.map((watch) => totalOf(history.counts(watch, span))).sort((one, other) => one - other);
-  const enough = Math.max(MIN_CHOSEN_POINTS, (posts.at(posts.length >> 1) ?? 0) / POSTS_PER_POINT);
+  // Lines that share a chart must be steadier to be told apart.
+  const pointsFor = (watch: string): number =>
+    Math.min(
+      totalOf(history.counts(watch, span)) / POSTS_PER_POINT / Math.min(watches.length, 2),
+      reader.basis === "reviews" ? reader.reviewsIn(watch, span).length / REVIEWS_PER_POINT : Infinity,
+    );
+  const enough = Math.max(MIN_CHOSEN_POINTS, median([0, ...watches.map(pointsFor), Infinity]));
   const fits = (length: number): boolean => {
     const spans = history.bins(EVERY_POST, span, length).map((bin) => bin.span);
     if (asked !== undefined) return spans.length <= MAX_POINTS;

@@ -52,6 +52,7 @@ export class Chart {
   ) {
     const redraw = (): void => this.plots.forEach((plot) => plot.redraw());
     addEventListener("themechange", redraw);
+    addEventListener("printlayout", () => this.resize());
     void document.fonts.ready.then(redraw);
     new ResizeObserver(() => this.resize()).observe(frames[0]);
   }

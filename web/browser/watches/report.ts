@@ -47,11 +47,19 @@ function download(): void {
   setTimeout(() => URL.revokeObjectURL(href), 60_000);
 }
 
+/** A canvas is not drawn again while a page is laid out for printing, so the charts take the paper's size and colours first. */
+function layOutForPaper(isPrinting: boolean): void {
+  document.documentElement.classList.toggle("paper", isPrinting);
+  dispatchEvent(new Event("printlayout"));
+}
+
 document.title = `Trends in ${title} · Undertone`;
 setText("title", title);
 byId("notes").append(...notes.map((note) => element("li", "", note)));
 show("sidebar", watches.length > 1);
 byId("download").addEventListener("click", download);
 byId("print").addEventListener("click", () => print());
+addEventListener("beforeprint", () => layOutForPaper(true));
+addEventListener("afterprint", () => layOutForPaper(false));
 addEventListener("hashchange", () => void render());
 void render();

@@ -3,7 +3,7 @@ import { counted, percent, whole } from "../format.js";
 import { inDisplayOrder, postRow, toneOf } from "../label-parts.js";
 import { choose } from "./address.js";
 import { setOptions } from "./figures.js";
-import type { Topic, Topics } from "./messages.js";
+import type { Comparison, Topic, Topics } from "./messages.js";
 import { briefText, spanOf } from "./time.js";
 
 export const ANY_LABEL = "any";
@@ -13,6 +13,7 @@ export class TopicsPanel {
   private found?: Topics;
   /** The list and the term. */
   private chosen?: string;
+  private isModelLabelled = false;
 
   constructor() {
     const about = byId<HTMLSelectElement>("about");
@@ -26,7 +27,8 @@ export class TopicsPanel {
     });
   }
 
-  showLabels(labels: string[], chosen: string): void {
+  showLabels({ labels, basis }: Comparison, chosen: string): void {
+    this.isModelLabelled = basis !== "labels";
     const options = inDisplayOrder(labels).map((label): [string, string] => [label, `${label} posts`]);
     setOptions("about", [...options, [ANY_LABEL, "all posts"]], chosen);
   }
@@ -81,7 +83,8 @@ export class TopicsPanel {
     setChildren(byId("topic-posts"), rows);
     const source =
       sampled < posts ? `a sample of ${whole(sampled)} of the ${counted(posts, "post")}` : counted(sampled, "post");
-    setText("topics-caption", `From ${source}. Near-copies count once, which leaves ${counted(texts, "text")}.`);
+    const whose = this.isModelLabelled && label !== null ? ` that were counted as ${label}` : "";
+    setText("topics-caption", `From ${source}${whose}. Near-copies count once, which leaves ${counted(texts, "text")}.`);
   }
 }
 

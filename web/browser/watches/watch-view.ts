@@ -115,15 +115,16 @@ export class WatchView {
 
   private async showTopics(
     watch: DescribedWatch,
-    { labels }: Comparison,
+    comparison: Comparison,
     period: Question,
     choices: Choices,
   ): Promise<void> {
+    const { labels } = comparison;
     const about =
       [choices.about, "negative"].find((label) => label === ANY_LABEL || labels.includes(label ?? "")) ?? ANY_LABEL;
     const question = { ...period, label: about === ANY_LABEL ? undefined : about };
     const key = JSON.stringify([watch.name, watch.description, question]);
-    this.topics.showLabels(labels, about);
+    this.topics.showLabels(comparison, about);
     if (key === this.topicsAsked.key && Date.now() - this.topicsAsked.at < TOPICS_MS) return;
     byId("about-what").ariaBusy = String(key !== this.topicsAsked.key);
     const asked = (this.topicsAsked = { key, at: Date.now() });
