@@ -1,6 +1,9 @@
+import { spawnSync } from "node:child_process";
 import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { seededRandom } from "../../lib/arrays/random";
+import { packagePath } from "../../lib/package-path";
+import { readPosts } from "../../lib/sources/files/read-posts";
 import { runCli, scratchFolder, startCli } from "../support/cli";
 import { eventually } from "../support/eventually";
 import { closeServers, jetstreamPost, replaying, startJetstream } from "../support/feed-servers";
@@ -53,6 +56,67 @@ test("it will not write the report over its input", async () => {
     status: 2,
     stderr: expect.stringContaining("holds the posts"),
   });
+});
+
+const BRANDS = [
+  "date,brand,verdict,text",
+  "2024-03-10T04:30:00Z,=cmd(),negative,i love it",
+  "2024-03-10T05:30:00Z,all,negative,i love it so",
+  "2024-03-11T03:30:00Z,all,positive,i hate it",
+  "2024-03-11T04:30:00Z,,positive,i hate it so",
+];
+const BY_BRAND = ["--by", "brand", "--model", "none", "--label-column", "verdict", "--window", "1d"];
+
+test("a column's series, the file's own labels and local days go into CSV, in which text stays text", async () => {
+  const out = join(folder, "days.csv");
+  const { stdout } = await trends(BRANDS, ...BY_BRAND, "--time-zone", "America/New_York", "--out", out, "--json");
+  expect(readFileSync(out, "utf8").trim().split("\r\n")).toEqual([
+    "watch,start,posts,negative,positive",
+    "all,2024-03-09T00:00:00-05:00,1,1,0",
+    "all,2024-03-10T00:00:00-05:00,2,1,1",
+    "all,2024-03-11T00:00:00-04:00,1,0,1",
+    "brand: all,2024-03-10T00:00:00-05:00,2,1,1",
+    "(blank),2024-03-11T00:00:00-04:00,1,0,1",
+    "'=cmd(),2024-03-09T00:00:00-05:00,1,1,0",
+  ]);
+  expect(JSON.parse(stdout)).toMatchObject({ reviews: 0, shares: { "=cmd()": { negative: { estimate: 1 } } } });
+});
+
+test("dates with no time keep their day in any zone, and a workbook holds no formula", async () => {
+  const out = join(folder, "days.xlsx");
+  await trends(BRANDS.map((row) => row.replace(/T.*Z/, "")), ...BY_BRAND, "--time-zone", "America/Lima", "--out", out);
+  const rows = [];
+  for await (const { posts } of readPosts([out], { member: "Windows", columns: { text: "watch", date: "start" } })) {
+    rows.push(...posts.map(({ text, createdAt }) => `${text} ${new Date(createdAt!).toISOString().slice(0, 13)}`));
+  }
+  expect(rows).toEqual(expect.arrayContaining(["all 2024-03-10T00", "all 2024-03-11T00", "=cmd() 2024-03-10T00"]));
+});
+
+test("reviews correct the shares and leave the counts, and without them the shares are called the model's own", async () => {
+  const random = seededRandom(2);
+  // The model calls every post positive, and people call three in four negative.
+  const posts = Array.from({ length: 800 }, (_, at) => [`${madeUpText(random)} i love this great`, at % 4 ? "negative" : "positive"]);
+  const path = join(folder, "reviews.csv");
+  writeFileSync(path, ["text,label", ...posts.filter((_, at) => at % 5 === 0)].join("\n"));
+  const lines = ["text", ...posts.map(([text]) => text)];
+  const [corrected, plain] = await Promise.all([trends(lines, "--reviews", path, "--json"), trends(lines)]);
+  const { shares, reviews, totals } = JSON.parse(corrected.stdout);
+  expect([reviews, totals.all.positive > 780]).toEqual([160, true]);
+  expect(shares.all.negative.estimate).toBeCloseTo(0.75, 1);
+  expect(shares.all.negative.high - shares.all.negative.low).toBeGreaterThan(0.1);
+  expect(plain.stdout).toMatch(/model's own reading.*--reviews/);
+  expect(plain.stdout).not.toMatch(/%\s\(/);
+});
+
+test("a write that fails leaves the former report", async () => {
+  const out = join(folder, "former.html");
+  writeFileSync(out, "former");
+  // The limit on a file's size stands in for a full disk.
+  const command = `trap "" XFSZ; ulimit -f 64; exec "$0" "$1" trends - --out "$2"`;
+  const args = ["-c", command, process.execPath, packagePath("bin/undertone.js"), out];
+  const { status, stderr } = spawnSync("sh", args, { input: "text\ni love it", encoding: "utf8" });
+  expect([status, stderr]).toEqual([2, expect.stringContaining("Cannot write the report")]);
+  expect(readFileSync(out, "utf8")).toBe("former");
 });
 
 test("live --watch counts a feed's matching posts for the Watches page", async () => {

@@ -39,7 +39,8 @@ export const EMPTY_WORDS: Record<string, string | undefined> = {
     size sizde sizle sizinle bende benimle bizde olsun oldu olmuyor olur olacak olarak yapın yapıyorsunuz yapmayın
     ediyorum ederim edin etme diyor diyorsunuz resmen gerçekten sürekli tam bile nedir niye neden hadi yeter allah*
     bela* lanet* amk aq amina sik* rezalet* rezil* berbat* iğrenç* nefret* kötü* bok* yazık* pişman* teşekkür*
-    tesekkur* sağol* güzel* harika* süper* mükemmel* seviyorum`,
+    tesekkur* sağol* güzel* harika* süper* mükemmel* seviyorum sana versin abv yüzünden sevgili canım
+    yaşasın olmuş verdi yapmış`,
 };
 
 /** Words that say too little alone, but may begin or end a phrase, as in `waiting time`. */
