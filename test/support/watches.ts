@@ -1,6 +1,5 @@
 import { AvroCodec } from "../../lib/pipeline/codecs/avro";
 import type { Transport } from "../../lib/stream/transport";
-import { windowKey } from "../../lib/pipeline/trends/window-records";
 import { MINUTE } from "../../lib/trends/windows";
 import type { Alert, TrendWindow } from "../../schemas/records";
 
@@ -42,9 +41,10 @@ export async function publishTrends(transport: Transport, windows: TrendWindow[]
   const windowCodec = await AvroCodec.open(transport.registry, "trends");
   const alertCodec = await AvroCodec.open(transport.registry, "alerts");
   const record = (key: string, value: Buffer) => ({ partition: 0, key, value });
+  const keyOf = ({ watch, size, start }: TrendWindow) => `${watch}/${size}/${new Date(start).toISOString()}`;
   await transport.send(
     "trends",
-    windows.map((window) => record(windowKey(window), windowCodec.encode(window))),
+    windows.map((window) => record(keyOf(window), windowCodec.encode(window))),
   );
   await transport.send(
     "alerts",

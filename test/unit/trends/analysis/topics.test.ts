@@ -22,13 +22,14 @@ test("topics are complaints and not angry words, with copies counted once, and o
     ...Array.from({ length: 200 }, () => pasted),
   ]);
   const found = topics(dataset, "acme", { label: "negative" });
+  const { grown } = topics(dataset, "acme", { label: "negative", from: "2009-06-02", to: "2009-06-02" });
   expect(found).toMatchObject({ posts: 305, sampled: 305, texts: 106 });
   expect(found.topics).toMatchObject([
     { term: "lost luggage", texts: 80, otherShare: 0 },
     { term: "wifi", texts: 25 },
   ]);
   expect(found.topics[1].examples[0].text).toContain("wifi");
-  expect(found.grown).toMatchObject([{ term: "wifi", share: 25 / 65, otherShare: 0 }]);
+  expect(grown).toMatchObject([{ term: "wifi", share: 25 / 65, otherShare: 0 }]);
   expect(topics(dataset, "acme", { label: "negative", to: "2009-06-01" }).topics).toHaveLength(1);
 });
 
