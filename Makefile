@@ -145,6 +145,11 @@ bench-transformer: build
 bench-trends: build
 	@node dist/bench/trends.js $(ARGS)
 
+# The figures in docs/reports.md. ARGS names another built checkout to compare with.
+.PHONY: bench-report
+bench-report: build
+	@node dist/bench/report.js $(ARGS)
+
 .PHONY: bench-learning
 # The figures in docs/labelling.md. ARGS picks runs: make bench-learning ARGS="starter:en-dynasent"
 bench-learning: build
