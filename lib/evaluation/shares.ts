@@ -23,6 +23,7 @@ export type LabelCounts = Readonly<Record<string, number>>;
 
 /** Before a part's own reviews are seen, the model's errors elsewhere count for as much as this many of them. */
 const LIKENESS = 15;
+const FEW_REVIEWS = 10;
 /** A label that nobody has reviewed is taken at its word. This many imagined reviews say so. */
 const TRUST = 0.25;
 
@@ -114,10 +115,14 @@ export class ShareEstimator {
     // in the shares, so where it sees one, a larger one may hide.
     const { share, explained } = this.whole[truth];
     const hidden = ((expected - share) * (1 - explained)) / Math.max(explained, 0.1);
-    const spread = noise / LIKENESS + hidden ** 2 / 2 + Math.max(residual ** 2 - sampling, 0);
+    const surprise = Math.max(residual ** 2 - sampling, 0);
+    // One odd review must not speak for a whole part.
+    const credit = reviews.length ** 2 / (reviews.length ** 2 + FEW_REVIEWS ** 2);
+    const spread = noise / LIKENESS + credit * (hidden ** 2 / 2 + surprise);
     const ownSay = spread / (spread + sampling);
-    // The spread is itself a guess, so the part of the residual that was not believed widens the interval.
-    const ofPart = (1 - ownSay) * (spread + borrowed) + ((1 - ownSay) * residual) ** 2;
+    // The interval also allows for what the estimate did not believe.
+    const doubt = ((1 - credit) * hidden ** 2) / 2 + credit * residual ** 2;
+    const ofPart = (1 - ownSay) * (spread + borrowed) + (1 - ownSay) ** 2 * doubt;
     const variance = Math.max(ofPart, borrowed) + noise / postCount;
     return { share: expected + ownSay * residual, noise, variance };
   }

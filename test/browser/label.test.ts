@@ -9,7 +9,7 @@ import { describeWith } from "../support/needs";
 describeWith({ chromium: CHROMIUM }, "the Label page", () => {
   const open = useBrowser();
   const startCommand = useLabelCommand();
-  const startLabelling = (...args: string[]) => startCommand(...args, "--in-order");
+  const startLabelling = (...args: string[]) => startCommand(...args, "--in-order", "--no-repair");
   const folder = scratchFolder();
 
   function writePosts(name: string) {

@@ -35,6 +35,12 @@ test("when every post is reviewed the shares are exact, with each copy of a text
   expect(new ShareEstimator({ a: 10 }, reviews).ofAll().b).toEqual({ estimate: 0.7, low: 0.7, high: 0.7 });
 });
 
+test("one odd review does not speak for a part", () => {
+  const reviews = [...times(80, "a", "a"), ...times(20, "a", "b")];
+  const { b } = new ShareEstimator({ a: 5000 }, reviews).ofPart({ a: 300 }, times(1, "a", "b"));
+  expect(b.estimate).toBeLessThan(0.3);
+});
+
 test("a review that the model learned counts by its held-out label", () => {
   const reviews = [...times(50, "a", "a", { heldOut: "a" }), ...times(50, "b", "b", { heldOut: "a" })];
   expect(new ShareEstimator({ a: 99_950, b: 50 }, reviews).ofAll().b.estimate).toBeCloseTo(0.5, 2);
