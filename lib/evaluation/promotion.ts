@@ -9,7 +9,7 @@ const BETS = [0.05, 0.1, 0.2, 0.4];
 /** The first trial's share of the error rate. The later ones divide the rest. */
 const FIRST_SHARE = 0.9;
 /** By how many standard deviations a candidate must beat a guesser who gives each label as often as it does. */
-const CHANCE_DEVIATIONS = 4;
+const CHANCE_DEVIATIONS = 4.5;
 /** And by how many reviews at least, since a few lucky hits on a rare label are many deviations. */
 const CHANCE_MARGIN = 10;
 /** A trial goes on while its evidence is on course to suffice after about this many reviews. */

@@ -22,7 +22,7 @@ export function createMonitorSite(
   learning?: Learning,
 ): MonitorSite {
   const summary = new LiveSummary();
-  const liveStreams = new LiveStreams(summary, pipeline, log);
+  const liveStreams = new LiveStreams(summary, pipeline, log, learning?.view);
   const predictionStreams = new PredictionStreams();
   return {
     pages: [

@@ -40,6 +40,8 @@ describeWith({ chromium: CHROMIUM }, "giving labels in the monitor", () => {
     expect(await stored()).toMatchObject([{ text: first, label: "positive", random: true }]);
     await page.keyboard.press("s");
     await waitForText(page, "#finished", "No post");
+    await page.getByRole("link", { name: "Live" }).click();
+    await waitForText(page, "#checked", "latest 1 review");
   });
 
   test("a label in the live feed can be corrected, and the correction undone", async () => {

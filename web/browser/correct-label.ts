@@ -43,9 +43,9 @@ export function correctionControl({ text, label, source }: CorrectablePost): HTM
   }
 
   function close(): void {
-    present(button("Correct", offer));
+    present(button("Correct it", offer));
   }
 
-  control.append(button("Correct", offer));
+  control.append(button("Correct it", offer));
   return control;
 }

@@ -68,6 +68,8 @@ export interface Snapshot {
   labels: LabelSummary[];
   history: Record<RangeName, History>;
   confusion: Confusion | null;
+  /** The latest random reviews, and how many of them the serving model got right. */
+  reviewed: { reviews: number; right: number };
   model: ModelSummary | null;
   /** Null when the pipeline's state cannot be read. */
   stages: StageSummary[] | null;

@@ -1,7 +1,8 @@
 import type { FastifyReply } from "fastify";
 import { messageOf } from "../../../lib/errors";
 import type { Model } from "../../../lib/models/model";
-import type { Labelled } from "../../../lib/pipeline/feedback/view";
+import { reviewAccuracy } from "../../../lib/pipeline/feedback/accuracy";
+import type { FeedbackView, Labelled } from "../../../lib/pipeline/feedback/view";
 import type { LoggedActivation } from "../../../schemas/records";
 import type { Logger } from "../../../lib/process/log";
 import { FilterQuery, postFilter, type PostFilter } from "../api/post-filter";
@@ -47,6 +48,7 @@ export class LiveStreams {
     private readonly summary: LiveSummary,
     private readonly pipeline: Pipeline,
     private readonly log: Logger,
+    private readonly feedback?: FeedbackView,
   ) {}
 
   addRoute(app: App): void {
@@ -86,6 +88,7 @@ export class LiveStreams {
     const unanswered = this.askedForStagesAt !== undefined && Date.now() - this.askedForStagesAt > STAGES_STALE_MS;
     const snapshot: Snapshot = {
       ...this.summary.snapshot(model?.id),
+      reviewed: this.feedback ? reviewAccuracy(this.feedback).recent : { reviews: 0, right: 0 },
       model: model
         ? { id: model.id, kind: model.kind, labels: model.labels, trainedOn: model.trainedOn, size: model.size }
         : null,

@@ -41,7 +41,7 @@ export class LiveSummary {
     for (const timeline of Object.values(this.timelines)) timeline.add(now, counts);
   }
 
-  snapshot(modelInUse?: string): Omit<Snapshot, "model" | "stages"> {
+  snapshot(modelInUse?: string): Omit<Snapshot, "reviewed" | "model" | "stages"> {
     const { names } = this.labels;
     const now = this.clock() / 1000;
     const total = this.recent.position;

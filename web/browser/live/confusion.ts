@@ -4,17 +4,23 @@ import { displayOrder, labelTag } from "../label-parts.js";
 import type { Snapshot } from "../messages.js";
 
 /** The confusion matrix, and the accuracy that follows from it. */
-export function renderConfusion({ confusion, labels }: Snapshot): void {
+export function renderConfusion({ confusion, labels, reviewed }: Snapshot): void {
   show("matrix", confusion !== null);
   show("matrix-empty", confusion === null);
   setText("confusion-note", confusion ? `model ${confusion.model}` : "");
   const counts = confusion?.counts ?? [];
   const [known, right] = [sum(counts.flat()), sum(counts.map((row, slot) => row[slot]))];
-  setText("accuracy", known > 0 ? percent(right / known, 1) : "–");
   const noun = confusion?.isModelWritten ? "model-written sample post" : "different labelled post";
-  setText("checked", known > 0 ? `on ${counted(known, noun)}` : "needs labelled posts");
+  if (known > 0) showAccuracy(percent(right / known, 1), `on ${counted(known, noun)}`);
+  else if (reviewed.reviews === 0) showAccuracy("–", "needs reviews, or labelled posts");
+  else showAccuracy(percent(reviewed.right / reviewed.reviews), `on the latest ${counted(reviewed.reviews, "review")}`);
   const names = labels.map(({ label }) => label);
   setChildren(byId("matrix"), confusion ? [matrix(names, counts)] : []);
+}
+
+function showAccuracy(figure: string, basis: string): void {
+  setText("accuracy", figure);
+  setText("checked", basis);
 }
 
 function matrix(labels: string[], counts: number[][]): HTMLElement {

@@ -25,9 +25,9 @@ function candidateRow(candidate: Candidate): HTMLElement {
   const row = element("li", "", element("h3", "", model, " ", element("span", "note", facts)));
   if (accuracy !== null && activeAccuracy !== null) {
     const bars = [
-      barRow("Its accuracy", "tone-positive", accuracy, percent(accuracy, 1)),
-      barRow("The serving model's", "tone-neutral", activeAccuracy, percent(activeAccuracy, 1)),
-      barRow("Evidence needed", "tone-1", evidence, `${percent(evidence)} there`),
+      barRow("Candidate", "tone-positive", accuracy, percent(accuracy, 1)),
+      barRow("Serving model", "tone-neutral", activeAccuracy, percent(activeAccuracy, 1)),
+      barRow("Proof", "tone-1", evidence, percent(evidence)),
     ];
     row.append(element("ul", "bars", ...bars));
   }
