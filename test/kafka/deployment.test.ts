@@ -2,6 +2,8 @@ import { mkdirSync, readdirSync } from "node:fs";
 import { join } from "node:path";
 import { packagePath } from "../../lib/package-path";
 import { configuredLogger, requireCluster, withCluster } from "../../lib/pipeline/connect";
+import { sendFeedback } from "../../lib/pipeline/feedback/send";
+import { FeedbackView } from "../../lib/pipeline/feedback/view";
 import { tearDown } from "../../lib/pipeline/setup/setup";
 import type { ServiceContext } from "../../lib/pipeline/service";
 import { addWatch } from "../../lib/pipeline/trends/watches";
@@ -173,6 +175,19 @@ describeWith({ Kafka: testCluster(), prometheus: findTool("prometheus") }, "the 
         expect(marks.map(({ labels }) => labels)).toEqual([{ watch: "all", kind: "shift" }]);
       });
     }
+  });
+
+  test("reviews give an accuracy", async () => {
+    const reviews = ["negative", "positive"].map((label) => ({
+      text: `hail is ${label}`,
+      label,
+      predicted: "positive",
+      random: true,
+    }));
+    await withCluster(requireCluster({ prefix }), "test", async ({ transport }) =>
+      sendFeedback(await FeedbackView.read(transport), reviews),
+    );
+    await shows("Accuracy on reviews", 0.5, { window: "recent" });
   });
 
   describe.each(dashboards)("$title", (dashboard) => {
