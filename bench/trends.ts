@@ -4,7 +4,7 @@ import { messageOf } from "../lib/errors";
 import { interruptSignal } from "../lib/process/interrupt";
 import { wholeNumber } from "../lib/settings/parsers";
 import { findSentiment140 } from "../lib/sources/datasets/sentiment140";
-import { benchFalseAlerts, benchShift } from "./trends/alerts";
+import { benchFalseAlerts, benchShift, benchTurns } from "./trends/alerts";
 import { readPool, WATCHES } from "./trends/pool";
 import { benchMemory, benchSpeed } from "./trends/service";
 import type { PoolPost } from "./trends/simulation";
@@ -12,10 +12,12 @@ import type { PoolPost } from "./trends/simulation";
 interface Flags {
   months: number;
   posts: number;
+  seeds: number;
 }
 
 const PARTS: Record<string, (pool: PoolPost[], flags: Flags) => string | Promise<string>> = {
   shift: benchShift,
+  turns: (pool, { seeds }) => benchTurns(pool, seeds),
   "false-alerts": (pool, { months }) => benchFalseAlerts(pool, months),
   speed: (pool, { posts }) => benchSpeed(pool, posts, interruptSignal()),
   memory: (pool) => benchMemory(pool, interruptSignal()),
@@ -33,6 +35,7 @@ program
   .name("make bench-trends ARGS=…")
   .addArgument(new Argument("[parts...]").choices(Object.keys(PARTS)).default(Object.keys(PARTS), "all"))
   .option("--months <count>", "simulated on each timeline", count, 3)
+  .option("--seeds <count>", "for each slow turn", count, 50)
   .option("--posts <count>", "through the pipeline, for each measurement of speed", count, 500_000)
   .action(run)
   .parseAsync()

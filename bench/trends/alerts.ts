@@ -1,11 +1,24 @@
 import { markdownTable } from "../../lib/format/tables";
 import { ALERT_KINDS } from "../../lib/trends/alert";
+import { median } from "../../lib/trends/statistics";
 import { WATCHES } from "./pool";
-import { alertsOf, anyOf, dayAndNight, plantedShift, postsOf, type PoolPost, type Scenario } from "./simulation";
+import {
+  alertsOf,
+  anyOf,
+  dayAndNight,
+  plantedShift,
+  plantedTurn,
+  postsOf,
+  type PoolPost,
+  type Scenario,
+} from "./simulation";
 
 const MONTH_MINUTES = 30 * 24 * 60;
-const RATES = [60, 10, 1];
+/** Posts a minute. The last is 500 a day. */
+const RATES = [60, 10, 1, 0.35];
 const SHIFT_SEEDS = 100;
+const TURN_POINTS = [5, 10, 15];
+const TURN_DAYS = [3, 14];
 
 /** Nothing happens on these timelines, so every alert is false. */
 export function benchFalseAlerts(pool: PoolPost[], months: number): string {
@@ -36,4 +49,17 @@ export function benchShift(pool: PoolPost[]): string {
   const table = markdownTable(["Within minutes", ...minutes.map(String)], [[`Seeds of ${SHIFT_SEEDS}`, ...found]]);
   const repeated = runs.filter((alerts) => alerts.length > 1).length;
   return `A negative share that goes from 30% to 50%\n\n${table}\n\nSeeds with more than one alert: ${repeated}`;
+}
+
+export function benchTurns(pool: PoolPost[], seeds: number): string {
+  const rows = TURN_POINTS.flatMap((points) =>
+    TURN_DAYS.map((days) => {
+      const runs = Array.from({ length: seeds }, (_, seed) => seed + 1).map(plantedTurn(pool, points / 100, days));
+      const delays = runs.flatMap((found) => found.filter((delay) => delay > 0).slice(0, 1));
+      const day = delays.length > 0 ? median(delays).toFixed(1) : "";
+      return [points, days, delays.length, day, runs.filter((found) => found.length > 1).length];
+    }),
+  );
+  const heading = ["Points", "Over days", `Found, of ${seeds}`, "Median day", "More than one alert"];
+  return `A negative share that climbs from 57%, at 500 posts a day\n\n${markdownTable(heading, rows)}`;
 }

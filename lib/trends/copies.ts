@@ -26,6 +26,7 @@ export class CopyGroups {
   ));
   private readonly shingles = new Int32Array(MAX_SHINGLES);
   private readonly signature = new Int32Array(HASHES);
+  private readonly keys = new Int32Array(BANDS);
   /** Of each group's first text. */
   private readonly signatures: Int32Array;
   /** Pairs of a band's key and its group. A newer key overwrites an older one. */
@@ -45,14 +46,15 @@ export class CopyGroups {
 
   /** A number below `capacity`. */
   groupOf(features: HashedTokens): number {
-    const { buckets, signature } = this;
+    const { buckets, signature, keys } = this;
     const count = this.shingle(features);
     this.isNew = true;
     if (count === 0) return this.takeGroup();
     this.hasher.sign(this.shingles, 0, count, 0, signature);
     let group = -1;
+    for (let band = 0; band < BANDS; band++) keys[band] = bandKey(signature, band, ROWS);
     for (let band = 0; band < BANDS && group < 0; band++) {
-      const key = bandKey(signature, band, ROWS);
+      const key = keys[band];
       const bucket = key & (buckets.length - 2);
       if (buckets[bucket] === key && this.agreesWith(buckets[bucket + 1])) group = buckets[bucket + 1];
     }
@@ -64,7 +66,7 @@ export class CopyGroups {
       for (let hash = 0; hash < HASHES; hash++) this.signatures[group * HASHES + hash] = signature[hash];
     }
     for (let band = 0; band < BANDS; band++) {
-      const key = bandKey(signature, band, ROWS);
+      const key = keys[band];
       const bucket = key & (buckets.length - 2);
       buckets[bucket] = key;
       buckets[bucket + 1] = group;

@@ -43,6 +43,8 @@ export class Detector {
   /** When each group of near-copies last had a post. */
   private readonly copiedAt = new Float64Array(COPY_GROUPS);
   private readonly trackers = new Map<string, WatchTracker>();
+  /** Those that have had a post in the current minute. */
+  private active = new Set<WatchTracker>();
   private rising: RisingTerms;
   private context: TrackerContext;
   private model: string | null;
@@ -88,6 +90,7 @@ export class Detector {
       if (isSame) tracker.state.watch = watch;
       this.trackers.set(watch.name, isSame ? tracker : WatchTracker.create(watch, this.context, this.hasStarted));
     }
+    this.active = new Set([...this.trackers.values()].filter((tracker) => tracker.isActive));
   }
 
   add(post: Observation): void {
@@ -135,9 +138,13 @@ export class Detector {
       const tracker = this.trackers.get(name);
       if (tracker === undefined) continue;
       const ordinal = tracker.countVolume(isLate);
+      if (ordinal === 0) this.active.add(tracker);
       const isAll = name === ALL.name;
       if (post.isLive && !isSampled(ordinal, isAll ? FULL_SAMPLE_OF_ALL : FULL_SAMPLE)) continue;
-      if (sighting === undefined) [sighting, novelScales] = [toSighting(post), this.novelScalesOf(post)];
+      if (sighting === undefined) {
+        sighting = toSighting(post);
+        novelScales = this.novelScalesOf(post);
+      }
       tracker.countLabel(sighting, label, novelScales);
       if (isAll && novelScales > RISING_SCALE) this.rising.add(sighting, post.features);
     }
@@ -169,10 +176,11 @@ export class Detector {
       this.hasStarted = true;
       return enterMinute(timelines, minute);
     }
-    this.trackers.forEach((tracker) => tracker.endMinute());
+    for (const tracker of this.active) tracker.endMinute();
     const elapsed = minute - this.currentMinute();
     const [{ posts }] = (this.trackers.get(ALL.name) as WatchTracker).state.volumes;
     advanceTimelines(timelines, posts, minute, (scale) => this.check(scale));
+    this.active.clear();
     sketch.fade(elapsed);
     // The posts that were judged are then only some of those that came, and no measure of the usual volume.
     if (this.isDisordered()) for (const timeline of timelines) timeline.resumed = timeline.current;
@@ -184,7 +192,8 @@ export class Detector {
 
   private check(scale: number): void {
     if (this.isDisordered()) return;
-    for (const tracker of this.trackers.values()) tracker.check(scale, this.options.onAlert);
+    for (const tracker of scale === 0 ? this.active : this.trackers.values())
+      tracker.check(scale, this.options.onAlert);
     if (scale === 0) this.checkRising();
   }
 

@@ -43,10 +43,19 @@ export class Matcher {
 
   /** Their names, with `all` first. */
   match(post: MatchedPost, features: HashedTokens): readonly string[] {
+    return this.evaluate(post, features);
+  }
+
+  /** The same, for a post whose features are made on demand. It does not ask for them if its letters rule out every term. */
+  matchLazily(post: MatchedPost & { features: HashedTokens }): readonly string[] {
+    return this.evaluate(post, this.index.letters.mayMatch(post.text) ? post.features : undefined);
+  }
+
+  private evaluate(post: MatchedPost, features: HashedTokens | undefined): readonly string[] {
     this.post++;
     this.candidateCount = 0;
     for (const rule of this.unconditional) this.consider(rule);
-    this.index.find(post.text, features);
+    if (features !== undefined) this.index.find(post.text, features);
     if (this.candidateCount === 0) return ONLY_ALL;
     const names = [ALL.name];
     for (let at = 0; at < this.candidateCount; at++) {

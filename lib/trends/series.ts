@@ -55,6 +55,7 @@ export function createTimeline(scale: Scale): Timeline {
 
 export function increment(series: Series, step: number, count = 1): void {
   const { totals, last } = series;
+  if (step === last) return void (totals[step % totals.length] += count);
   const total = totals[last % totals.length];
   for (let skipped = Math.max(last + 1, step - totals.length); skipped < step; skipped++) {
     totals[skipped % totals.length] = total;

@@ -39,6 +39,7 @@ export function findSurge(volumes: Volume[], timelines: Timeline[], scale: numbe
   const { current, resumed, minutes } = timeline;
   // After a gap the time of day is another and a backlog may arrive at once, so the minutes before it say nothing.
   const first = Math.max(volumes[scale].first, oldestStep(timeline), scale === MINUTES ? resumed : 0);
+  if (sum(posts, current - HORIZONS[scale][HORIZONS[scale].length - 1] + 1, current) < MIN_POSTS) return undefined;
   let best: Surge | undefined;
   let bestEvidence = MIN_EVIDENCE;
   for (const horizon of HORIZONS[scale]) {

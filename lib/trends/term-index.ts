@@ -1,11 +1,13 @@
 import { UNSPACED_BLOCKS } from "../text/characters";
-import { hashToken } from "../text/hash";
+import { HASH_START, hashFinish, hashStep, hashToken } from "../text/hash";
 import { tokenize, tokenizeAndHash } from "../text/tokenize";
+import { LetterFilter } from "./letter-filter";
 import { isHandle, type Term } from "./query-term";
 import { asHashtag, fold, INVISIBLE, spellingsOf, stemOf } from "./spellings";
 import type { HashedTokens } from "./terms";
 
 const FILTER_BITS = 1 << 16;
+const SPACE = 0x20;
 const BEYOND_ASCII = /[\u0080-\uffff]/;
 /** Letters beyond ASCII, and skin tones. Other emoji and general punctuation have nothing to fold. */
 const MAY_FOLD = /[\u00c0-\u1fff\u2c00-\ud7ff\udffb-\udfff\ud840-\ud8bf\uf900-\uffff]/;
@@ -21,6 +23,7 @@ interface Spelling<Value> {
 
 /** Finds which of many terms a post has, in a time that hardly depends on how many there are. */
 export class TermIndex<Value> {
+  readonly letters = new LetterFilter();
   /** Token sequences, by the hash of their first token. */
   private readonly phrases = new Map<number, { value: Value; hashes: number[] }[]>();
   /** A bit for the low bits of each of their tokens' hashes, which spares nearly every token the look-up. */
@@ -36,6 +39,7 @@ export class TermIndex<Value> {
   add({ text, isPrefix }: Term, value: Value): void {
     if (isHandle(text)) {
       const handle = text.toLowerCase();
+      this.letters.add(handle, isPrefix);
       return append(this.handles, keyAt(handle, 0), { value, text: handle, isPrefix });
     }
     for (const written of new Set([text, text.replace(INVISIBLE, "")])) {
@@ -58,9 +62,11 @@ export class TermIndex<Value> {
     }
     if (isPrefix) {
       const spellings = tokens.startsWith("#") ? [tokens] : [tokens, asHashtag(tokens)];
+      for (const spelling of spellings) this.letters.add(spelling, true);
       return spellings.forEach((text) => append(this.prefixes, keyAt(text, 0), { value, text }));
     }
     for (const spelling of spellingsOf(tokens)) {
+      this.letters.add(spelling, false);
       const hashes = spelling.split(" ").map(hashToken);
       for (const hash of hashes) this.filter[(hash & (FILTER_BITS - 1)) >> 5] |= 1 << hash;
       append(this.phrases, hashes[0], { value, hashes });
@@ -89,9 +95,12 @@ export class TermIndex<Value> {
   private findStems(text: string, tokens: string, hashes: Int32Array): Int32Array {
     let stems = hashes;
     for (let at = tokens.indexOf("'"), end; at >= 0; at = tokens.indexOf("'", end)) {
-      const start = tokens.lastIndexOf(" ", at) + 1;
-      end = tokens.indexOf(" ", at);
-      if (end < 0) end = tokens.length;
+      let start = at;
+      while (start > 0 && tokens.charCodeAt(start - 1) !== SPACE) start--;
+      for (end = at; end < tokens.length && tokens.charCodeAt(end) !== SPACE;) end++;
+      // Nearly all are English contractions, of which neither side is watched.
+      const isSimple = this.prefixes.size === 0 && tokens.lastIndexOf("'", end - 1) === at;
+      if (isSimple && !this.mayHave(hashOf(tokens, start, at)) && !this.mayHave(hashOf(tokens, at + 1, end))) continue;
       const token = tokens.slice(start, end);
       const stem = stemOf(token, text);
       if (this.prefixes.size > 0 && !token.startsWith(stem)) {
@@ -143,6 +152,12 @@ export class TermIndex<Value> {
       }
     }
   }
+}
+
+function hashOf(text: string, start: number, end: number): number {
+  let hash = HASH_START;
+  for (let at = start; at < end; at++) hash = hashStep(hash, text.charCodeAt(at));
+  return hashFinish(hash);
 }
 
 /** Two code units as one small integer. */

@@ -43,6 +43,8 @@ export interface SketchState {
 export class TermSketch {
   private readonly cells = new Float64Array(CELL << CELL_BITS);
   private readonly weights = Float64Array.of(1, 1, 1);
+  /** One over each weight. */
+  private readonly scales = Float64Array.of(1, 1, 1);
   /** The faded number of all posts, for each half-life. */
   private readonly posts = new Float64Array(HALF_LIVES.length);
   private postNumber = 0;
@@ -71,18 +73,12 @@ export class TermSketch {
     const second = secondCell(hash);
     if (cells[first + LAST_POST] === postNumber && cells[second + LAST_POST] === postNumber) return false;
     cells[first + LAST_POST] = cells[second + LAST_POST] = postNumber;
-    for (let life = 0; life <= USUAL; life++) {
-      // A conservative update: a cell that other terms have raised further is left as it is.
-      const one = cells[first + life];
-      const other = cells[second + life];
-      const raised = Math.min(one, other) + weights[life];
-      cells[first + life] = Math.max(one, raised);
-      cells[second + life] = Math.max(other, raised);
-    }
-    const all = this.countAt(first, second, USUAL);
-    return (
-      this.standsOut(this.countAt(first, second, 0), all, 0) || this.standsOut(this.countAt(first, second, 1), all, 1)
-    );
+    const latest = raise(cells, first, second, weights[0]);
+    const recent = raise(cells, first + 1, second + 1, weights[1]);
+    const usual = raise(cells, first + USUAL, second + USUAL, weights[USUAL]);
+    const { scales } = this;
+    const all = usual * scales[USUAL];
+    return this.standsOut(latest * scales[0], all, 0) || this.standsOut(recent * scales[1], all, 1);
   }
 
   /** The stronger of the term's two latest counts, against the posts before them. */
@@ -119,6 +115,7 @@ export class TermSketch {
       for (let at = life; at < this.cells.length; at += CELL) this.cells[at] /= this.weights[life];
       this.weights[life] = 1;
     });
+    for (let life = 0; life <= USUAL; life++) this.scales[life] = 1 / this.weights[life];
   }
 
   save(): SketchState {
@@ -145,6 +142,16 @@ export class TermSketch {
       count * usualPosts >= MIN_RATIO * (all - count) * posts && count >= MIN_COUNT && usualPosts >= MIN_USUAL_POSTS
     );
   }
+}
+
+/** A conservative update: a cell that other terms have raised further is left as it is. Gives the lower cell. */
+function raise(cells: Float64Array, first: number, second: number, weight: number): number {
+  const one = cells[first];
+  const other = cells[second];
+  const raised = (one < other ? one : other) + weight;
+  cells[first] = one > raised ? one : raised;
+  cells[second] = other > raised ? other : raised;
+  return raised;
 }
 
 function firstCell(hash: number): number {

@@ -69,6 +69,15 @@ export class WatchTracker {
     return new WatchTracker({ watch, volumes, labelCounts, shiftEpisode: null, surgeUntil }, context);
   }
 
+  /** Whether it has had a post in the current minute. */
+  get isActive(): boolean {
+    const { posts } = this.state.volumes[0];
+    return (
+      this.postsInMinute > 0 ||
+      (posts.last === this.context.timelines[0].current && sum(posts, posts.last, posts.last) > 0)
+    );
+  }
+
   /** Counts a post, and gives how many came before it in this minute. */
   countVolume(isLate: boolean): number {
     if (isLate) this.unsettledLate++;

@@ -3,10 +3,9 @@ import type { Transport } from "../../lib/stream/transport";
 import type { Alert } from "../../lib/trends/alert";
 import { Detector } from "../../lib/trends/detector";
 import type { Observation } from "../../lib/trends/observation";
-import type { HashedTokens } from "../../lib/trends/terms";
 import type { Watch } from "../../lib/trends/watch";
 import type { Snapshots } from "./snapshots";
-import { isLive, type TimedPost } from "./timed-post";
+import type { TimedPost } from "./timed-post";
 
 /** Baselines take about a megabyte, so they are saved only this often, and with each alert. */
 const SAVE_MS = 60_000;
@@ -48,14 +47,11 @@ export class Baselines {
     this.unsavedSince = -Infinity;
   }
 
-  add(post: TimedPost, partition: number, features: HashedTokens, watches: readonly string[], label: string): void {
+  add(post: TimedPost, partition: number): void {
     if (post.offset < (this.offsets.get(partition) ?? 0)) return;
     this.offsets.set(partition, post.offset + 1);
     this.unsavedSince ??= post.readAt;
-    const { id, text, author, model } = post.prediction;
-    // A sender whose clock is fast must not move the detector's on.
-    const time = Math.min(post.time, post.arrival);
-    this.detector.add({ id, text, author, label, model, time, features, watches, isLive: isLive(post) });
+    this.detector.add(post);
   }
 
   snapshotIfDue(now: number, isStopping: boolean): Snapshots["detector"] | undefined {

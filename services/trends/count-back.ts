@@ -4,12 +4,11 @@ import { readTopic } from "../../lib/stream/reading";
 import { BadRecordError } from "../../lib/stream/rejection";
 import type { Offsets } from "../../lib/stream/stateful-runner";
 import type { Transport } from "../../lib/stream/transport";
-import { tokenizeAndHash } from "../../lib/text/tokenize";
 import type { History } from "../../lib/trends/history";
 import { Matcher } from "../../lib/trends/matcher";
 import { Recount } from "../../lib/trends/recount";
 import type { Watch } from "../../lib/trends/watch";
-import { timedPost } from "./timed-post";
+import { TimedPost } from "./timed-post";
 
 /** Live counting gets a turn after so many predictions. */
 const SLICE_POSTS = 1000;
@@ -50,18 +49,9 @@ export class CountBack {
         if (this.isCancelled) return;
         if (read % TRIM_POSTS === 0) recount.trim();
         try {
-          const { prediction, time } = timedPost(
-            decoder.unpack(record, partition).envelopes[0].item,
-            record.offset,
-            now,
-          );
-          if (time < earliest) continue;
-          recount.add(
-            matcher.match(prediction, tokenizeAndHash(prediction.text)),
-            labelName(prediction.label),
-            time,
-            false,
-          );
+          const { item } = decoder.unpack(record, partition).envelopes[0];
+          const post = new TimedPost(item, labelName(item.label), record.offset, now);
+          if (post.countsAt >= earliest) recount.add(matcher.matchLazily(post), post.label, post.countsAt, false);
         } catch (error) {
           // It became a dead letter when it was first read.
           if (!(error instanceof BadRecordError)) throw error;

@@ -7,6 +7,7 @@ import { owns, type Watch } from "../../lib/trends/watch";
 import { DAY, WINDOW_MS, WINDOW_SIZES } from "../../lib/trends/windows";
 import { CountBack } from "./count-back";
 import type { Snapshots } from "./snapshots";
+import type { TimedPost } from "./timed-post";
 
 /** The windows, and what they account for: which posts, and which version of each watch. */
 export class Counts {
@@ -51,7 +52,7 @@ export class Counts {
   }
 
   /** False for a post that was counted before. */
-  add(watches: readonly string[], label: string, time: number, partition: number, offset: number): boolean {
+  add({ watches, label, countsAt: time, offset }: TimedPost, partition: number): boolean {
     if (offset < (this.offsets.get(partition) ?? 0)) return false;
     this.offsets.set(partition, offset + 1);
     this.history.add(watches, label, time);

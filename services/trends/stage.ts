@@ -10,7 +10,6 @@ import { readTable } from "../../lib/pipeline/trends/table";
 import { StoredWindows, windowRecords } from "../../lib/pipeline/trends/window-records";
 import type { Checkpoint, Offsets } from "../../lib/stream/stateful-runner";
 import { hasTopics, type IncomingRecord, type OutgoingRecord, type Transport } from "../../lib/stream/transport";
-import { tokenizeAndHash } from "../../lib/text/tokenize";
 import type { Alert } from "../../lib/trends/alert";
 import { DisorderTally } from "../../lib/trends/disorder";
 import { Matcher } from "../../lib/trends/matcher";
@@ -21,7 +20,7 @@ import { Counts } from "./counts";
 import { createTrendsMetrics, type TrendsMetrics } from "./metrics";
 import { SavedState } from "./saved-state";
 import { validOffsets } from "./snapshots";
-import { timedPost, type TimedPost } from "./timed-post";
+import { TimedPost } from "./timed-post";
 import { exhaustedPartitions } from "./upstream";
 
 /** Further labels are counted together as `other`. */
@@ -71,6 +70,7 @@ export class TrendsStage implements StatefulStage<Labelled> {
   private working: Working | undefined;
   private disorder = new DisorderTally();
   private lastPostAt: number | undefined;
+  private now: number | undefined;
   private isAsking = false;
   private isStopping = false;
 
@@ -139,8 +139,9 @@ export class TrendsStage implements StatefulStage<Labelled> {
   }
 
   add({ envelopes }: Contents<Labelled>, partition: number, { offset }: IncomingRecord): void {
-    this.lastPostAt = Date.now();
-    this.working?.order.add(timedPost(envelopes[0].item, offset, this.lastPostAt), partition);
+    const { item } = envelopes[0];
+    this.lastPostAt = this.now ?? this.readClock();
+    this.working?.order.add(new TimedPost(item, this.labelName(item.label), offset, this.lastPostAt), partition);
   }
 
   isPaused(partition: number): boolean {
@@ -218,13 +219,16 @@ export class TrendsStage implements StatefulStage<Labelled> {
 
   private process(post: TimedPost, partition: number): void {
     const { counts, baselines } = this.working as Working;
-    const { prediction, fault } = post;
-    const features = tokenizeAndHash(prediction.text);
-    const watches = this.matcher.match(prediction, features);
-    const label = this.labelName(prediction.label);
-    const isNew = counts.add(watches, label, post.time, partition, post.offset);
-    if (isNew && fault !== undefined) this.metrics.onIrregular(fault);
-    baselines.add(post, partition, features, watches, label);
+    // Every post of a replay is judged, and so tokenized anyway.
+    post.watches = post.isLive ? this.matcher.matchLazily(post) : this.matcher.match(post, post.features);
+    if (counts.add(post, partition) && post.fault !== undefined) this.metrics.onIrregular(post.fault);
+    baselines.add(post, partition);
+  }
+
+  /** Once for all the posts that are added in one turn. */
+  private readClock(): number {
+    queueMicrotask(() => (this.now = undefined));
+    return (this.now = Date.now());
   }
 
   private noteStray(time: number, share: number): void {

@@ -33,6 +33,7 @@ describeWith({ Kafka: testCluster() }, "trends on Kafka", () => {
       return own({ stop: async () => void (child.kill("SIGKILL"), await exited) });
     }
     expect(await cli(["watch", "add", "tea", "tea", "--exclude", "party"])).toMatchObject({ status: 0 });
+    expect(await cli(["watch", "add", "tea", "milk", "--no-replace"])).toMatchObject({ status: 2 });
     const view = own(await followTrends(transport));
     const counted = () => totalOf(view.windows("all", "day"));
 

@@ -16,8 +16,8 @@ import {
 } from "../../../lib/trends/watch";
 import { DAY } from "../../../lib/trends/windows";
 
-const matches = (watch: Watch, text: string) =>
-  new Matcher([watch]).match({ text, lang: null, source: "file" }, tokenizeAndHash(text)).includes(watch.name);
+const postOf = (text: string) => ({ text, lang: null, source: "file", features: tokenizeAndHash(text) });
+const matches = (watch: Watch, text: string) => new Matcher([watch]).matchLazily(postOf(text)).includes(watch.name);
 const query = (text: string) => toWatch({ name: "w", query: text });
 const words = (...list: string[]) => toWatch({ name: "w", words: list });
 
@@ -49,6 +49,17 @@ test.each([
   ["cof\u200bfee", "coffee", true],
   ["@acme", "@ac\u00adme help", true],
 ])("the word %s in %j: %s", (word, text, expected) => expect(matches(words(word), text)).toBe(expected));
+
+test("ruling posts out by their letters loses no match", () => {
+  const terms = ["tea", "teaaa", "te*", '"tea d"', "#tea", "@tea", "@te*", "d'tea", "tea3", "téa", '"tea-d"', "33"];
+  const matchers = terms.map((term) => new Matcher([query(term)]));
+  const pieces = "tea Te a A aaa d D x 3 ' # @ . : < _ - / & amp; quot; &#101; &eacute; \\u0061 é .com RT".split(" ");
+  const property = fc.property(fc.array(fc.constantFrom(...pieces, " ", " ", "tea"), { maxLength: 8 }), (parts) => {
+    const post = postOf(parts.join(""));
+    return matchers.every((matcher) => matcher.matchLazily(post).length === matcher.match(post, post.features).length);
+  });
+  fc.assert(property, { seed: 1, numRuns: 5000 });
+});
 
 describe("queries", () => {
   test.each([
