@@ -14,7 +14,7 @@ const COPY_GROUPS = 1 << 15;
 /** For rising terms, near-copies of a text count once an hour. */
 const RISING_SCALE = 1;
 /** Up to this many posts of a watch in a minute are all judged. `all` needs more, because terms rise in it. */
-const FULL_SAMPLE = 500;
+const FULL_SAMPLE = 200;
 const FULL_SAMPLE_OF_ALL = 4000;
 /** No alert is raised while more than this share of the latest posts are out of order. */
 const MAX_STRAY_SHARE = 1 / 3;

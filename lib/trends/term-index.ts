@@ -1,4 +1,4 @@
-import { UNSPACED_BLOCKS } from "../text/characters";
+import { codesOf, UNSPACED_BLOCKS } from "../text/characters";
 import { HASH_START, hashFinish, hashStep, hashToken } from "../text/hash";
 import { tokenize, tokenizeAndHash } from "../text/tokenize";
 import { LetterFilter } from "./letter-filter";
@@ -7,8 +7,9 @@ import { asHashtag, fold, INVISIBLE, spellingsOf, stemOf } from "./spellings";
 import type { HashedTokens } from "./terms";
 
 const FILTER_BITS = 1 << 16;
-const SPACE = 0x20;
-const BEYOND_ASCII = /[\u0080-\uffff]/;
+const [SPACE, APOSTROPHE] = codesOf(" '");
+/** Characters beyond ASCII, and the escapes that may stand for them. */
+const NOT_PLAIN = /[&\\\u0080-\uffff]/;
 /** Letters beyond ASCII, and skin tones. Other emoji and general punctuation have nothing to fold. */
 const MAY_FOLD = /[\u00c0-\u1fff\u2c00-\ud7ff\udffb-\udfff\ud840-\ud8bf\uf900-\uffff]/;
 /** Korean has spaces, but joins its particles to the word before. */
@@ -48,8 +49,8 @@ export class TermIndex<Value> {
   }
 
   find(text: string, features: HashedTokens): void {
+    if (!NOT_PLAIN.test(text)) return this.findIn(text, features.tokens, features.hashes);
     this.findAsWritten(text, features);
-    if (!BEYOND_ASCII.test(text)) return;
     // An invisible space may stand inside a word or between two, so the post is read both ways.
     const visible = text.replace(INVISIBLE, "");
     if (visible.length < text.length) this.findAsWritten(visible, tokenizeAndHash(visible));
@@ -80,6 +81,10 @@ export class TermIndex<Value> {
       if (tokens !== features.tokens) hashes = Int32Array.from(tokens.split(" "), hashToken);
       if (this.substrings.size > 0 && MATCHES_INSIDE_WORDS.test(tokens)) this.findSubstrings(tokens);
     }
+    this.findIn(text, tokens, hashes);
+  }
+
+  private findIn(text: string, tokens: string, hashes: Int32Array): void {
     const stems = this.findStems(text, tokens, hashes);
     this.findPhrases(hashes, hashes, stems);
     if (stems !== hashes) this.findPhrases(stems, hashes, stems);
@@ -97,9 +102,11 @@ export class TermIndex<Value> {
     for (let at = tokens.indexOf("'"), end; at >= 0; at = tokens.indexOf("'", end)) {
       let start = at;
       while (start > 0 && tokens.charCodeAt(start - 1) !== SPACE) start--;
-      for (end = at; end < tokens.length && tokens.charCodeAt(end) !== SPACE;) end++;
+      let isSimple = this.prefixes.size === 0;
+      for (end = at + 1; end < tokens.length && tokens.charCodeAt(end) !== SPACE; end++) {
+        if (tokens.charCodeAt(end) === APOSTROPHE) isSimple = false;
+      }
       // Nearly all are English contractions, of which neither side is watched.
-      const isSimple = this.prefixes.size === 0 && tokens.lastIndexOf("'", end - 1) === at;
       if (isSimple && !this.mayHave(hashOf(tokens, start, at)) && !this.mayHave(hashOf(tokens, at + 1, end))) continue;
       const token = tokens.slice(start, end);
       const stem = stemOf(token, text);

@@ -1,4 +1,4 @@
-import { setHeapGrowth } from "../../lib/process/heap";
+import { setHeapGrowth, tuneHeapForStreaming } from "../../lib/process/heap";
 import { reportActivity } from "../../lib/pipeline/activity";
 import { openPredictionsDecoder } from "../../lib/pipeline/codecs/predictions";
 import { combine, type Service, type ServiceContext } from "../../lib/pipeline/service";
@@ -10,13 +10,14 @@ import { openTrendsCodecs, TrendsStage } from "./stage";
 import { startWebhook, type WebhookSettings } from "./webhook";
 
 const CHECKPOINT_MS = 1000;
-/** Posts that are held for a while die in the old generation, which V8 would let grow to four times what is alive. */
-const HEAP_GROWTH_PERCENT = 50;
+/** Less than for a stateless stage: posts that are held for a while die in the old generation, and far more is alive. */
+const HEAP_GROWTH_PERCENT = 150;
 
 /** Counts predictions by watch, raises alerts, and posts them to the webhook. */
 export async function startTrends(context: ServiceContext, settings: WebhookSettings = {}): Promise<Service> {
   const { transport } = context;
   requireTrends(transport);
+  tuneHeapForStreaming();
   setHeapGrowth(HEAP_GROWTH_PERCENT);
   const stage = new TrendsStage(context, await openTrendsCodecs(transport));
   const decoder = await openPredictionsDecoder(transport.registry);
