@@ -2,7 +2,8 @@
 
     python piece_vectors.py BASE_FOLDER TUNING OUT.npy
 
-The output has a row for each of the encoder's ids, cut to its leading principal components.
+The output has a row for each of the encoder's ids: the leading principal components of that vector, then those of the
+piece's input embedding.
 """
 
 import json
@@ -17,7 +18,7 @@ from model_file import read_model_file
 
 LAYERS, HEADS, WIDTH = 12, 12, 384
 START, END = 0, 2
-COMPONENTS = 192
+OUTPUT_COMPONENTS, INPUT_COMPONENTS = 128, 96
 BATCH_SIZE = 512
 # A piece is run without its start and end marks, in a third of the time. In the lower layers it attends to the marks'
 # mean keys and values instead. In the upper ones the marks have come to resemble the piece, so it attends to itself.
@@ -64,6 +65,11 @@ class Encoder:
         return x.mean(1)
 
 
+def leading_components(vectors, count):
+    centred = vectors - vectors.mean(0)
+    return centred @ torch.linalg.eigh(centred.T @ centred).eigenvectors.flip(1)[:, :count]
+
+
 def main(base, tuning, out):
     torch.set_num_threads(1)
     torch.set_grad_enabled(False)
@@ -76,11 +82,12 @@ def main(base, tuning, out):
     for batch in ids.split(BATCH_SIZE):
         parts.append(encoder.run(batch[:, None], [1]))
         print(f"{len(parts) * BATCH_SIZE} of {len(ids)} pieces", flush=True)
-    vectors = torch.cat(parts)
-    vectors -= vectors.mean(0)
-    components = torch.linalg.eigh(vectors.T @ vectors).eigenvectors.flip(1)[:, :COMPONENTS]
-    table = torch.zeros(len(vocabulary), COMPONENTS)
-    table[ids] = vectors @ components
+    outputs = torch.zeros(len(vocabulary), OUTPUT_COMPONENTS)
+    outputs[ids] = leading_components(torch.cat(parts), OUTPUT_COMPONENTS)
+    embeddings = encoder.weights["embeddings.word_embeddings.weight"][: len(vocabulary)]
+    inputs = leading_components(F.layer_norm(embeddings, (WIDTH,)), INPUT_COMPONENTS)
+    # Scaled so that the middle components of the two vary equally.
+    table = torch.cat([outputs, inputs * outputs.std(0).median() / inputs.std(0).median()], 1)
     np.save(out, table.numpy())
 
 

@@ -18,16 +18,16 @@ from model_file import read_model_file
 WIDTH, HIDDEN = 32, 96
 DILATIONS = [1, 3]
 MAX_PIECES = 64
-EPOCHS = 3
+EPOCHS = 7
 # A batch is several groups, each of posts with the same length, so that nothing is padded.
 GROUP_SIZE, GROUPS_IN_BATCH = 32, 8
 LEARNING_RATE = 4e-3
 WEIGHT_DECAY = 0.05
-ROW_RATE = 0.04
-ROW_DROPOUT = 0.4
+ROW_RATE = 0.03
+ROW_DROPOUT = 0.5
 # Rows of each source in an epoch. A source with fewer is repeated, up to its `REPEATS` times.
-ROWS = {"semeval": 60_000, "sentiment140": 30_000, "multilingual": 150_000, "starter": 45_000, "lessons": 16_000}
-ROWS_OF_OTHER_SOURCES = 9000
+ROWS = {"semeval": 60_000, "sentiment140": 30_000, "multilingual": 150_000, "starter": 45_000, "lessons": 10_000}
+ROWS_OF_OTHER_SOURCES = {2: 4000, 3: 9000}  # By the number of labels.
 UMSAB = ["arabic", "french", "german", "portuguese", "spanish"]
 REPEATS = {name: 2 for name in UMSAB}
 # These sources' shares of the labels are meant, and are no accident of how posts were collected.
@@ -96,7 +96,8 @@ class Rows:
         """A source with more rows than an epoch takes goes on from where the last epoch stopped."""
         parts = []
         for name, rows in zip(self.names, self.taught):
-            count = min(ROWS.get(name, ROWS_OF_OTHER_SOURCES), int(len(rows) * REPEATS.get(name, 1)))
+            usual = ROWS_OF_OTHER_SOURCES[self.targets[rows].any(0).sum()]
+            count = min(ROWS.get(name, usual), int(len(rows) * REPEATS.get(name, 1)))
             parts.append(rows.take(np.arange(number * count, (number + 1) * count), mode="wrap"))
         return np.concatenate(parts)
 
