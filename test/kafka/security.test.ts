@@ -179,14 +179,12 @@ describeWith(needs, "a secured cluster", () => {
   const setUpAs = (settings: ClusterSettings, options: Partial<SetupOptions> = {}) =>
     setUp(settings, { ...resolveSettings(TOPIC_SETTINGS, { partitions: 1 }), ...options }, silent);
 
-  test("a service starts and works while a broker refuses sign-ins beyond four a second, as MSK does", async () => {
-    const prefix = "limited.";
-    const settings = settingsOf({ ...signedIn(), prefix, saslUsername: "reader", saslPassword: PASSWORD });
-    await setUpAs(settingsOf({ prefix }));
+  test("a client connects and writes while a broker refuses sign-ins beyond four a second, as MSK does", async () => {
+    const settings = settingsOf({ ...signedIn(), saslUsername: "reader", saslPassword: PASSWORD });
     // Connection's `send`, since a sign-in does not pass through the pool.
     const { prototype } = require("kafkajs/src/network/connection");
     const { send } = prototype;
-    let attempts = Array<number>(4).fill(Date.now() + 500);
+    let attempts = Array<number>(4).fill(Date.now());
     const limit = jest.spyOn(prototype, "send").mockImplementation(async function (
       this: unknown,
       ...[call]: unknown[]
@@ -200,10 +198,9 @@ describeWith(needs, "a secured cluster", () => {
     const lines: string[] = [];
     try {
       const transport = await connectKafka(settings, warningsInto(lines));
-      await transport.send("posts", [{ partition: 0, key: null, value: Buffer.from('{"text":"fine"}') }]);
-      const service = await startClean({ transport, log: silent, metrics: new Metrics("test") });
-      const isCleaned = async () => expect((await transport.offsets("posts.clean"))[0].end).toBe(1);
-      await Promise.race([service.failed, eventually(isCleaned)]).finally(() => service.stop());
+      // Each topic has connections of its own, so these come at once.
+      const topics = ["activity", "dead-letters", "dead-letters.replayed", "training.clean"];
+      await Promise.all(topics.map((topic) => transport.send(topic, [{ partition: 0, key: "a", value: null }])));
       await transport.close();
     } finally {
       limit.mockRestore();

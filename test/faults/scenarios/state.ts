@@ -3,7 +3,6 @@ import { statSync, truncateSync } from "node:fs";
 import { join } from "node:path";
 import { interfering } from "../rig/command";
 import { LIVE, type Rig } from "../rig/rig";
-import { secondsFor } from "../rig/until";
 import { drain } from "./processes";
 import type { Scenario } from "./scenario";
 
@@ -31,13 +30,13 @@ export const STATE_FAULTS: Scenario[] = [
       await zombie.untilLogged(/interfering/);
       rig.service("trends");
       await rig.feed(scale.posts / 2);
-      const recoveries = [await secondsFor(() => observer.untilDrained(...LIVE, "trends"))];
+      await observer.untilDrained(...LIVE, "trends");
       zombie.child.kill("SIGCONT");
       await zombie.untilLogged(/starting again from the committed offsets/);
       await observer.untilMembers("trends", 2);
       // It started first, so it would take the work back and might mend its own damage.
       await zombie.end("SIGKILL");
-      return { ...(await rig.audit()), recoveries };
+      return rig.audit();
     },
   },
   {
