@@ -18,7 +18,8 @@ import { spreadsheetRow } from "../lib/sources/files/spreadsheet-row";
 import { DAY } from "../lib/trends/windows";
 import { runMeasured, UNDERTONE } from "./speed/processes";
 
-const WORDS = "work school home sleep movie music rain phone twitter coffee weekend friends game food sun car mom dog summer party";
+const WORDS =
+  "work school home sleep movie music rain phone twitter coffee weekend friends game food sun car mom dog summer party";
 /** With a million posts, this gives hourly windows, and nearly as many as are ever chosen. */
 const DAYS = 16;
 
@@ -66,7 +67,10 @@ async function run(baseline: string | undefined, flags: Flags): Promise<void> {
     const [input, out] = [join(folder, "posts.csv"), join(folder, "report.html")];
     await replaceFile(input, datedRows(data.train, flags.posts));
     const args = ["trends", input, "--out", out, ...WORDS.split(" ").flatMap((word) => ["--watch", word])];
-    const versions = { "This checkout": UNDERTONE, ...(baseline && { Baseline: resolve(baseline, "bin/undertone.js") }) };
+    const versions = {
+      "This checkout": UNDERTONE,
+      ...(baseline && { Baseline: resolve(baseline, "bin/undertone.js") }),
+    };
     const rows = [["", "Seconds", "CPU seconds", "Peak memory", "Report", "Seconds to open"]];
     for (const [name, launcher] of Object.entries(versions)) {
       const { seconds, cpuSeconds, peakMegabytes } = await runMeasured([launcher, ...args], signal);

@@ -67,7 +67,10 @@ describeWith({ chromium: CHROMIUM }, "watches", () => {
 
     test("previews a query, points at a fault, refuses a taken name, and saves a watch unchanged", async () => {
       await addWatch(transport, { name: "price", words: ["$1,000", "night bus"], exclude: ["toy"] });
-      await sendPredictions(transport, ["hot tea", "iced tea", "rain"].map((text) => predictionOf({ id: text, text })));
+      await sendPredictions(
+        transport,
+        ["hot tea", "iced tea", "rain"].map((text) => predictionOf({ id: text, text })),
+      );
       const page = await open(`${monitor.url}/watches#watch=price`);
       const before = await readWatches(transport);
       await page.getByRole("button", { name: "Edit" }).click();
@@ -132,7 +135,10 @@ describeWith({ chromium: CHROMIUM }, "watches", () => {
 
     test("prints its summary of 30 watches on one sheet", async () => {
       const words = Array.from({ length: 30 }, (_, at) => `brand${"abcdefghijklmnopqrstuvwxyzαβγδ"[at]}`);
-      const posts = rivalPosts().map((post, at) => ({ ...post, text: `${post.text} ${words[at % 30]} ${post.label}${words[at % 17]}` }));
+      const posts = rivalPosts().map((post, at) => ({
+        ...post,
+        text: `${post.text} ${words[at % 30]} ${post.label}${words[at % 17]}`,
+      }));
       const alerts = words.map((id) => alertOf({ id }));
       const page = await openReport({ ...reportOf(posts, { words }), alerts });
       await page.locator("#topic-list li").first().waitFor();

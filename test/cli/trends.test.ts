@@ -84,7 +84,14 @@ test("a column's series, the file's own labels and local days go into CSV, in wh
 
 test("dates with no time keep their day in any zone, and a workbook holds no formula", async () => {
   const out = join(folder, "days.xlsx");
-  await trends(BRANDS.map((row) => row.replace(/T.*Z/, "")), ...BY_BRAND, "--time-zone", "America/Lima", "--out", out);
+  await trends(
+    BRANDS.map((row) => row.replace(/T.*Z/, "")),
+    ...BY_BRAND,
+    "--time-zone",
+    "America/Lima",
+    "--out",
+    out,
+  );
   const rows = [];
   for await (const { posts } of readPosts([out], { member: "Windows", columns: { text: "watch", date: "start" } })) {
     rows.push(...posts.map(({ text, createdAt }) => `${text} ${new Date(createdAt!).toISOString().slice(0, 13)}`));
@@ -95,7 +102,10 @@ test("dates with no time keep their day in any zone, and a workbook holds no for
 test("reviews correct the shares and leave the counts, and without them the shares are called the model's own", async () => {
   const random = seededRandom(2);
   // The model calls every post positive, and people call three in four negative.
-  const posts = Array.from({ length: 800 }, (_, at) => [`${madeUpText(random)} i love this great`, at % 4 ? "negative" : "positive"]);
+  const posts = Array.from({ length: 800 }, (_, at) => [
+    `${madeUpText(random)} i love this great`,
+    at % 4 ? "negative" : "positive",
+  ]);
   const path = join(folder, "reviews.csv");
   writeFileSync(path, ["text,label", ...posts.filter((_, at) => at % 5 === 0)].join("\n"));
   const lines = ["text", ...posts.map(([text]) => text)];

@@ -39,8 +39,8 @@ export interface Comparison {
   watches: Standing[];
 }
 
-/** A day with fewer posts would be the best or the worst by chance. */
-export const MIN_DAY_POSTS = 10;
+/** With fewer posts, a day would be the best or the worst by chance, and a change would mean nothing. */
+export const MIN_POSTS = 10;
 
 /** Every watch's figures in a period, with the compared ones ranked. Less is better only for the negative share. */
 export function compare(dataset: Dataset, question: Question): Comparison {
@@ -54,7 +54,9 @@ export function compare(dataset: Dataset, question: Question): Comparison {
     value !== null && scope.rivals.includes(dataset.watches[place]) ? direction * value.estimate : NaN,
   );
   const watches = dataset.watches.map((watch, place): Standing => {
-    const [earlier, later] = [before?.[place].value, after?.[place].value];
+    const [earlier, later] = [before?.[place], after?.[place]].map((half) =>
+      half && (half.posts >= MIN_POSTS || measure === "voice") ? half.value : null,
+    );
     const ranked = rankedDays(days[place], direction);
     return {
       watch,
@@ -89,7 +91,7 @@ function figuresIn(scope: Scope, span: Span): Figures[] {
 function rankedDays(points: Point[], direction: number): Day[] {
   return points
     .flatMap(({ start, end, posts, value }) =>
-      value !== null && posts >= MIN_DAY_POSTS ? [{ start, end, posts, estimate: value.estimate }] : [],
+      value !== null && posts >= MIN_POSTS ? [{ start, end, posts, estimate: value.estimate }] : [],
     )
     .sort((one, other) => direction * (other.estimate - one.estimate));
 }

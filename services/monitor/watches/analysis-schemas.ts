@@ -1,5 +1,5 @@
 import { Type } from "@sinclair/typebox";
-import { MIN_DAY_POSTS } from "../../../lib/trends/analysis/compare";
+import { MIN_POSTS } from "../../../lib/trends/analysis/compare";
 import { MEASURES } from "../../../lib/trends/analysis/measures";
 import { Basis, Counts, Estimate, nullable, oneOf, Shares, time } from "./schemas";
 
@@ -47,7 +47,7 @@ const figures = {
 };
 const Day = nullable(
   Type.Object({ ...dates, posts: Type.Integer(), estimate: Type.Number() }),
-  `Among the days with at least ${MIN_DAY_POSTS} posts.`,
+  `Among the days with at least ${MIN_POSTS} posts.`,
 );
 
 export const ComparisonBody = Type.Object(

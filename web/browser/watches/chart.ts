@@ -38,6 +38,7 @@ export interface ChartHandlers {
 const AXIS_WIDTH = 52;
 const MIN_DRAG_PIXELS = 8;
 const MIN_TICK_PIXELS = 96;
+const NARROW_PIXELS = 700;
 const MAX_DOTTED_POINTS = 45;
 
 /** Lines with their intervals over time, and in a second frame, if there is one, the number of posts. */
@@ -167,7 +168,8 @@ export class Chart {
       return ticks.map((tick, at) => {
         if (plot.valToPos(tick, "x") - last < MIN_TICK_PIXELS) return "";
         last = plot.valToPos(tick, "x");
-        return daysText(this.shown.axis.stretches[at]);
+        const stretch = this.shown.axis.stretches[at];
+        return plot.width < NARROW_PIXELS ? tickText(stretch[0], Infinity) : daysText(stretch);
       });
     };
     return { ...axis, splits: () => this.shown.axis.places.map(middleOf), values };

@@ -1,16 +1,20 @@
 import { byId, element, setChildren, setText, show } from "../dom.js";
-import { percent, whole } from "../format.js";
+import { percent, sum, whole } from "../format.js";
 import { inDisplayOrder } from "../label-parts.js";
 import { choose, linkTo, readChoices } from "./address.js";
 import { Chart, type ChartContent } from "./chart.js";
 import { INTERVALS, intervalText, setOptions, signed } from "./figures.js";
 import type { Comparison, Estimate, Standing, Timeline } from "./messages.js";
 import { choosePeriod } from "./period-bar.js";
-import { briefText, dayText, lengthOf, lengthText, spanOf, spanText } from "./time.js";
+import { briefText, DAY, daysText, dayText, lengthOf, lengthText, spanOf, spanText } from "./time.js";
 
 /** As many as there are colours. */
 const MAX_LINES = 8;
 const MAX_BANDED_LINES = 3;
+const FEW_POSTS = 5;
+const FULL_POSTS = 20;
+/** In a longer period, a day is given with its year. */
+const YEARLESS_MS = 300 * DAY;
 
 export interface CompareContent extends Pick<ChartContent, "marks"> {
   comparison: Comparison;
@@ -68,9 +72,12 @@ export class ComparePanel {
     this.readOut(undefined);
     this.chart.show({
       stretches: timeline.stretches.map(spanOf),
-      spans: starts.flatMap((start) => [spans.get(start) ?? []]) as ChartContent["spans"],
+      spans: [...spans.values()].sort((one, other) => one[0] - other[0]),
       lines: drawn.map(({ points }, place) => {
-        const values = new Map(points.map(({ start, value }) => [start, value]));
+        // Beside well-filled points, one of a few posts would only make the line leap.
+        const isFull = measure !== "voice" && sum(points.map(({ posts }) => posts)) >= FULL_POSTS * points.length;
+        const steady = points.filter(({ posts }) => !isFull || posts >= FEW_POSTS);
+        const values = new Map(steady.map(({ start, value }) => [start, value]));
         return {
           get swatch(): Element {
             return byId("compare-legend").querySelectorAll(".stroke")[place];
@@ -108,7 +115,7 @@ function valueText({ measure }: Comparison, value: number, digits: number): stri
 
 function changeText({ before, after }: Comparison): string {
   if (before === null || after === null) return "There is no earlier period to measure change from.";
-  return `Change is in points, from ${briefText(spanOf(before))} to ${briefText(spanOf(after))}, and bold where its range leaves out zero.`;
+  return `Change sets ${briefText(spanOf(after))} against ${briefText(spanOf(before))}, in points. It is bold where its range leaves out zero.`;
 }
 
 function renderTable({ comparison, compared }: CompareContent, title: string): void {
@@ -141,10 +148,16 @@ function standingRow(
   const { watch, rank, posts, value, change, bestDay, worstDay } = standing;
   const cell = (className: string, ...children: (Node | string)[]): HTMLElement =>
     element("td", className, ...children);
+  const [start, end] = comparison.period ? spanOf(comparison.period) : [0, 0];
   const dayCell = (day: Standing["bestDay"]): HTMLElement =>
     day === null
       ? cell("", "–")
-      : cell("", dayText(Date.parse(day.start)), " ", element("span", "note", valueText(comparison, day.estimate, 0)));
+      : cell(
+          "",
+          end - start > YEARLESS_MS ? daysText(spanOf(day)) : dayText(Date.parse(day.start)),
+          " ",
+          element("span", "note", valueText(comparison, day.estimate, 0)),
+        );
   const box = Object.assign(element("input", ""), { type: "checkbox", defaultChecked: isCompared, value: watch });
   box.ariaLabel = `Compare ${watch}`;
   const link = Object.assign(element("a", "", element("bdi", "", watch)), { href: linkTo({ watch }) });

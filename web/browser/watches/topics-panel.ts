@@ -67,7 +67,7 @@ export class TopicsPanel {
       figure(shareText(topic.share)),
     ]);
     renderList("grown-list", "grown", grown, chosen, (topic) => [figure(whole(topic.texts)), figure(growth(topic))]);
-    const dates = before && after && `from ${briefText(spanOf(before))} to ${briefText(spanOf(after))}`;
+    const dates = before && after && `in ${briefText(spanOf(after))}, against ${briefText(spanOf(before))}`;
     setText(
       "grown-title",
       !dates
@@ -84,7 +84,10 @@ export class TopicsPanel {
     const source =
       sampled < posts ? `a sample of ${whole(sampled)} of the ${counted(posts, "post")}` : counted(sampled, "post");
     const whose = this.isModelLabelled && label !== null ? ` that were counted as ${label}` : "";
-    setText("topics-caption", `From ${source}${whose}. Near-copies count once, which leaves ${counted(texts, "text")}.`);
+    setText(
+      "topics-caption",
+      `From ${source}${whose}. Near-copies count once, which leaves ${counted(texts, "text")}.`,
+    );
   }
 }
 

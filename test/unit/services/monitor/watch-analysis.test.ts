@@ -63,12 +63,19 @@ test("reviews correct the shares of the list and of the comparison, and promotio
   expect(high - low).toBeGreaterThan(0.08);
   const [all] = await get("/api/watches");
   expect([all.reviews, all.totals.negative, all.shares.negative.estimate > 0.5]).toEqual([200, 1900, true]);
-  expect(await get("/api/trends/status")).toMatchObject({ isConnected: true, notices: [], promotions: [{ model: "b" }] });
+  expect(await get("/api/trends/status")).toMatchObject({
+    isConnected: true,
+    notices: [],
+    promotions: [{ model: "b" }],
+  });
 });
 
 test("topics come from the retained predictions, also for a watch that was added after them", async () => {
   const texts = ["tea is cold again", "why is my tea so cold", "cold cup of tea here", "a cold day", "tea at last"];
-  await sendPredictions(transport, texts.map((text) => predictionOf({ id: text, text, label: "negative", createdAt: NOON })));
+  await sendPredictions(
+    transport,
+    texts.map((text) => predictionOf({ id: text, text, label: "negative", createdAt: NOON })),
+  );
   await postJson(monitor.url, "/api/watches", { name: "tea", query: "tea" });
   expect(await get("/api/watches/tea/topics?label=negative", "/api/watches/{name}/topics")).toMatchObject({
     sampled: 4,
@@ -77,7 +84,10 @@ test("topics come from the retained predictions, also for a watch that was added
 });
 
 test("of a long topic, runs are read from all along it, within the bound", () => {
-  const runs = runsOf([0, 1].map(() => ({ start: 1000, end: 101_000 })), 0.01).flat();
+  const runs = runsOf(
+    [0, 1].map(() => ({ start: 1000, end: 101_000 })),
+    0.01,
+  ).flat();
   expect(runs.reduce((sum, { start, end }) => sum + end - start, 0)).toBe(2000);
   expect(new Set(runs.map(({ start }) => Math.floor((start - 1000) / 5000))).size).toBe(20);
   expect(Math.max(...runs.map(({ end }) => end))).toBe(101_000);
@@ -98,7 +108,10 @@ describe("while Kafka does not answer", () => {
     let resume!: () => void;
     const outage = new Promise<void>((resolve) => (resume = resolve));
     const offsets = jest.spyOn(transport, "offsets").mockImplementation((topic) => outage.then(() => real(topic)));
-    const save = request(`${monitor.url}/api/watches`, { method: "POST", headers: { "Content-Type": "application/json" } });
+    const save = request(`${monitor.url}/api/watches`, {
+      method: "POST",
+      headers: { "Content-Type": "application/json" },
+    });
     save.on("error", () => undefined).end(JSON.stringify({ name: "cancelled", words: ["a"] }));
     await eventually(() => expect(offsets).toHaveBeenCalled());
     save.destroy();

@@ -71,7 +71,8 @@ test("years with no posts are cut from the chart, and the latest stretch can be 
   const { stretches, window } = timeline(mixed, {});
   expect(stretches.map(({ start }) => start.slice(0, 4))).toEqual(["2009", "2025"]);
   expect(window).toBe("1h");
-  expect(compare(mixed, { last: "stretch" }).watches[0].posts).toBe(50);
+  const latest = compare(mixed, { last: "stretch" });
+  expect([latest.period, latest.watches[0].posts]).toEqual([stretches[1], 50]);
 });
 
 test("the table has local days, also when they cannot be made of whole windows", () => {
