@@ -39,6 +39,25 @@ export function fileReader() {
   };
 }
 
+export type Columns = Record<string, unknown[]>;
+
+export function recordsOf(columns: Columns) {
+  const entries = Object.entries(columns);
+  return entries[0][1].map((_, row) => Object.fromEntries(entries.map(([name, values]) => [name, values[row]])));
+}
+
+/** The same columns as a table and as JSON, which must be read alike. */
+export const WRITERS: [string, (columns: Columns) => string][] = [
+  [
+    "a table",
+    (columns) =>
+      [Object.keys(columns), ...recordsOf(columns).map(Object.values)]
+        .map((cells) => cells.map((cell) => `"${String(cell).replaceAll('"', '""')}"`).join(","))
+        .join("\n"),
+  ],
+  ["JSON", (columns) => JSON.stringify(recordsOf(columns))],
+];
+
 /**
  * For Parquet, whose library is an ES module that Jest's sandbox cannot load. Gives each file's posts, their texts cut
  * to 100 characters, or else its error's message.

@@ -37,7 +37,7 @@ const WORDS = {
   comment: `comment comentario commentaire kommentar komentar commento review resena ulasan avis yorum cid rpid отзыв
     комментарий 评论 评价 댓글 리뷰 コメント`,
   /** What a post may be, or be about. */
-  item: "status note article video media product app channel page thread conversation business place 视频 笔记 商品",
+  item: "status note article video media product app channel page conversation business place 视频 笔记 商品",
   person: `user usuario utilisateur pengguna author autor auteur commenter commentator reviewer poster owner sender from
     by account profile customer creator writer uid автор пользователь 用户 作者 评论者 评论人 작성자`,
   reply: "reply replies replied 回复",
@@ -89,7 +89,9 @@ export class Name {
       .split(" ");
     // A survey's question is a sentence, whose words say nothing of its column.
     const isSentence = spelling.endsWith("?") || spelling.split(" ").length > 4;
-    this.kinds = isSentence ? ["unknown"] : words.flatMap((word) => kindsOf(word) ?? (/.{5}id$/.test(word) ? ["unknown", "id"] : "unknown"));
+    this.kinds = isSentence
+      ? ["unknown"]
+      : words.flatMap((word) => kindsOf(word) ?? (/.{5}id$/.test(word) ? ["unknown", "id"] : "unknown"));
   }
 
   has(...kinds: Kind[]): boolean {

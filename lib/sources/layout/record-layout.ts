@@ -156,7 +156,12 @@ export class RecordLayout {
         if (isObject(field)) return "{}";
         if (!Array.isArray(field)) return stringOf(field).trim();
         const isGathered = path.some((_, end) => end > 0 && Array.isArray(fieldOf(records[row], [path.slice(0, end)])));
-        return isText && !isGathered ? textOf(field).trim() : field.length > 0 ? `["${labelOf(field)}"]` : "";
+        const areRecords = isObject(field[0]) && name.endsWith("s");
+        return isText && !isGathered && !areRecords
+          ? textOf(field).trim()
+          : field.length > 0
+            ? `["${labelOf(field)}"]`
+            : "";
       });
       return [new Column(position, name, cells, keys.slice(0, -1).join("."))];
     });

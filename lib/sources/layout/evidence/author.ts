@@ -27,7 +27,8 @@ function pointsAsName({ column, name }: Candidate, text: Column): number {
     !isOnlyLinks(value) &&
     !/^([\da-f-]{16,}|true|false|t\d_\w+)$/i.test(value);
   const isPlain = name.hasOnly("person", "handle", "name", "id", "post", "comment", "made");
-  if (name.has("id") && !name.has("handle")) return name.has("person") && (isPlain || name.kinds[0] === "person") ? (isPlain ? 1.5 : 1.2) : 0;
+  if (name.has("id") && !name.has("handle"))
+    return name.has("person") && (isPlain || name.kinds[0] === "person") ? (isPlain ? 1.5 : 1.2) : 0;
   if (!column.mostly(isName)) return 0;
   const own =
     (name.has("comment") ? 0.3 : 0) +
@@ -36,6 +37,6 @@ function pointsAsName({ column, name }: Candidate, text: Column): number {
     (name.has("id") ? 0.6 : 0);
   if (name.has("person", "handle")) return isPlain ? 2.5 + own : name.has("name", "handle") ? 1.8 + own : 0;
   // A bare `name` that many texts share is a product's or a place's, unless it is spelled as handles are.
-  if (isPlain && column.mostly((value) => /^[a-z\d_.]+$/.test(value))) return 1.6;
+  if (isPlain && column.distinctCount > 1 && column.mostly((value) => /^[a-z\d_.]+$/.test(value))) return 1.6;
   return isPlain && column.determines(text) > 0.6 && column.mostly((value) => countWords(value) < 4) ? 1.6 : 0;
 }

@@ -35,7 +35,7 @@ function wasCollected({ column, name }: Candidate, all: Candidate[]): boolean {
       new Set(others).size > 2 * new Set(own).size && shareOf([...own.keys()], (row) => own[row] >= others[row]) > 0.9
     );
   };
-  return !name.has("made") && all.some(isEarlier);
+  return all.some((other) => !(name.has("made") && other.name.has("post")) && isEarlier(other));
 }
 
 export function timeIn(cell: string): number {

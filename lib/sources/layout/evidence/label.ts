@@ -6,8 +6,11 @@ import { NAME_ALONE, type Candidate, type Surroundings } from "./candidate";
 
 /** Labels repeat, and are neither scores nor JSON. Names from `target` on, such as `category`, often head topics. */
 export function asLabel({ column: written, name }: Candidate, { all, guessesLabels }: Surroundings): number {
-  if (name.has("person") || (name.has("other") && !/^annotations?\b/.test(written.name))) return 0;
+  const isAnnotation = /^(annotations?|completions)\b/.test(written.name);
+  if (name.has("person") || (name.has("other") && !isAnnotation)) return 0;
   const column = labelsIn(written);
+  // The sentiments of a review's aspects differ, and none is the whole review's.
+  if (column.parent !== "" && !isAnnotation && column.share((value) => /.\+./.test(value)) > 0.05) return 0;
   const rank = rankOf(column.key, "label");
   const isWeak = rank >= rankOf("target", "label") && column.key !== "choices";
   const isScore = (value: string): boolean => looksLikeNumber(value) && !isWholeNumber(labelKey(value));

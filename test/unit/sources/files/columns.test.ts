@@ -1,4 +1,4 @@
-import { fileReader } from "../../../support/reading";
+import { fileReader, recordsOf, WRITERS, type Columns } from "../../../support/reading";
 
 const read = fileReader();
 
@@ -18,24 +18,12 @@ const LABELS = ["positive", "negative", "neutral", "positive"];
 const IDS = ["k1", "k2", "k3", "k4"];
 const same = (value: string) => TEXTS.map(() => value);
 
-type Columns = Record<string, unknown[]>;
-const recordsOf = (columns: Columns) =>
-  TEXTS.map((_, row) => Object.fromEntries(Object.entries(columns).map(([name, values]) => [name, values[row]])));
 const linesOf = (make: (text: string, label: string, row: number) => unknown) =>
   TEXTS.map((text, row) => make(text, LABELS[row], row))
     .map((line) => (typeof line === "string" ? line : JSON.stringify(line)))
     .join("\n");
 
-describe.each<[string, (columns: Columns) => string]>([
-  [
-    "a table",
-    (columns) =>
-      [Object.keys(columns), ...recordsOf(columns).map(Object.values)]
-        .map((cells) => cells.map((cell) => `"${String(cell).replaceAll('"', '""')}"`).join(","))
-        .join("\n"),
-  ],
-  ["JSON", (columns) => JSON.stringify(recordsOf(columns))],
-])("in %s", (_, write) => {
+describe.each(WRITERS)("in %s", (_, write) => {
   test.each<[string, Columns]>([
     ["JSON", { post: same('{"a": null, "b c d": "e f g"}'), description: TEXTS }],
     ["an empty column", { text: same(""), said: TEXTS }],
