@@ -64,11 +64,7 @@ export async function ingest(
   try {
     if (options.corpus !== undefined) return await ingestCorpus(context, source, options.corpus, options);
     const avro = await AvroCodec.open(transport.registry, "posts");
-    if (options.keepsAttributes && avro.leavesOut("attributes")) {
-      throw new Error(
-        "the registry's schemas have no attributes yet: run `undertone setup`, and restart the services.",
-      );
-    }
+    if (options.keepsAttributes) avro.requireField("attributes");
     const destination: Destination = {
       topic: "posts",
       encode(post) {

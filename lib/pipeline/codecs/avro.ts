@@ -54,9 +54,10 @@ export class AvroCodec<Value> {
     return new AvroCodec(registry, type, id, registered === undefined || registered.equals(type) ? type : registered);
   }
 
-  /** Whether `encode` leaves this field out, as it does after an upgrade until `setup` has registered the new schema. */
-  leavesOut(field: string): boolean {
-    return fieldsAddedSince(this.registered, this.type)?.includes(field) ?? false;
+  /** Throws if `encode` would leave this field out, as it does after an upgrade until `setup` has run. */
+  requireField(field: string): void {
+    if (!fieldsAddedSince(this.registered, this.type)?.includes(field)) return;
+    throw new Error(`the registry's schemas have no ${field} yet: run \`undertone setup\`, and restart the services.`);
   }
 
   encode(value: Value): Buffer {

@@ -24,6 +24,7 @@ export async function openPostsDecoder(registry: SchemaRegistry, options: PostsO
   const avro = await AvroCodec.open(registry, "posts");
   const { source, textField, idField, dateField, idFallback = source === undefined ? "key" : "place" } = options;
   const { keepFields: keep } = options;
+  if (keep !== undefined) avro.requireField("attributes");
   const hasChosenFields = (textField ?? idField ?? dateField ?? keep) !== undefined;
   const fields = messageFields({ text: textField, id: idField, date: dateField, keep });
 

@@ -178,6 +178,12 @@ describe("schemas", () => {
     );
   });
 
+  test("fields are not kept while the registry has only the last release's schema, which would lose them", async () => {
+    const earlier = { idOf: async () => 99, typeOf: async () => Type.forSchema(committed("2", "post.avsc")) };
+    await expect(openPostsDecoder(earlier)).resolves.toBeDefined();
+    await expect(openPostsDecoder(earlier, { keepFields: ["region"] })).rejects.toThrow("undertone setup");
+  });
+
   test("equal the newest committed version: after a change, copy them to the next numbered folder", () => {
     for (const name of new Set(Object.values(TOPICS).map(({ schema }) => schema))) {
       expect(JSON.parse(readSchema(name))).toEqual(committed(versions.at(-1)!, `${name}.avsc`));
