@@ -11,9 +11,9 @@ export function webhookHop(name: string): Hop {
   return { ...HOP.webhook, group: `${HOP.webhook.group}.${name}` };
 }
 
-/** The pipeline's own hops, then the sinks that have run. A user who may not list groups sees only the former. */
-export async function hopsWithSinks(transport: Transport): Promise<Hop[]> {
-  const groups = await transport.listGroups().catch(() => []);
+/** The pipeline's own hops, then the sinks that have run. If the groups cannot be listed, those of `known` stand. */
+export async function hopsWithSinks(transport: Transport, known: readonly Hop[] = []): Promise<Hop[]> {
+  const groups = await transport.listGroups().catch(() => known.map(({ group }) => group));
   const sinks = [webhookHop, exportHop].flatMap((hopOf) => {
     const start = hopOf("").group;
     return groups
