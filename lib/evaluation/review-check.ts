@@ -63,7 +63,7 @@ function hasOtherLabels(counts: LabelCounts, reviews: readonly Review[]): boolea
   const copiesOf = (some: readonly Review[]): number =>
     some.reduce((sum, { copies = 1 }) => sum + Math.max(copies - 1, 0), 0);
   return Object.entries(counts).some(([name, count]) => {
-    const own = reviews.filter(({ label }) => label === name);
+    const own = reviews.filter((review) => guessOf(review) === name);
     const share = (count - copiesOf(own)) / (total - copiesOf(reviews));
     const gap = Math.abs(own.length - share * reviews.length) - 1;
     return gap > NORMAL_LIMIT * Math.sqrt(share * (1 - share) * reviews.length);

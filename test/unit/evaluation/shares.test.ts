@@ -113,6 +113,11 @@ describe("the check of reviews", () => {
     expect(samples.map((sample) => warningsOf(sample)).join("")).toBe("");
   });
 
+  test("passes a fair sample that the model was adapted to", () => {
+    const learned = posts.slice(0, 300).map((post) => ({ ...post, label: post.truth, heldOut: post.label }));
+    expect(warningsOf(learned)).toBe("");
+  });
+
   test.each<[RegExp, Post[], string?]>([
     [/same number/, LABELS.flatMap((name) => posts.filter(({ truth }) => truth === name).slice(0, 50))],
     [/other shares/, posts.filter(({ label }) => label === "negative").slice(0, 100)],
