@@ -16,6 +16,6 @@ export async function liveModel(given: string | undefined, signal: AbortSignal):
 export function sayOutrun(seconds: number): void {
   console.error(
     `The feed outruns the model: predictions are ${seconds} s behind. ` +
-      "Narrow the feed with --lang or --match, or use --model compact, which is far faster.",
+      "Narrow the feed with --lang or --match, or replace a transformer with --model compact, which is far faster.",
   );
 }
