@@ -78,7 +78,7 @@ export class ShareEstimator {
     const fits = labels.map((_, truth) => this.fit(truth, weights, unknownCount, reviews));
     const shares = normalised(fits.map(({ share }) => Math.max(share, 0)));
     const entries = labels.map((label, truth) => {
-      const ofTotal = (share: number): number => (known[truth] + share * unknownCount) / total;
+      const ofTotal = (share: number): number => Math.min((known[truth] + share * unknownCount) / total, 1);
       const [share, { noise, variance }] = [shares[truth], fits[truth]];
       // As many plain reviews as would give this variance.
       const trials = unknownCount === 0 ? 0 : Math.max(share * (1 - share), noise) / variance;
