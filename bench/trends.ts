@@ -34,8 +34,8 @@ const count = (value: string): number => wholeNumber(1)(value);
 program
   .name("make bench-trends ARGS=…")
   .addArgument(new Argument("[parts...]").choices(Object.keys(PARTS)).default(Object.keys(PARTS), "all"))
-  .option("--months <count>", "simulated on each timeline", count, 3)
-  .option("--seeds <count>", "for each slow turn", count, 50)
+  .option("--months <count>", "simulated on each timeline", count, 1)
+  .option("--seeds <count>", "for each slow turn", count, 20)
   .option("--posts <count>", "through the pipeline, for each measurement of speed", count, 500_000)
   .action(run)
   .parseAsync()

@@ -1,4 +1,4 @@
-import { oldestStep, SCALES, sum, type Period, type Series, type Timeline } from "./series";
+import { oldestStep, SCALES, startOfStep, sum, type Period, type Series, type Timeline } from "./series";
 import { effectSize, shareEvidence } from "./statistics";
 import { DAY, HOUR } from "./windows";
 
@@ -69,6 +69,7 @@ export function findShift(counts: LabelCounts, timeline: Timeline, scale: number
       if (last + 1 - first < minBaseline) break;
       const posts = sum(total, from, current);
       if (posts < MIN_POSTS) continue;
+      if (spansLongGap(timeline, first, from)) break;
       const usualPosts = sum(total, first, last);
       if (usualPosts < MIN_POSTS) break;
       for (let label = 0; label < byLabel.length; label++) {
@@ -105,6 +106,15 @@ export function findOvershoot(
   return rankOf(now, posts, usual, usualPosts) > 0
     ? { scale, from, label, usual, now, posts, usualShares, usualPosts }
     : undefined;
+}
+
+/** Whether the steps from `from` on take days, and are far more spread out than those before them. */
+function spansLongGap(timeline: Timeline, first: number, from: number): boolean {
+  const { current } = timeline;
+  const span = startOfStep(timeline, current) - startOfStep(timeline, from);
+  if (span <= 3 * DAY) return false;
+  const usualStep = (startOfStep(timeline, from) - startOfStep(timeline, first)) / (from - first);
+  return span > 4 * usualStep * (current - from);
 }
 
 function firstStep(counts: LabelCounts, timeline: Timeline): number {

@@ -9,6 +9,9 @@ import { CountBack } from "./count-back";
 import type { Snapshots } from "./snapshots";
 import type { TimedPost } from "./timed-post";
 
+/** A watch that was counted back may change 5,000 windows, so this bounds a checkpoint. */
+const FINISHED_AT_ONCE = 5;
+
 /** The windows, and what they account for: which posts, and which version of each watch. */
 export class Counts {
   readonly history: History;
@@ -93,7 +96,7 @@ export class Counts {
   }
 
   private finishCountingBack({ watches, recount }: CountBack): void {
-    for (const { name, countAskedAt } of watches) {
+    for (const { name, countAskedAt } of watches.splice(0, FINISHED_AT_ONCE)) {
       const own = this.progress.get(name) as WatchProgress;
       const lastKept = recount.replace(name);
       const until = own.earlierWordsUntil;
@@ -101,7 +104,7 @@ export class Counts {
       this.progress.set(name, { ...own, countAskedAt, earlierWordsUntil });
       this.context.log.info({ watch: name }, "counted back");
     }
-    this.countBack = undefined;
+    if (watches.length === 0) this.countBack = undefined;
   }
 
   /** The end of a watch's latest window, of the shortest size that it still has. */

@@ -1,12 +1,11 @@
-import { readFileSync } from "node:fs";
+import { existsSync, readFileSync } from "node:fs";
 import { SchemaRegistry, SchemaType } from "@kafkajs/confluent-schema-registry";
 import { packagePath } from "../../lib/package-path";
 import { sleep } from "../../lib/process/waiting";
 import { connectClient } from "../../lib/kafka/client";
 import { RemoteRegistry } from "../../lib/pipeline/registry/registry";
 import { withAdmin } from "../../lib/kafka/topic-admin";
-import { HOP, TOPIC_NAMES, TOPICS } from "../../lib/pipeline/topology";
-import { TRENDS_TOPICS } from "../../lib/pipeline/trends/availability";
+import { HOP, TOPIC_NAMES, TOPICS, type Topic } from "../../lib/pipeline/topology";
 import { followTrends } from "../../lib/pipeline/trends/view";
 import { WINDOW_SIZES } from "../../lib/trends/windows";
 import { jsonLines, runCli, startCli } from "../support/cli";
@@ -71,11 +70,13 @@ describeWith({ Kafka: testCluster() }, "trends on Kafka", () => {
   test("a pipeline that the release before trends set up still classifies, and says what it lacks", async () => {
     const { prefix, registry: host } = pipeline.cluster;
     const client = await connectClient(pipeline.cluster, silent);
-    await withAdmin(client, (admin) => admin.deleteTopics({ topics: TRENDS_TOPICS.map((topic) => prefix + topic) }));
+    const fixtureOf = (topic: Topic) => packagePath("test/fixtures/schemas/1", `${TOPICS[topic].schema}.avsc`);
+    const later = TOPIC_NAMES.filter((topic) => !existsSync(fixtureOf(topic)));
+    await withAdmin(client, (admin) => admin.deleteTopics({ topics: later.map((topic) => prefix + topic) }));
     for (const topic of TOPIC_NAMES) {
       await new RemoteRegistry(client).unregister(topic);
-      if (TRENDS_TOPICS.includes(topic)) continue;
-      const file = readFileSync(packagePath("test/fixtures/schemas/1", `${TOPICS[topic].schema}.avsc`), "utf8");
+      if (later.includes(topic)) continue;
+      const file = readFileSync(fixtureOf(topic), "utf8");
       const schema = { type: SchemaType.AVRO, schema: JSON.stringify(JSON.parse(file)) } as const;
       await new SchemaRegistry({ host }).register(schema, { subject: `${prefix}${topic}-value` });
     }

@@ -105,6 +105,14 @@ describe("shift", () => {
     ]);
   });
 
+  test("its period does not reach back over years without posts", () => {
+    const pick = withNegativeShare(POOL, (minute) => (minute < 120 ? 0.3 : 0.5));
+    const posts = [...postsOf(scenario({ pick }), 1)].map((post) =>
+      minuteOf(post.time) < 122 ? post : { ...post, time: post.time + 900 * DAY },
+    );
+    expect(alertsOf(posts).map(({ since, until }) => until - since < DAY)).toEqual([true]);
+  });
+
   test("a few wrong dates do not hide it", () => {
     const pick = withNegativeShare(POOL, (minute) => (minute < 120 ? 0.3 : 0.6));
     const posts = [...postsOf(scenario({ pick }), 1)].map((post, at) =>
