@@ -120,7 +120,7 @@ export class Metrics {
         for (const [kind, count] of Object.entries(transport.health.incidents)) incidents.inc({ kind }, count);
         throttled.inc(transport.health.throttledSeconds);
       }
-      const listed = await withDeadline(hopsWithSinks(transport), GROUP_QUERY_TIMEOUT_MS, "no answer").catch(
+      const listed = await withDeadline(hopsWithSinks(transport, hops), GROUP_QUERY_TIMEOUT_MS, "no answer").catch(
         () => hops,
       );
       // An export's group expires some days after its last run.
