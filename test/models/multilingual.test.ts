@@ -4,6 +4,7 @@ import { lessons } from "../../scripts/starter/lessons";
 import { jsonLines, runCli } from "../support/cli";
 import { closeServers, jetstreamPost, replaying, startJetstream } from "../support/feed-servers";
 import { findData, describeWith } from "../support/needs";
+import { expectPlainSigns, PLAIN_SENTENCES } from "../support/plain-sentences";
 
 // Model-written and model-labelled. Italian, Dutch, Turkish, Russian, Japanese, Hindi and
 // Indonesian are in none of its training data.
@@ -93,6 +94,10 @@ test.each(Object.entries(PROBES))("it reads %s", async (_, group) => {
   }
   expect(wrong).toEqual([]);
 });
+
+test.each(PLAIN_SENTENCES)("it explains %j by the words that a person would name", (...row) =>
+  expectPlainSigns(model, ...row),
+);
 
 test("`live` uses it by default", async () => {
   const server = await startJetstream(replaying([jetstreamPost(1, "ich hasse diesen Regen", "de")]));
