@@ -1,4 +1,4 @@
-import { inputOf } from "../../lib/models/answer";
+import { inputOf } from "../../lib/models/input";
 import { readModel } from "../../lib/model-store/model-files";
 import { readPosts } from "../../lib/sources/files/read-posts";
 import { termsOf } from "../../lib/trends/terms";
