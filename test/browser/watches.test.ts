@@ -6,7 +6,7 @@ import type { Transport } from "../../lib/stream/transport";
 import { addWatch, readWatches } from "../../lib/pipeline/trends/watches";
 import type { TrendsReport } from "../../lib/trends/report";
 import { queryOf } from "../../lib/trends/watch";
-import { MINUTE } from "../../lib/trends/windows";
+import { MINUTE, WINDOW_SIZES } from "../../lib/trends/windows";
 import { renderReport } from "../../web/report";
 import { CHROMIUM, expectUsable, MARKUP, useBrowser, waitForText } from "../support/browser";
 import { scratchFolder } from "../support/cli";
@@ -36,8 +36,9 @@ describeWith({ chromium: CHROMIUM }, "watches", () => {
     afterEach(() => monitor.stop().then(() => transport.close()));
 
     test("calls shares the model's own, leads from a marker to its posts, and keeps a dragged period", async () => {
-      const stray = { watch: "all", size: "minute" as const, start: Date.UTC(2020, 0), counts: { positive: 1 } };
-      await publishTrends(transport, [...hourOfWindows(), stray], ALERTS);
+      const stray = { watch: "all", start: Date.UTC(2020, 0), counts: { positive: 1 } };
+      const strays = WINDOW_SIZES.map((size) => ({ ...stray, size }));
+      await publishTrends(transport, [...hourOfWindows(), ...strays], ALERTS);
       const page = await open(`${monitor.url}/watches#window=1m`);
       await waitForText(page, "#totals", "30.0%the model's own reading");
       await waitForText(page, "#basis", "Review page");

@@ -48,8 +48,9 @@ export function periodOf(history: History, { from, to, last }: PeriodQuestion): 
     return withPeriodBefore(history, [calendar.shift(end, -length), end]);
   }
   const stretches = mainStretches(history);
-  const windows = history.windows(EVERY_POST, stretches[stretches.length - 1], history.dataset.lengths[0]);
-  const newest: Span = [windows[0].span[0], windows[windows.length - 1].span[1]];
+  const days = stretches[stretches.length - 1];
+  const windows = history.windows(EVERY_POST, days, history.dataset.lengths[0]);
+  const newest: Span = [windows.at(0)?.span[0] ?? days[0], windows.at(-1)?.span[1] ?? days[1]];
   const isAll = last === undefined || (newest[0] <= extent[0] && newest[1] >= extent[1]);
   return { span: isAll ? ALL_TIME : newest, change: halvesOf(history, newest) };
 }

@@ -85,6 +85,17 @@ test("the table has local days, also when they cannot be made of whole windows",
   ]);
 });
 
+test("a post is counted whatever the window's length, also when its window reaches into another day", () => {
+  for (const hours of [5, 7, 23, 36, 168]) {
+    for (const hour of [0.5, 23.5]) {
+      const post = { text: "acme", label: "negative", createdAt: JUNE + hour * HOUR };
+      const { dataset: odd } = reportOf([post], { words: [], windowMs: hours * HOUR });
+      expect(compare(odd, {}).watches[0].posts).toBe(1);
+      expect(windowTable(odd, { window: `${hours}h` })[1][2]).toBe(1);
+    }
+  }
+});
+
 test("a data set gives the same answers after it has been through a report", () => {
   const unpacked = unpack(JSON.parse(JSON.stringify(pack(dataset))));
   expect([compare(unpacked, {}), timeline(unpacked, {})]).toEqual([compare(dataset, {}), timeline(dataset, {})]);
