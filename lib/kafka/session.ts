@@ -164,7 +164,7 @@ export class Session {
           positions.set(partition, nextOffset);
         }
         await Promise.all(batches.map((batch) => deliver(batch).catch((error: unknown) => this.fail(error))));
-        slicer.noteFetch(batches, client.limits.areWritesSlow);
+        slicer.adapt(client.limits.areWritesSlow);
       }
     } finally {
       // Not awaited: the broker holds an idle fetch for a while.

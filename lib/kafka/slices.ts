@@ -2,17 +2,23 @@ import type { RecordBatch } from "./types";
 
 /** A unit of work of this size is written in one request to each broker, so no quota pauses it halfway. */
 const FIRST_BYTES = 64 * 1024;
+/** About how long a broker remembers what was written. Large writes before that prove nothing about its quota. */
+const QUOTA_WINDOW_MS = 10_000;
 
 /**
- * Cuts what is fetched into units of work. A quota shows only once it has been exceeded, so the slices of a backlog start
- * small, and double with each fetch until writes are throttled.
+ * Cuts what is fetched into units of work. A quota shows only once it has been exceeded, so slices start small, and
+ * double with each fetch that needed them, until writes are throttled.
  */
 export class Slicer {
   private bytes = FIRST_BYTES;
+  private hasCut = false;
+  private largeAt = 0;
 
-  noteFetch(batches: RecordBatch[], areWritesSlow: boolean): void {
-    const hasBacklog = batches.some(({ nextOffset, endOffset }) => nextOffset < endOffset);
-    this.bytes = hasBacklog && !areWritesSlow ? 2 * this.bytes : FIRST_BYTES;
+  /** Call once a fetch's slices have been handled. */
+  adapt(areWritesSlow: boolean): void {
+    if (areWritesSlow || performance.now() - this.largeAt > QUOTA_WINDOW_MS) this.bytes = FIRST_BYTES;
+    else if (this.hasCut) this.bytes *= 2;
+    this.hasCut = false;
   }
 
   /** A record is never split. */
@@ -28,6 +34,8 @@ export class Slicer {
       }
       bytes += size;
     }
+    this.hasCut ||= start > 0;
+    if (start > 0 || bytes > FIRST_BYTES) this.largeAt = performance.now();
     return start === 0 ? [batch] : [...slices, { ...batch, records: records.slice(start) }];
   }
 }

@@ -27,7 +27,7 @@ describeWith({ Kafka: testCluster(), kcat: findTool("kcat") }, "services as sepa
     pipeline = await openPipeline("kafka", 4);
     writeFileSync(path("train.jsonl"), asJsonLines(generatedPosts(800, "training")));
     writeFileSync(path("early.jsonl"), asJsonLines(generatedPosts(300, "early")));
-    const services = ["classify", "classify", "clean", "featurize", "lsh-index"];
+    const services = ["classify", "classify", "clean", "featurize", "train"];
     classifiers = (await Promise.all(services.map((name) => pipeline.run(name, "--keywords", "coffee")))).slice(0, 2);
   });
   afterAll(() => pipeline.close());
