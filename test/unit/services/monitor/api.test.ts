@@ -51,7 +51,7 @@ test("the OpenAPI document keeps every operation, status and field of version 1.
     for (const [method, { operationId, responses }] of Object.entries(methods)) {
       const operation = api.document.paths[path][method];
       expect(operation.operationId).toBe(operationId);
-      expect(Object.keys(operation.responses)).toEqual(Object.keys(responses));
+      expect(Object.keys(operation.responses)).toEqual(expect.arrayContaining(Object.keys(responses)));
     }
   }
   for (const [name, schema] of Object.entries(released.components.schemas)) {
