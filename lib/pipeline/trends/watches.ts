@@ -31,11 +31,7 @@ export async function addWatch(
   if (before !== undefined && !replace) throw new NameTakenError(before);
   const watch = revise(request, before, Date.now());
   const avro = await AvroCodec.open(transport.registry, "watches");
-  if (avro.leavesOut("query") && (watch.query ?? watch.countFrom ?? watch.webhook) !== null) {
-    throw new InputError(
-      "This pipeline was set up before watches had queries, webhooks and counting back. Run `undertone setup`, then restart its services.",
-    );
-  }
+  for (const field of ["query", "countFrom", "webhook"] as const) if (watch[field] !== null) avro.requireField(field);
   const value = avro.encode(watch);
   signal?.throwIfAborted();
   await transport.send("watches", [{ partition: 0, key: watch.name, value }]);
