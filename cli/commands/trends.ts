@@ -63,15 +63,15 @@ async function trends(files: string[], flags: TrendsFlags): Promise<void> {
   const watches = [ALL, ...watchesFrom(flags, flags.query)];
   const calendar = new Calendar(flags.timeZone);
   checkFlags(flags);
-  if (out !== undefined)
-    await checkDestination(out, [...paths, ...(flags.reviews === undefined ? [] : [flags.reviews])]);
+  if (out !== undefined) await checkDestination(out, paths.concat(flags.reviews ?? []));
+  const { detectLanguage, ...filters } = filtersFrom(flags);
   const { reviews, notes = [] } =
     flags.reviews === undefined ? {} : await (await import("../trends-reviews")).readReviews(flags.reviews, flags);
   const model = flags.model === NO_MODEL ? undefined : await readModel(flags.model);
   const source = openInput(paths, flags, { ignore: model && ["label"], keep: by === undefined ? undefined : [by] });
   const found = await analyse(withProgressBar("Reading", source), {
     ...{ watches, model, calendar, window, by, reviews, neutralBelow },
-    isFiltered: Object.values(filtersFrom(flags)).some((filter) => filter !== undefined),
+    isFiltered: Object.values(filters).some((filter) => filter !== undefined),
     keepsSample: out !== undefined && formatOf(out) !== "csv",
   }).finally(() => model?.close());
   const title = paths.map((path) => (path === "-" ? "Standard input" : basename(path))).join(", ");
@@ -82,8 +82,12 @@ async function trends(files: string[], flags: TrendsFlags): Promise<void> {
   await writeOut(`${flags.json ? reportAsJson(report) : reportAsText(report)}\n`);
 }
 
-/** Says which flags can have no effect. */
-function checkFlags({ model, neutralBelow, labelColumn, labels, reviews, raw, out }: TrendsFlags): void {
+/** Says where a flag cannot do what it may seem to. */
+function checkFlags(flags: TrendsFlags): void {
+  const { model, neutralBelow, labelColumn, labels, reviews, raw, out, timeZone, since, until } = flags;
+  if (timeZone !== undefined && (since ?? until) !== undefined) {
+    console.error("--since and --until are in UTC unless they have an offset, as in 2020-04-03T00:00+02:00.");
+  }
   if (model === NO_MODEL && neutralBelow !== undefined) {
     throw new InputError("--neutral-below needs a model's confidence, and --model none has no model.");
   }

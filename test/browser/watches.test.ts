@@ -66,6 +66,21 @@ describeWith({ chromium: CHROMIUM }, "watches", () => {
       await waitForText(page, "#readout", /^6,001 posts/);
     });
 
+    test("says when words have changed, and when Kafka does not answer", async () => {
+      for (const word of ["tea", "coffee"]) await addWatch(transport, { name: "drink", words: [word] });
+      const [, { id: watchId }] = await readWatches(transport);
+      await publishTrends(transport, [
+        ...hourOfWindows(),
+        ...hourOfWindows("drink").map((own) => ({ ...own, watchId })),
+      ]);
+      const page = await open(`${monitor.url}/watches`);
+      await waitForText(page, "#remarks", "earlier words for: drink");
+      jest.spyOn(transport, "offsets").mockRejectedValue(new Error("down"));
+      await page.locator("#watch-list a", { hasText: "drink" }).click();
+      await waitForText(page, "#remarks", "this watch's earlier words");
+      await waitForText(page, "#notices", "Kafka does not answer");
+    });
+
     test("previews a query, points at a fault, refuses a taken name, and saves a watch unchanged", async () => {
       await addWatch(transport, { name: "price", words: ["$1,000", "night bus"], exclude: ["toy"] });
       await sendPredictions(

@@ -22,6 +22,13 @@ export interface CompareContent extends Pick<ChartContent, "marks"> {
   compared: string[];
 }
 
+/** The compared watches that get a line: those with the most posts. */
+export function drawnOf({ watches }: Comparison, compared: string[]): string[] {
+  const postsOf = (name: string): number => watches.find(({ watch }) => watch === name)?.posts ?? 0;
+  const largest = compared.toSorted((one, other) => postsOf(other) - postsOf(one)).slice(0, MAX_LINES);
+  return compared.filter((name) => largest.includes(name));
+}
+
 /** Several watches on one chart, and the table that ranks them. */
 export class ComparePanel {
   private readonly chart = new Chart([byId("compare-chart")], {
@@ -43,8 +50,7 @@ export class ComparePanel {
   show(content: CompareContent): void {
     const { comparison, timeline, compared, marks } = content;
     const { measure, label, labels, basis } = comparison;
-    const postsOf = (name: string): number => comparison.watches.find(({ watch }) => watch === name)?.posts ?? 0;
-    const largest = compared.toSorted((one, other) => postsOf(other) - postsOf(one)).slice(0, MAX_LINES);
+    const largest = drawnOf(comparison, compared);
     const drawn = timeline.series.filter(({ watch }) => largest.includes(watch));
     const spans = new Map(drawn.flatMap(({ points }) => points.map((point) => [point.start, spanOf(point)])));
     const starts = [...spans.keys()].sort();

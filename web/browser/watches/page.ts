@@ -45,13 +45,9 @@ async function refresh(): Promise<void> {
   refreshStatus().catch(() => undefined);
   let problem: string | null = null;
   try {
-    const { watch = "all" } = readChoices();
-    const [watches, alerts] = await Promise.all([
-      callApi<Watch[]>("/api/watches"),
-      callApi<Alert[]>(
-        `/api/alerts?${asParameters({ limit: String(MAX_ALERTS), watch: watch === "all" ? undefined : watch })}`,
-      ),
-    ]);
+    const watches = await callApi<Watch[]>("/api/watches");
+    const watch = watches.slice(1).find(({ name }) => name === readChoices().watch)?.name;
+    const alerts = await callApi<Alert[]>(`/api/alerts?${asParameters({ limit: String(MAX_ALERTS), watch })}`);
     if (thisRefresh !== latestRefresh) return;
     const { name } = await view.show({ watches, alerts, promotions: status?.promotions });
     shown = watches.find((found) => found.name === name);

@@ -1,13 +1,13 @@
 import { byId, element, setChildren, setText, show } from "../dom.js";
-import { percent } from "../format.js";
 import { choose, readChoices, type Choices } from "./address.js";
 import { AlertsPanel, periodOf, type PostControl } from "./alerts.js";
-import { ComparePanel } from "./compare-panel.js";
+import { ComparePanel, drawnOf } from "./compare-panel.js";
 import { renderTotals, setOptions } from "./figures.js";
 import { HistoryPanel, type HistoryContent } from "./history-panel.js";
 import type { Alert, Answers, Comparison, DescribedWatch, PipelineStatus, Question } from "./messages.js";
 import { PeriodBar } from "./period-bar.js";
-import { lengthOf, lengthText, momentText, overlaps, setTimeZone, spanOf, type Span } from "./time.js";
+import { editsAmong, remarksOn, windowRemarks } from "./remarks.js";
+import { lengthOf, lengthText, overlaps, setTimeZone, spanOf, type Span } from "./time.js";
 import { ANY_LABEL, TopicsPanel } from "./topics-panel.js";
 import { renderWatchList } from "./watch-list.js";
 
@@ -69,11 +69,13 @@ export class WatchView {
     // An empty list would stand for every watch.
     const listed = compared.length === named.length ? undefined : compared.length > 0 ? compared : [watches[0].name];
     const question = { ...period, ...measureOf(choices), watch: listed };
-    const [comparison, timeline, rivals] = await Promise.all([
+    const [comparison, timeline] = await Promise.all([
       answers.compare(question),
       answers.timeline({ ...period, window, watch: [watch.name] }),
-      isSummary ? answers.timeline({ ...question, window }) : undefined,
     ]);
+    // Share of voice needs every compared watch, drawn or not.
+    const lines = comparison.measure === "voice" || compared.length === 0 ? listed : drawnOf(comparison, compared);
+    const rivals = isSummary ? await answers.timeline({ ...question, window, watch: lines }) : undefined;
     const standing = comparison.watches.find((found) => found.watch === watch.name);
     if (thisCall !== this.latest || standing === undefined) return watch;
 
@@ -87,7 +89,16 @@ export class WatchView {
     renderWatchList(comparison.watches, watch.name);
     setText("watch-name", watch.name);
     setText("watch-words", watch.description);
-    renderRemarks(watch, standing.posts, this.span, window, timeline.window);
+    const others = isSummary ? watches.filter(({ name }) => compared.includes(name)) : [];
+    const remarks = [
+      ...remarksOn(watch, standing.posts, this.span),
+      ...editsAmong(others, this.span),
+      ...windowRemarks(window, timeline.window),
+    ];
+    setChildren(
+      byId("remarks"),
+      remarks.map((text) => element("li", "", text)),
+    );
     renderTotals(standing, comparison, this.options.howToCheck);
 
     const marks = promotions.map(({ at }) => ({ time: Date.parse(at), text: "new model" }));
@@ -139,31 +150,4 @@ export class WatchView {
 function measureOf({ measure }: Choices): Question {
   if (measure === "net" || measure === "voice") return { measure };
   return { label: measure?.replace(/^share:/, "") };
-}
-
-/** What the reader must know to read this watch's chart. */
-function renderRemarks(
-  watch: DescribedWatch,
-  posts: number,
-  span: Span,
-  askedWindow: string | undefined,
-  window: string,
-): void {
-  const { countingBack = null, earlierWordsUntil, lang } = watch;
-  const editedAt = Date.parse(earlierWordsUntil ?? "");
-  const remarks = [
-    countingBack !== null && `Earlier posts are being counted: ${percent(countingBack)} done.`,
-    posts === 0 &&
-      lang &&
-      `This watch keeps only posts in ${lang}. If the posts state no language, set UNDERTONE_DETECT_LANGUAGE=1 for clean, or ingest with --detect-language.`,
-    editedAt > span[0] &&
-      `Its words were changed on ${momentText(editedAt)}. Posts from before then were counted with the earlier words. To count them again, edit it and choose how far back.`,
-    askedWindow !== undefined &&
-      lengthOf(askedWindow) !== lengthOf(window) &&
-      `This period is drawn by ${lengthText(lengthOf(window))}. Choose a shorter or a later one to see it by ${lengthText(lengthOf(askedWindow))}.`,
-  ];
-  setChildren(
-    byId("remarks"),
-    remarks.flatMap((text) => (text ? [element("li", "", text)] : [])),
-  );
 }
