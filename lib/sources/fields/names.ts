@@ -20,7 +20,7 @@ const USUAL_NAMES: Record<Role, string[]> = {
 const WORDS = {
   text: `text texto texte teks testo tekst txt текст 文本 正文 内容 本文 내용 content contenido conteudo contenu inhalt body
     message mensaje mensagem msg sentence frase oracion caption selftext opinion feedback`,
-  title: "title titulo titre titel judul headline header heading subject 标题 제목",
+  title: "title titulo titre titel judul headline header heading subject 标题 제목 타이틀",
   label: "label etiqueta sentiment sentimiento sentimen polarity polaridad 情感",
   id: "id identificador pk uuid guid cid uid rpid uniqueid 编号",
   date: "date fecha datetime timestamp tanggal datum tarih дата 日期 날짜",

@@ -1,5 +1,5 @@
 import { isMissing, ROLES } from "../fields/draft";
-import { isUsualName, rankNames, sameName } from "../fields/names";
+import { isUsualName, Name, rankNames, sameName } from "../fields/names";
 import {
   isBlank,
   looksLikeData,
@@ -70,9 +70,12 @@ export function findNamedHeader(rows: string[][], options: ReadOptions): number 
     const names = cells.filter((cell) => isUsualName(cell) || chosen.some((name) => sameName(name, cell)));
     const namesText = names.some((name) => isUsualName(name, "text") || !isUsualName(name));
     // One name is weak evidence: in `positive,tweet` the post is the word "tweet", and `Tweets, May` is a title.
-    const isAlone = cells.length >= width && !cells.some(looksLikeData);
-    if (names.length < 2 && !(isAlone && (namesText || hasLooserNames(cells, position)))) return 0;
     const below = rows.slice(position + 1).filter((each) => !isBlank(each));
+    const isLikeBelow = (cell: string, column: number): boolean =>
+      looksLikeData(cell) &&
+      (position > 0 || below.length < 5 || shareOf(below, (each) => looksLikeData(each[column]?.trim() ?? "")) > 0);
+    const isAlone = cells.length >= width && !cells.some(isLikeBelow);
+    if (names.length < 2 && !(isAlone && (namesText || hasLooserNames(cells, position)))) return 0;
     const heads = cells.length === 1 ? headsOneColumn(rows, position, width) : headsTable(cells, below);
     return heads ? Math.max(1, names.length) : 0;
   }
@@ -92,8 +95,15 @@ function headsTable(cells: string[], below: string[][]): boolean {
   return below.length === 0 || shareOf(below, (row) => row.length >= Math.max(2, Math.ceil(filled / 2))) >= 0.5;
 }
 
-/** Names such as `clean_text`. A post such as "love this tweet" must not pass, so a space counts against them. */
+/** Names such as `clean_text` and `Comment Text`. A post such as "love this tweet" has words that no name has. */
 function hasLooserNames(cells: string[], position: number): boolean {
+  const isAllKnown = (name: Name): boolean =>
+    name.has("text", "post", "comment", "title") && !name.has("unknown", "item", "made");
+  if (
+    position === 0 &&
+    cells.some((cell) => /^data$/i.test(cell) || (/^[\p{L} ]+$/u.test(cell) && isAllKnown(new Name(cell))))
+  )
+    return true;
   const roles = ROLES.filter((role) => rankNames(cells, role).length > 0);
   const texts = rankNames(cells, "text").map((column) => cells[column]);
   if (texts.length === 0) return false;

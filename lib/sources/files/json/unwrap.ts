@@ -1,5 +1,5 @@
 import { looksLikeData, looksLikeWriting } from "../../fields/cell-kinds";
-import { isUsualName, rankOf } from "../../fields/names";
+import { isUsualName, Name, rankOf } from "../../fields/names";
 import { isObject, objectOf, stringOf, type JsonObject } from "../../shapes/json";
 import { recognise } from "../../shapes/recognise";
 
@@ -16,10 +16,18 @@ export function recordsIn(value: unknown, passOver: (key: string) => void, isWho
   // An API's reply has a `message` of its own beside its list.
   // And a file with one video's caption is there for the comments beside it.
   const isWrapper =
-    lists.length > 0 && (!hasOwnText || (isWholeFile && !Object.keys(value).some((key) => isUsualName(key, "text") && isTextField(key, value[key]))) || ("message" in value && /^(data|results?)\b/.test(lists[0].key)));
+    lists.length > 0 &&
+    (!hasOwnText ||
+      (isWholeFile && !Object.keys(value).some((key) => isUsualName(key, "text") && isTextField(key, value[key]))) ||
+      ("message" in value && /^(data|results?)\b/.test(lists[0].key)));
   for (const { key } of lists.slice(isWrapper ? 1 : 0)) passOver(key);
-  const isPost = (key: string): boolean => isTextName(key) && (isObject(value[key]) ? holdsText(value[key], 0) : key !== "message" && isTextField(key, value[key]));
-  if (isWrapper) Object.keys(value).filter((key) => isPost(key) && !lists[0].key.startsWith(`${key}.`)).forEach((key) => passOver(key));
+  const isPost = (key: string): boolean =>
+    isTextName(key) &&
+    (isObject(value[key]) ? holdsText(value[key], 0) : key !== "message" && isTextField(key, value[key]));
+  if (isWrapper)
+    Object.keys(value)
+      .filter((key) => isPost(key) && !lists[0].key.startsWith(`${key}.`))
+      .forEach((key) => passOver(key));
   if (isWrapper) return lists[0].items;
   return !hasOwnText && isObject(value.data) && recognise(value.data) ? [value.data] : undefined;
 }
@@ -42,7 +50,11 @@ function isRow(list: unknown[]): boolean {
 function isTextField(key: string, field: unknown): boolean {
   if (field === null || isObject(field)) return false;
   if (!Array.isArray(field))
-    return typeof field === "string" && isTextName(key) && (isUsualName(key) || looksLikeWriting(field));
+    return (
+      typeof field === "string" &&
+      isTextName(key) &&
+      (isUsualName(key) || looksLikeWriting(field) || (field === "" && new Name(key).hasOnly("text")))
+    );
   const isPiece = (item: unknown): boolean => !isObject(item) || ("type" in item && !("id" in item));
   return isTextName(key) && !key.endsWith("s") && field.every(isPiece);
 }

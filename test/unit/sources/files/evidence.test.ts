@@ -99,6 +99,11 @@ test("the sentiments of a review's aspects are not its label", async () => {
   expect(labels).toEqual(each(() => null));
 });
 
+test("a post with an empty body is not replaced by its comments", async () => {
+  const post = (row: number) => ({ Title: TEXTS[row], "Full Content": "", Comments: [{ Comment: "so very true" }] });
+  expect((await read(JSON.stringify([post(0), post(1)]))).texts).toEqual(TEXTS.slice(0, 2));
+});
+
 test("records that alternate with others are found", async () => {
   const pair = `{"index":{"n":1}}\n${JSON.stringify({ status: TEXTS[0] })}\n`.repeat(210);
   expect((await read(pair.replace(/trip 0/g, (_, at) => `trip ${at}`))).posts).toHaveLength(210);
@@ -111,6 +116,15 @@ describe("a header", () => {
     ["of two rows", "Respondent ID,Start Date,How was it?\n,,Open-Ended Response\n"],
     ["in two languages", "id,date,text\nnúmero,día,lo que dice\n"],
   ])("%s gives no post", async (_, header) => expect((await read(header + rows)).texts).toEqual(TEXTS));
+
+  test.each([
+    ["Comment Text", ""],
+    ["Data", ""],
+    ["Post Shortcode,Commenter Username,Comment Text", "Cx,sample_ana,"],
+    ["platform,0,text", "video,,"],
+  ])("such as %s is no post", async (header, before) => {
+    expect((await read(`${header}\n${TEXTS.map((text) => `${before}"${text}"`).join("\n")}`)).texts).toEqual(TEXTS);
+  });
 
   test("does not take in a first post that lacks its id and date", async () => {
     expect((await read(`id,date,text\n,NA,first of all\n${rows}`)).texts).toEqual(["first of all", ...TEXTS]);
