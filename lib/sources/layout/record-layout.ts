@@ -146,22 +146,15 @@ export class RecordLayout {
     return [...this.paths].flatMap(([name, path], position) => {
       const fields = records.map((record) => fieldOf(record, [path]));
       if (fields.every((field) => field === undefined)) return [];
-      // A list is one text only under a name for a text, and not when the path has gathered it from many objects.
-      const keys = path.slice(
-        0,
-        path.findLastIndex((_, end) => name.length >= path.slice(0, end + 1).join(".").length) + 1,
-      );
+      // A wrapped value's name is shorter than its path.
+      const keys = path.filter((_, end) => path.slice(0, end + 1).join(".").length <= name.length);
       const isText = rankOf(keys[keys.length - 1], "text") >= 0;
       const cells = fields.map((field, row) => {
-        if (isObject(field)) return "{}";
-        if (!Array.isArray(field)) return stringOf(field).trim();
+        if (!Array.isArray(field)) return isObject(field) ? "{}" : stringOf(field).trim();
+        // A list is one text only under a text's name, and not if it holds `comments` or was gathered from many objects.
         const isGathered = path.some((_, end) => end > 0 && Array.isArray(fieldOf(records[row], [path.slice(0, end)])));
-        const areRecords = isObject(field[0]) && name.endsWith("s");
-        return isText && !isGathered && !areRecords
-          ? textOf(field).trim()
-          : field.length > 0
-            ? `["${labelOf(field)}"]`
-            : "";
+        if (isText && !isGathered && !(isObject(field[0]) && name.endsWith("s"))) return textOf(field).trim();
+        return field.length > 0 ? `["${labelOf(field)}"]` : "";
       });
       return [new Column(position, name, cells, keys.slice(0, -1).join("."))];
     });
@@ -170,7 +163,7 @@ export class RecordLayout {
   private given(columns: Column[]): Layout {
     const given: Layout = this.options.ignore?.includes("label") ? { label: null } : {};
     for (const role of ROLES.filter((each) => each in this.chosen)) {
-      given[role] = columns.find(({ name }) => name === this.chosen[role]?.at(0)?.join(".")) ?? null;
+      given[role] = columns.find(({ name }) => this.paths.get(name) === this.chosen[role]?.at(0)) ?? null;
     }
     return given;
   }

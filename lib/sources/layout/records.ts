@@ -25,8 +25,10 @@ export async function readRecords(
   const shapes = new Set<string>();
   const passedOver = new Set<string>();
   const passOver = (key: string): unknown => passedOver.size < 5 && passedOver.add(quoted(key));
+  /** Set if later records will have only these fields, and so could pass for a service's. */
+  let used: Set<string> | undefined;
   function itemsOf(item: Value, isWholeFile = false): Item[] {
-    const known = isObject(item.value) ? recognise(item.value) : undefined;
+    const known = isObject(item.value) && !used ? recognise(item.value) : undefined;
     if (known) return [{ ...item, known }];
     const records = item.cells ? undefined : recordsIn(item.value, passOver, isWholeFile);
     return records?.flatMap((value) => itemsOf({ line: item.line, value })) ?? [item];
@@ -50,11 +52,9 @@ export async function readRecords(
     options,
   );
   if (ended) layout.checkChosen();
-  sampled?.(
-    sample.length === 0 || sample.some(({ known }) => known)
-      ? undefined
-      : layout.fieldsUsedIn(sample[0].value as JsonObject),
-  );
+  if (sampled && sample.length > 0 && !sample.some(({ known }) => known))
+    used = layout.fieldsUsedIn(sample[0].value as JsonObject);
+  sampled?.(used);
 
   function entriesOf({ value, known, line, fault, cells }: Item): Entry[] {
     if (value === undefined) return [emptyEntry(line, fault)];

@@ -61,7 +61,8 @@ export function findLayout(columns: Column[], given: Layout, notes: string[], is
     notes.push("columns of small numbers were taken as counts; see --label-column");
   }
   const othersDate = layout.date === undefined && left.find((each) => each.mostly(looksLikeDate));
-  if (othersDate) notes.push(`the dates in ${othersDate.description} do not seem to be the posts' own; see --date-column`);
+  if (othersDate)
+    notes.push(`the dates in ${othersDate.description} do not seem to be the posts' own; see --date-column`);
   return { ...layout, ...(layout.date && findClockAndZone(layout.date, left, notes)) };
 }
 
@@ -82,7 +83,8 @@ function undecided(role: Role, one: Column, other: Column): InputError {
 /** The column of the text, and of a title that goes before it. */
 function findText(columns: Column[]): Layout {
   const points = columns.map((column) => asText(column, columns));
-  const best = columns.filter((_, position) => points[position] > 0 && points[position] === Math.max(...points));
+  const most = Math.max(...points);
+  const best = columns.filter((_, position) => most > 0 && points[position] === most);
   if (best.length === 0) return {};
   // A body that the first rows leave empty may be filled later.
   const body = columns.find((column, position) => points[position] > 0 && isUsualName(column.key, "text"));
@@ -132,7 +134,9 @@ function candidatesAround(text: Column, columns: Column[]): Candidate[] {
       const common = [...home, undefined].findIndex((key, depth) => key === undefined || key !== path[depth]);
       const name = common === path.length ? column.words : new Name([...path.slice(common), column.key].join("."));
       const isInStep = (thing: Column): boolean =>
-      thing !== column && thing.determines(column) > 0.95 && (name.has("post", "item") || column.determines(thing) > 0.8);
+        thing !== column &&
+        thing.determines(column) > 0.95 &&
+        (name.has("post", "item") || column.determines(thing) > 0.8);
       const isShared = (): boolean => repeats(column) && things.some(isInStep);
       return { column, name, distance: home.length - common, isShared };
     });

@@ -87,6 +87,16 @@ test.each<[string, (row: number) => unknown]>([
   );
 });
 
+test("a wrapped field can be chosen by its short name, and the others are still found", async () => {
+  const record = (row: number) => ({
+    a: { label: TEXTS[row] },
+    id: { label: IDS[row] },
+    b: { label: `${TEXTS[row]} again` },
+  });
+  const { posts } = await read(JSON.stringify(each(record)), { columns: { text: "a" } });
+  expect(posts[1]).toMatchObject({ text: TEXTS[1], id: IDS[1] });
+});
+
 test("a file of one video gives its comments, and a list of videos their captions", async () => {
   const video = { caption: "A ride on the night bus", comments: TEXTS.map((text) => ({ text })) };
   expect(await read(JSON.stringify(video))).toMatchObject({ texts: TEXTS, said: expect.stringContaining('"caption"') });
