@@ -188,6 +188,10 @@ describeWith({ Kafka: testCluster(), prometheus: findTool("prometheus") }, "the 
       sendFeedback(await FeedbackView.read(transport), reviews),
     );
     await shows("Accuracy on reviews", 0.5, { window: "recent" });
+    // The charts below are read at whole seconds, and the last of those may lie before this first sample.
+    await eventually(async () => {
+      expect(await prometheus.query("undertone_review_accuracy", startedAt)).not.toHaveLength(0);
+    });
   });
 
   describe.each(dashboards)("$title", (dashboard) => {
