@@ -2,8 +2,6 @@ import type { Verdict } from "../evaluation/verdict";
 import { inputOf } from "./input";
 import type { ClassifyOptions, Explanation, Model } from "./model";
 
-export { inputOf };
-
 export interface AnswerOptions extends ClassifyOptions {
   explain?: boolean;
 }
