@@ -46,6 +46,7 @@ onBothTransports("the pipeline", (name) => {
       classifiedAt: expect.any(Number),
       lang: null,
       author: null,
+      attributes: null,
     }));
     const byId = (a: { id: string }, b: { id: string }) => a.id.localeCompare(b.id);
     expect((await predictionsOf("early")).sort(byId)).toEqual(expected.sort(byId));
