@@ -19,6 +19,7 @@ import { addExamples, parsedBy } from "../flags";
 import { addInputFlags, openInput, type InputFlags } from "../input-flags";
 import { addLabelByFlags, withDistantLabels, type LabelByFlags } from "../label-by-flag";
 import { withLabelFiles } from "../labelling-input";
+import { memoryNotice } from "../memory-notice";
 import { addModelFlags, trainOptionsFrom } from "../model-flags";
 import { addSearchFlags, runSearch, searchPlanFrom, type SearchFlags } from "../search-flags";
 import { adviseOnReadyMade, sampling } from "../train-advice";
@@ -62,6 +63,8 @@ async function train(files: string[], flags: TrainFlags): Promise<void> {
   const { corpus: posts, unlabelled, blank } = await read(() => sampling(open(files, flags), sample), flags, options);
   if (unlabelled > 0) process.stderr.write(`Left out ${counted(unlabelled, "post")} with no label.\n`);
   if (blank > 0) process.stderr.write(`Left out ${counted(blank, "post")} with no text.\n`);
+  const notice = memoryNotice(posts, options);
+  if (notice) process.stderr.write(`${notice}\n`);
   const { corpus, encoder } = await withProgress("Embedding", (update) => prepareTraining(posts, options, update));
   const split = flags.holdout === undefined ? undefined : splitOff(corpus, flags.holdout, options);
   const { options: chosen, ...search } = await runSearch(split?.training ?? corpus, options, plan);
