@@ -22,7 +22,7 @@ export async function readPool(path: string, watches: Watch[]): Promise<PoolPost
     const texts = structuredClone(batch.posts.filter(() => seen++ % KEEP_ONE_IN === 0).map(({ text }) => text));
     const posts = texts.map((text) => inputOf({ text }));
     const verdicts = await model.classifyMany(posts);
-    const labelled = posts.map((post, at) => ({ ...post, label: verdicts[at].label }));
+    const labelled = posts.map(({ features }, at) => ({ text: texts[at], features, label: verdicts[at].label }));
     pool.push(poolOf(labelled, watches));
   }
   await model.close();
