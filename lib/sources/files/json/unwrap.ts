@@ -53,7 +53,7 @@ function isTextField(key: string, field: unknown): boolean {
     return (
       typeof field === "string" &&
       isTextName(key) &&
-      (isUsualName(key) || looksLikeWriting(field) || (field === "" && new Name(key).hasOnly("text")))
+      (isUsualName(key) || looksLikeWriting(field) || new Name(key).hasOnly("text"))
     );
   const isPiece = (item: unknown): boolean => !isObject(item) || ("type" in item && !("id" in item));
   return isTextName(key) && !key.endsWith("s") && field.every(isPiece);
@@ -63,7 +63,8 @@ function isTextField(key: string, field: unknown): boolean {
 const textNames = new Map<string, boolean>();
 
 function isTextName(key: string): boolean {
-  const answer = textNames.get(key) ?? rankOf(key, "text") >= 0;
+  // Beside a list of posts, `msg` is an API's status.
+  const answer = textNames.get(key) ?? (rankOf(key, "text") >= 0 && !/msg/i.test(key));
   if (textNames.size < 1000) textNames.set(key, answer);
   return answer;
 }

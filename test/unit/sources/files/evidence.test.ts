@@ -110,8 +110,13 @@ test("the sentiments of a review's aspects are not its label", async () => {
 });
 
 test("a post with an empty body is not replaced by its comments", async () => {
-  const post = (row: number) => ({ Title: TEXTS[row], "Full Content": "", Comments: [{ Comment: "so very true" }] });
+  const post = (row: number) => ({ Title: TEXTS[row], "Full Content": row ? "" : " ", Comments: [{ Comment: "so very true" }] });
   expect((await read(JSON.stringify([post(0), post(1)]))).texts).toEqual(TEXTS.slice(0, 2));
+});
+
+test("the `msg` of an API's pages is no post", async () => {
+  const page = JSON.stringify({ code: 0, msg: "", data: TEXTS.map((text) => ({ text })) });
+  expect((await read(`${page}\n${page}\n`)).texts).toEqual([...TEXTS, ...TEXTS]);
 });
 
 test("records that alternate with others are found", async () => {
