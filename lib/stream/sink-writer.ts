@@ -151,7 +151,7 @@ export class SinkWriter<Item> {
     while (this.writing !== undefined) await this.writing;
     if (this.hasEnded || !isDue()) return;
     const { batch, rejections } = this;
-    [this.batch, this.rejections, this.bytes] = [{ items: [], origins: [] }, new Map(), 0];
+    [this.batch, this.rejections, this.bytes] = [{ items: [], origins: [] }, new Map<number, Rejection[]>(), 0];
     const isLast = this.ends?.size === 0;
     if (isLast) this.ends = undefined;
     this.writing = this.settle(batch, rejections, { ...this.read })

@@ -110,7 +110,11 @@ test("the sentiments of a review's aspects are not its label", async () => {
 });
 
 test("a post with an empty body is not replaced by its comments", async () => {
-  const post = (row: number) => ({ Title: TEXTS[row], "Full Content": row ? "" : " ", Comments: [{ Comment: "so very true" }] });
+  const post = (row: number) => ({
+    Title: TEXTS[row],
+    "Full Content": row ? "" : " ",
+    Comments: [{ Comment: "so very true" }],
+  });
   expect((await read(JSON.stringify([post(0), post(1)]))).texts).toEqual(TEXTS.slice(0, 2));
 });
 
