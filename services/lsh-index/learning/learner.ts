@@ -187,7 +187,10 @@ export class Learner {
       this.fruitless = run;
       return false;
     }
-    const predecessors = this.learnedCandidates(standings).map((one) => ({ model: one.model, learned: one.seen.length }));
+    const predecessors = this.learnedCandidates(standings).map((one) => ({
+      model: one.model,
+      learned: one.seen.length,
+    }));
     await publishModel(transport, bytes, {
       keepModels: this.settings.keepModels,
       origin: { corpus: "feedback", run, base: active.base ?? active.model },

@@ -16,8 +16,15 @@ export function asId(candidate: Candidate, { text, all, isHeaderless }: Surround
     const isId = !name.has("date", "time", "made") && column.mostly((value) => digits.test(value));
     // The counts of likes and shares stand side by side, and in no order.
     const isCount = (each: Column): boolean =>
-      each.distinctCount > 10 && each.mostly((value) => /^\d{1,6}$/.test(value)) && each.values.some((value, row) => +value < +each.values[row - 1]);
-    if (isId && isCount(column) && all.some((other) => Math.abs(other.column.position - column.position) === 1 && isCount(other.column))) return 0;
+      each.distinctCount > 10 &&
+      each.mostly((value) => /^\d{1,6}$/.test(value)) &&
+      each.values.some((value, row) => +value < +each.values[row - 1]);
+    if (
+      isId &&
+      isCount(column) &&
+      all.some((other) => Math.abs(other.column.position - column.position) === 1 && isCount(other.column))
+    )
+      return 0;
     return isId && column.distinctShare > 0.8 ? 1 + column.values[0].length / 1000 : 0;
   }
   const uniqueness = column.share((value) => ROUNDED_ID.test(value)) > 0 ? 0.9 : column.determines(text);

@@ -35,7 +35,9 @@ function asUnnamedText(column: Column, columns: Column[]): number {
   if (column.isNearlyConstant && (name !== "" || columns.length > 3)) return 0;
   if (holdsWriting(column)) {
     if (words.has("person", "fact", "date", "time", "label")) return 2;
-    return distinctShare > (column.mostly((value) => countWords(value) > 6) ? 0.5 : 0.8) || !columns.some(isTitle) ? 5 : 4.6;
+    return distinctShare > (column.mostly((value) => countWords(value) > 6) ? 0.5 : 0.8) || !columns.some(isTitle)
+      ? 5
+      : 4.6;
   }
   // With no name to vouch for them, values of two words will do, and single words only in a list of words.
   const isPhrase = (value: string): boolean => countWords(value) > 1 && !/^\p{Lu}\S* \p{Lu}\S*$/u.test(value);
