@@ -1,3 +1,4 @@
+import { groupBy } from "../../lib/arrays/group-by";
 import type { Model } from "../../lib/models/model";
 import type { Envelope } from "../../lib/pipeline/codecs/lane";
 import type { ClassifiedPost } from "../../lib/pipeline/codecs/predictions";
@@ -72,15 +73,4 @@ export function createClassifyMetrics(metrics: Metrics, keywords: string[]): Cla
       for (const [label, own] of groupBy(items, ({ verdict }) => verdict.label)) count(own, labelName(label));
     },
   };
-}
-
-function groupBy<Item>(items: Item[], keyOf: (item: Item) => string): Map<string, Item[]> {
-  const groups = new Map<string, Item[]>();
-  for (const item of items) {
-    const key = keyOf(item);
-    const group = groups.get(key);
-    if (group === undefined) groups.set(key, [item]);
-    else group.push(item);
-  }
-  return groups;
 }

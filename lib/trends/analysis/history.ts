@@ -1,6 +1,7 @@
+import { groupBy } from "../../arrays/group-by";
 import { DAY } from "../windows";
 import type { Calendar, Span } from "./calendar";
-import { addUp, EVERY_POST, groupBy, holds, middleOf, type Bin, type Counts, type Dataset } from "./dataset";
+import { addUp, EVERY_POST, holds, middleOf, type Bin, type Counts, type Dataset } from "./dataset";
 
 export const ALL_TIME: Span = [-Infinity, Infinity];
 

@@ -1,7 +1,8 @@
+import { groupBy } from "../../arrays/group-by";
 import { foldAccents } from "../../text/accents";
 import { shareEvidence } from "../statistics";
 import type { Span } from "./calendar";
-import { countOf, EVERY_POST, groupBy, holds, totalOf, type Dataset, type SampledPost } from "./dataset";
+import { countOf, EVERY_POST, holds, totalOf, type Dataset, type SampledPost } from "./dataset";
 import { Scope, type Dates, type Question } from "./scope";
 
 export interface Topic {

@@ -1,9 +1,10 @@
+import { groupBy } from "../../../lib/arrays/group-by";
 import { reviewWarnings } from "../../../lib/evaluation/review-check";
 import type { Labelled } from "../../../lib/pipeline/feedback/view";
 import type { TrendsView } from "../../../lib/pipeline/trends/view";
 import { tokenizeAndHash } from "../../../lib/text/tokenize";
 import { Calendar } from "../../../lib/trends/analysis/calendar";
-import { addUp, EVERY_POST, groupBy, totalOf } from "../../../lib/trends/analysis/dataset";
+import { addUp, EVERY_POST, totalOf } from "../../../lib/trends/analysis/dataset";
 import type { Bin, Counts, Dataset, PlacedReview, SampledPost } from "../../../lib/trends/analysis/dataset";
 import { ownWordsOf } from "../../../lib/trends/analysis/phrases";
 import { Matcher } from "../../../lib/trends/matcher";
