@@ -2,7 +2,7 @@ import { formatCount } from "../../lib/format/numbers";
 import { PUBLISHED_K } from "../../lib/models/published";
 import { neighbourTasks } from "../corpora/tasks";
 import { DEFAULT_NAME, measure, type Measurement } from "../measuring/measure";
-import { heading, main, paragraph, table, type Cell } from "../report/blocks";
+import { heading, paragraph, table, type Cell } from "../report/blocks";
 import { compared } from "../report/wording";
 import type { Findings, StudyContext } from "../study";
 import { ACCURACY_COLUMNS, accuracyCells, measureMinhash } from "./minhash";
@@ -42,7 +42,7 @@ export async function besideMinhash(context: StudyContext): Promise<Findings> {
   const caption = `Accuracy on the MinHash tasks (${descriptions.join("; ")}). MinHash has 128 tables.`;
   const blocks = [
     heading("Beside the MinHash models"),
-    main(table("beside-minhash", caption, columns, rows)),
+    table("beside-minhash", caption, columns, rows),
     paragraph(...sentences),
   ];
   return { summary: sentences[0], blocks };

@@ -58,7 +58,7 @@ describe("all --quick, with no data and no Kafka", () => {
       cwd: folder,
     });
     const page = read("docs/studies.md");
-    expect(page).toMatch(/^before\n[^]*\| k = 50 \|[^]*\nafter\n$/);
+    expect(page).toMatch(/^before\n[^]*\| Reproduced \|[^]*\nafter\n$/);
     expect(page).not.toMatch(/stale|Post's tokens|Top terms/);
     expect(existsSync(join(folder, "docs", /\]\((images[^)]+)\)/.exec(page)![1]))).toBe(true);
   });
