@@ -115,10 +115,12 @@ function stateOf({ view, catalogue }: Learning, model: Model | undefined): Revie
     reviews: reviewCount,
     corrections: view.labels().length - reviewCount,
     accuracy: reviews === 0 ? null : { reviews, estimate: right / reviews, low, high },
-    candidates: candidateStandings(catalogue).filter(({ replaced }) => !replaced).map((standing) => ({
-      ...standing,
-      trainedOn: catalogue.manifestOf(standing.model)?.trainedOn ?? 0,
-    })),
+    candidates: candidateStandings(catalogue)
+      .filter(({ replaced }) => !replaced)
+      .map((standing) => ({
+        ...standing,
+        trainedOn: catalogue.manifestOf(standing.model)?.trainedOn ?? 0,
+      })),
   };
 }
 
